@@ -1,0 +1,55 @@
+//! The numeric layer (section 3.2 of the paper): sets of valuations from nodes to mathematical integers.
+
+mod interval;
+mod linear;
+
+use std::fmt::Debug;
+
+pub use interval::Interval;
+pub use linear::{Constraint, Linear, Node};
+
+/// A numeric abstract domain over a changing set of nodes.
+///
+/// A node that a value does not constrain can be any integer, so the paper's `new` has nothing to do.
+pub trait Numeric: Clone + Debug {
+    /// True only if there is no valuation.
+    fn is_bottom(&self) -> bool;
+
+    /// Keeps every valuation that satisfies the constraint.
+    fn guard(&mut self, constraint: &Constraint);
+
+    /// Holds each valuation with `node` set to what `value` was in it.
+    fn assign(&mut self, node: Node, value: &Linear);
+
+    /// The paper's `delete`: projects out every node that `is_dead`.
+    fn delete(&mut self, is_dead: &dyn Fn(Node) -> bool);
+
+    /// Moves to another set of nodes: for each valuation `v` of `self`, the result holds every valuation that gives
+    /// each listed node the value of its expression in `v`. Old and new nodes may share numbers.
+    fn rename(&self, new_nodes: &[(Node, Linear)]) -> Self;
+
+    /// Holds every valuation that both hold.
+    fn meet(&mut self, other: &Self);
+
+    /// True only if each valuation of `self` is one of `other`.
+    fn compare(&self, other: &Self) -> bool;
+
+    /// Holds the valuations of both.
+    fn join(&self, other: &Self) -> Self;
+
+    /// Holds the valuations of both, and a chain of widenings is finite. `other` need not include `self`.
+    /// An unstable bound may stop at one of the ascending `thresholds`.
+    fn widen(&self, other: &Self, thresholds: &[i128]) -> Self;
+
+    /// Given that `self` includes `other`, lies between them; a chain of narrowings is finite.
+    fn narrow(&self, other: &Self) -> Self;
+
+    /// Holds the value of `expression` in every valuation.
+    fn bounds(&self, expression: &Linear) -> Interval;
+
+    /// True only if every valuation satisfies the constraint.
+    fn entails(&self, constraint: &Constraint) -> bool;
+
+    /// Constraints whose conjunction has exactly the valuations of `self`.
+    fn constraints(&self) -> Vec<Constraint>;
+}

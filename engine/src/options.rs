@@ -1,0 +1,79 @@
+//! What to check, how hard, and for how long.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use heapwise_outcome::Kind;
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    pub property: Property,
+    pub assume_malloc_succeeds: bool,
+    /// `None` lets the analysis escalate from the cheapest domain.
+    pub numeric: Option<NumericDomain>,
+    pub detail: Detail,
+    pub budget: Budget,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Property {
+    /// Memory errors, leaks, assertions and division by zero.
+    #[default]
+    Default,
+    ValidMemsafety,
+    ValidMemcleanup,
+    UnreachCall,
+    NoOverflow,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum NumericDomain {
+    Intervals,
+    Octagons,
+    Polyhedra,
+}
+
+/// Which states an outcome describes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Detail {
+    #[default]
+    None,
+    LoopHeads,
+    /// Every line, and every step of a failing execution.
+    Everything,
+}
+
+impl Property {
+    /// Whether a fault of this kind violates the property.
+    ///
+    /// Whatever the property, an invalid access or free or a division by zero leaves behaviour undefined: if it is
+    /// no violation, it cannot make the verdict `unsafe`, and it still stands in the way of `safe`.
+    pub fn forbids(self, kind: Kind) -> bool {
+        match kind {
+            Kind::Unsupported | Kind::BudgetExhausted => false,
+            Kind::MemoryLeak => {
+                matches!(self, Property::Default | Property::ValidMemsafety | Property::ValidMemcleanup)
+            }
+            Kind::AssertionFailure => matches!(self, Property::Default | Property::UnreachCall),
+            Kind::SignedOverflow => self == Property::NoOverflow,
+            Kind::DivisionByZero => self == Property::Default,
+            _ => matches!(self, Property::Default | Property::ValidMemsafety),
+        }
+    }
+}
+
+/// When to give up. The analysis then reports what it knows so far.
+#[derive(Clone, Debug, Default)]
+pub struct Budget {
+    pub deadline: Option<Instant>,
+    /// Set from outside, on an interrupt or at a memory limit.
+    pub cancelled: Arc<AtomicBool>,
+}
+
+impl Budget {
+    pub fn is_spent(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}

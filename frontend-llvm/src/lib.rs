@@ -1,0 +1,1 @@
+//! Loads LLVM IR, links it and lowers it to [`heapwise_ir`].

@@ -1,0 +1,43 @@
+//! The language of the paper (section 2.2), as control-flow graphs over machine integers.
+//!
+//! This crate knows neither LLVM nor any abstract domain. The comments on each construct are its semantics:
+//! the concrete interpreter implements them and the abstract one over-approximates them.
+
+mod command;
+mod expr;
+mod program;
+mod types;
+
+pub use command::{AllocKind, Annotation, Command, InputSource, Stop, Terminator};
+pub use expr::{BinaryOp, CastOp, Comparison, Expr, FloatOp, Scalar, sign_extend, truncate};
+pub use program::{BasicBlock, Function, Global, Position, Program, Statement, Variable};
+pub use types::{Field, Record, Type};
+
+macro_rules! index_types {
+    ($($(#[$doc:meta])* $name:ident;)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+
+index_types! {
+    /// An index into [`Program::functions`].
+    FunctionId;
+    /// An index into [`Program::globals`].
+    GlobalId;
+    /// An index into [`Program::types`].
+    TypeId;
+    /// An index into [`Program::files`].
+    FileId;
+    /// An index into [`Function::variables`].
+    VarId;
+    /// An index into [`Function::blocks`]. Block 0 is the entry, and nothing jumps to it.
+    BlockId;
+}

@@ -1,0 +1,58 @@
+//! Faults, alarms and the reasons for an `unknown`.
+
+use heapwise_ir::Position;
+use serde::Serialize;
+
+use crate::Execution;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    NullDereference,
+    /// A null dereference whose null is the result of a failed allocation.
+    UncheckedAllocation,
+    UseAfterFree,
+    UseAfterScope,
+    UninitializedPointer,
+    /// An access or call through a value that is not known to point into any block.
+    InvalidPointer,
+    OutOfBounds,
+    WriteToConstant,
+    DoubleFree,
+    InvalidFree,
+    MemoryLeak,
+    AssertionFailure,
+    DivisionByZero,
+    SignedOverflow,
+    /// A construct without a model lies on a reachable path.
+    Unsupported,
+    /// Time, memory or patience ran out, or the user interrupted.
+    BudgetExhausted,
+}
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub kind: Kind,
+    pub position: Position,
+    /// The function that holds `position`.
+    pub function: String,
+    pub message: String,
+    /// Related places: where the block was allocated or freed, the calls that lead here, where precision was lost.
+    pub notes: Vec<Note>,
+    /// The options, definitions or annotations that may settle an open alarm.
+    pub help: Vec<String>,
+    /// The replayed execution that confirms the fault; `None` for an open alarm.
+    pub execution: Option<Execution>,
+}
+
+impl Finding {
+    pub fn is_confirmed(&self) -> bool {
+        self.execution.is_some()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Note {
+    pub position: Position,
+    pub message: String,
+}

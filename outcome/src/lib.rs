@@ -1,0 +1,68 @@
+//! What an analysis found, as plain data: the engine fills it in and the reports render it.
+
+mod execution;
+mod finding;
+mod picture;
+
+use std::time::Duration;
+
+use heapwise_ir::Position;
+use serde::Serialize;
+
+pub use execution::{Event, Execution, InputValue, Step};
+pub use finding::{Finding, Kind, Note};
+pub use picture::{Picture, PictureBlock, PictureCell, PictureSummary, PictureValue};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// The abstract interpreter reached a post-fixpoint with no alarm.
+    Safe,
+    /// A replayed execution shows a fault.
+    Unsafe,
+    Unknown,
+}
+
+/// The result for one entry function.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub entry: String,
+    pub verdict: Verdict,
+    /// What the entry's arguments were taken to be, if that was guessed.
+    pub precondition: Option<String>,
+    pub assumptions: Vec<String>,
+    /// Confirmed faults first. Not empty unless the verdict is `Safe`.
+    pub findings: Vec<Finding>,
+    /// The positions of the checks that a completed fixpoint proved.
+    pub proved: Vec<Position>,
+    /// The states at loop heads, or at every line, if they were asked for.
+    pub invariants: Vec<Invariant>,
+    /// The inductive definitions that the proof used, in the definition language.
+    pub definitions: String,
+    pub statistics: Statistics,
+}
+
+/// The abstract states before a line: each execution that gets there is in one of them.
+#[derive(Clone, Debug)]
+pub struct Invariant {
+    pub function: String,
+    pub position: Position,
+    pub is_loop_head: bool,
+    pub states: Vec<Picture>,
+    /// How many more states there are than `states` shows.
+    pub omitted: usize,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Statistics {
+    /// Each attempt at a proof and each round of search, in order.
+    pub phases: Vec<Phase>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Phase {
+    pub name: String,
+    pub time: Duration,
+    /// Named counts, such as iterations and disjuncts.
+    pub counts: Vec<(String, u64)>,
+}

@@ -3,6 +3,8 @@
 //! This crate knows nothing of LLVM and does no I/O.
 
 mod analysis;
+#[allow(dead_code)]
+mod naming;
 mod options;
 
 pub use analysis::Analysis;

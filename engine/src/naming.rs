@@ -1,0 +1,266 @@
+//! Source names for types, for places inside a block, and for expressions.
+
+use heapwise_ir::{BinaryOp, Comparison, Expr, Function, Program, Type, TypeId, sign_extend};
+
+/// Types come from debug information, which may be damaged or cyclic.
+const MAX_DEPTH: usize = 16;
+
+/// A part of a larger object.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Member {
+    /// Such as `link.next` or `slots[3]`; empty for the object itself.
+    pub path: String,
+    pub ty: TypeId,
+}
+
+pub(crate) fn size_of(program: &Program, mut ty: TypeId) -> Option<u64> {
+    let mut copies = 1u64;
+    for _ in 0..MAX_DEPTH {
+        let size = match program.types.get(ty.index())? {
+            Type::Int { bytes, .. } | Type::Float { bytes } => *bytes,
+            Type::Pointer(_) => u64::from(program.pointer_bits / 8),
+            Type::Record(record) => record.size,
+            Type::Array { element, count } => {
+                (ty, copies) = (*element, copies.checked_mul((*count)?)?);
+                continue;
+            }
+            Type::Function | Type::Opaque { .. } => return None,
+        };
+        return size.checked_mul(copies);
+    }
+    None
+}
+
+/// What a pointer of this type points to.
+pub(crate) fn pointee(program: &Program, ty: TypeId) -> Option<TypeId> {
+    match program.types.get(ty.index())? {
+        Type::Pointer(target) => *target,
+        _ => None,
+    }
+}
+
+/// Such as `struct item *` or `char[8]`.
+pub(crate) fn type_name(program: &Program, ty: TypeId) -> String {
+    let (mut next, mut pointers, mut dimensions) = (Some(ty), String::new(), String::new());
+    for _ in 0..MAX_DEPTH {
+        let base = match next.and_then(|ty| program.types.get(ty.index())) {
+            Some(Type::Pointer(target)) => {
+                pointers.push_str(if pointers.is_empty() { " *" } else { "*" });
+                next = *target;
+                continue;
+            }
+            Some(Type::Array { element, count }) => {
+                dimensions += &count.map_or("[]".into(), |count| format!("[{count}]"));
+                next = Some(*element);
+                continue;
+            }
+            Some(Type::Int { bytes, signed }) => {
+                let name = match bytes {
+                    1 => "char",
+                    2 => "short",
+                    4 => "int",
+                    _ if *bytes * 8 == u64::from(program.pointer_bits) => "long",
+                    8 => "long long",
+                    _ => "__int128",
+                };
+                format!("{}{name}", if *signed { "" } else { "unsigned " })
+            }
+            Some(Type::Float { bytes: 4 }) => "float".into(),
+            Some(Type::Float { bytes: 8 }) => "double".into(),
+            Some(Type::Float { .. }) => "long double".into(),
+            Some(Type::Record(record)) => {
+                format!("{} {}", if record.is_union { "union" } else { "struct" }, record.name).trim_end().into()
+            }
+            Some(Type::Opaque { name }) => format!("struct {name}"),
+            Some(Type::Function) => "function".into(),
+            None => "void".into(),
+        };
+        return base + &pointers + &dimensions;
+    }
+    "?".into()
+}
+
+/// The members of `ty` that start at `offset`, each inside the one before; the last one is a scalar.
+/// An offset past the end of `ty` counts in an array of `ty`.
+fn members_at(program: &Program, mut ty: TypeId, mut offset: u64, size: Option<u64>) -> Vec<Member> {
+    let (mut members, mut path) = (vec![], String::new());
+    let is_flexible = |ty: TypeId| size_of(program, ty).is_none_or(|size| size == 0);
+    let ends_flexibly = matches!(program.types.get(ty.index()),
+        Some(Type::Record(record)) if record.fields.last().is_some_and(|field| is_flexible(field.ty)));
+    if let Some(stride) = size_of(program, ty).filter(|&stride| stride != 0 && stride <= offset && !ends_flexibly) {
+        path = format!("[{}]", offset / stride);
+        offset %= stride;
+    }
+    for _ in 0..MAX_DEPTH {
+        match program.types.get(ty.index()) {
+            Some(Type::Record(record)) => {
+                let holders = record.fields.iter().filter(|field| {
+                    field.offset <= offset && (offset - field.offset < field.size || is_flexible(field.ty))
+                });
+                // Of the members of a union, the one that fits the access.
+                let fitting = holders.clone().find(|field| field.offset == offset && Some(field.size) == size);
+                let Some(field) = fitting.or(holders.clone().next()) else { break };
+                let is_record = matches!(program.types.get(field.ty.index()), Some(Type::Record(_)));
+                if field.name.is_empty() && !is_record {
+                    break;
+                }
+                if !path.is_empty() && !field.name.is_empty() {
+                    path.push('.');
+                }
+                path += &field.name;
+                (ty, offset) = (field.ty, offset - field.offset);
+            }
+            Some(Type::Array { element, .. }) => {
+                let Some(stride) = size_of(program, *element).filter(|&stride| stride != 0) else { break };
+                path += &format!("[{}]", offset / stride);
+                (ty, offset) = (*element, offset % stride);
+            }
+            Some(_) if offset == 0 => {
+                members.push(Member { path, ty });
+                break;
+            }
+            _ => break,
+        }
+        if offset == 0 && !path.is_empty() {
+            members.push(Member { path: path.clone(), ty });
+        }
+    }
+    members
+}
+
+/// The scalar that starts `offset` bytes into a `ty`. In a union, `size` picks the member.
+pub(crate) fn scalar_at(program: &Program, ty: TypeId, offset: u64, size: Option<u64>) -> Option<Member> {
+    members_at(program, ty, offset, size).pop().filter(|member| {
+        matches!(program.types.get(member.ty.index()), Some(Type::Int { .. } | Type::Float { .. } | Type::Pointer(_)))
+    })
+}
+
+/// The name of the cell `offset` bytes into a block of type `ty`: `link.next`, `[3]`, or `+8` if the type does not tell.
+pub(crate) fn field_name(program: &Program, ty: Option<TypeId>, offset: u64, size: Option<u64>) -> String {
+    match ty.and_then(|ty| scalar_at(program, ty, offset, size)) {
+        Some(member) if member.path.is_empty() => "[0]".into(),
+        Some(member) => member.path,
+        None => format!("+{offset}"),
+    }
+}
+
+/// Writes expressions of one function as C. Gives `None` for those that use something without a source name.
+#[derive(Clone, Copy)]
+pub(crate) struct Source<'a> {
+    pub program: &'a Program,
+    pub function: &'a Function,
+}
+
+impl Source<'_> {
+    /// Such as `p->next == NULL`.
+    pub fn expression(self, expr: &Expr) -> Option<String> {
+        match expr {
+            Expr::Const { value: 0, scalar } if scalar.is_pointer => Some("NULL".into()),
+            Expr::Const { value, scalar } if scalar.bits == 1 => Some(value.to_string()),
+            Expr::Const { value, scalar } => Some(sign_extend(*value, scalar.bits).to_string()),
+            Expr::Var(id, _) if !self.function.variables[id.index()].holds_address => {
+                self.function.variables[id.index()].name.clone()
+            }
+            Expr::Var(..) | Expr::Global(_) | Expr::Field { .. } => Some(format!("&{}", self.place(expr, None)?)),
+            Expr::Function(id) => Some(self.program.function(*id).name.clone()),
+            Expr::Load { address, scalar, .. } => self.place(address, Some(scalar.bytes())),
+            Expr::Cast { operand, .. } => self.expression(operand),
+            Expr::Binary { op, left, right, .. } => self.infix(left, operator(*op), right),
+            Expr::Compare { op, left, right, .. } => self.infix(left, relation(*op), right),
+            Expr::Offset { .. } | Expr::Float { .. } | Expr::Undefined(_) | Expr::Unknown(_) => None,
+        }
+    }
+
+    /// The object at `address`, such as `p->next`; with a `size`, the scalar of that size at its start.
+    pub fn place(self, address: &Expr, size: Option<u64>) -> Option<String> {
+        let whole = |name: &str, ty: Option<TypeId>| {
+            let inner = ty.zip(size).and_then(|(ty, size)| scalar_at(self.program, ty, 0, Some(size)));
+            let is_identifier = name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+            is_identifier.then(|| join(name, &inner.map(|member| member.path).unwrap_or_default()))
+        };
+        match address {
+            Expr::Var(id, _) if self.function.variables[id.index()].holds_address => {
+                let variable = &self.function.variables[id.index()];
+                whole(variable.name.as_ref()?, variable.ty)
+            }
+            Expr::Global(id) => whole(&self.program.globals[id.index()].name, self.program.globals[id.index()].ty),
+            Expr::Field { base, record, offset } => {
+                let mut members = members_at(self.program, *record, *offset, size);
+                let member = if size.is_some() { members.pop() } else { members.into_iter().next() }?;
+                let base = self.operand(base)?;
+                Some(base.strip_prefix('&').map_or(format!("{base}->{}", member.path), |base| join(base, &member.path)))
+            }
+            _ => Some(format!("*{}", self.operand(address)?)),
+        }
+    }
+
+    fn infix(self, left: &Expr, symbol: &str, right: &Expr) -> Option<String> {
+        Some(format!("{} {symbol} {}", self.operand(left)?, self.operand(right)?))
+    }
+
+    fn operand(self, expr: &Expr) -> Option<String> {
+        let text = self.expression(expr)?;
+        Some(if text.contains(' ') || text.starts_with('*') { format!("({text})") } else { text })
+    }
+}
+
+fn join(object: &str, path: &str) -> String {
+    let dot = if path.is_empty() || path.starts_with('[') { "" } else { "." };
+    format!("{object}{dot}{path}")
+}
+
+fn operator(op: BinaryOp) -> &'static str {
+    match op {
+        BinaryOp::Add => "+",
+        BinaryOp::Sub => "-",
+        BinaryOp::Mul => "*",
+        BinaryOp::SignedDiv | BinaryOp::UnsignedDiv => "/",
+        BinaryOp::SignedRem | BinaryOp::UnsignedRem => "%",
+        BinaryOp::And => "&",
+        BinaryOp::Or => "|",
+        BinaryOp::Xor => "^",
+        BinaryOp::ShiftLeft => "<<",
+        BinaryOp::LogicalShiftRight | BinaryOp::ArithmeticShiftRight => ">>",
+    }
+}
+
+fn relation(op: Comparison) -> &'static str {
+    match op {
+        Comparison::Equal => "==",
+        Comparison::NotEqual => "!=",
+        Comparison::Less { .. } => "<",
+        Comparison::LessOrEqual { .. } => "<=",
+        Comparison::Greater { .. } => ">",
+        Comparison::GreaterOrEqual { .. } => ">=",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use heapwise_ir::{Field, Record};
+
+    use super::*;
+
+    #[test]
+    fn cells_are_named_after_nested_fields_and_elements() {
+        let field = |name: &str, offset, size, ty| Field { name: name.into(), offset, size, ty: TypeId(ty) };
+        let record =
+            |name: &str, size, fields| Type::Record(Record { name: name.into(), size, is_union: false, fields });
+        let types = vec![
+            Type::Int { bytes: 4, signed: true },
+            Type::Pointer(Some(TypeId(2))),
+            record("link", 16, vec![field("next", 0, 8, 1), field("prev", 8, 8, 1)]),
+            Type::Array { element: TypeId(0), count: Some(4) },
+            record("item", 32, vec![field("keys", 0, 16, 3), field("link", 16, 16, 2)]),
+        ];
+        let program = Program { pointer_bits: 64, types, ..Program::default() };
+        let name = |ty, offset| field_name(&program, Some(TypeId(ty)), offset, None);
+        assert_eq!(name(4, 16), "link.next");
+        assert_eq!(name(4, 12), "keys[3]");
+        assert_eq!(name(4, 56), "[1].link.prev");
+        assert_eq!(name(0, 12), "[3]");
+        assert_eq!(name(4, 18), "+18");
+        assert_eq!(type_name(&program, TypeId(1)), "struct link *");
+        assert_eq!(type_name(&program, TypeId(3)), "int[4]");
+    }
+}

@@ -30,6 +30,49 @@ pub enum Kind {
     BudgetExhausted,
 }
 
+impl Kind {
+    pub const ALL: &[Kind] = &[
+        Kind::NullDereference,
+        Kind::UncheckedAllocation,
+        Kind::UseAfterFree,
+        Kind::UseAfterScope,
+        Kind::UninitializedPointer,
+        Kind::InvalidPointer,
+        Kind::OutOfBounds,
+        Kind::WriteToConstant,
+        Kind::DoubleFree,
+        Kind::InvalidFree,
+        Kind::MemoryLeak,
+        Kind::AssertionFailure,
+        Kind::DivisionByZero,
+        Kind::SignedOverflow,
+        Kind::Unsupported,
+        Kind::BudgetExhausted,
+    ];
+
+    /// The name in reports, baselines and suppression comments.
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::NullDereference => "null-dereference",
+            Kind::UncheckedAllocation => "unchecked-allocation",
+            Kind::UseAfterFree => "use-after-free",
+            Kind::UseAfterScope => "use-after-scope",
+            Kind::UninitializedPointer => "uninitialized-pointer",
+            Kind::InvalidPointer => "invalid-pointer",
+            Kind::OutOfBounds => "out-of-bounds",
+            Kind::WriteToConstant => "write-to-constant",
+            Kind::DoubleFree => "double-free",
+            Kind::InvalidFree => "invalid-free",
+            Kind::MemoryLeak => "memory-leak",
+            Kind::AssertionFailure => "assertion-failure",
+            Kind::DivisionByZero => "division-by-zero",
+            Kind::SignedOverflow => "signed-overflow",
+            Kind::Unsupported => "unsupported",
+            Kind::BudgetExhausted => "budget-exhausted",
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Finding {
     pub kind: Kind,

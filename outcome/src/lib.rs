@@ -23,6 +23,16 @@ pub enum Verdict {
     Unknown,
 }
 
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Safe => "safe",
+            Verdict::Unsafe => "unsafe",
+            Verdict::Unknown => "unknown",
+        }
+    }
+}
+
 /// The result for one entry function.
 #[derive(Clone, Debug)]
 pub struct Outcome {

@@ -4,6 +4,8 @@
 
 mod analysis;
 #[allow(dead_code)]
+pub mod models;
+#[allow(dead_code)]
 mod naming;
 mod options;
 

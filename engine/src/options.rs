@@ -11,6 +11,11 @@ use heapwise_outcome::Kind;
 pub struct Options {
     pub property: Property,
     pub assume_malloc_succeeds: bool,
+    /// Functions to treat as `malloc`, whether or not they have a body. Each is `NAME:N`, where argument `N` (from 1)
+    /// is the size, or just `NAME`, where the last integer argument is.
+    pub allocators: Vec<String>,
+    /// Functions to treat as `free`, in the same form. Without `:N`, the last pointer argument is freed.
+    pub deallocators: Vec<String>,
     /// `None` lets the analysis escalate from the cheapest domain.
     pub numeric: Option<NumericDomain>,
     pub detail: Detail,

@@ -1,0 +1,120 @@
+//! The commands of the language, as methods of the builder.
+
+use heapwise_ir::{AllocKind, Command, InputSource, Scalar};
+
+use super::body::{Body, target};
+use super::value::{BYTE, INT, Operand, Value};
+
+impl Body<'_, '_> {
+    pub fn load(&mut self, address: &Value, scalar: Scalar) -> Value {
+        self.local(scalar, address.dereferenced(scalar, self.call.position))
+    }
+
+    /// `address[index]`, read where the value is used.
+    pub fn byte(&self, address: &Value, index: impl Operand) -> Value {
+        address.at(index).dereferenced(BYTE, self.call.position)
+    }
+
+    pub fn store(&mut self, address: &Value, scalar: Scalar, value: impl Operand) {
+        self.emit(Command::Store { address: address.expr.clone(), value: value.typed(scalar).expr });
+    }
+
+    /// Stores a result through a pointer that the caller may leave null.
+    pub fn store_if_wanted(&mut self, address: &Value, value: &Value) {
+        self.when(address.differs(0), |body| body.store(address, value.scalar, value));
+    }
+
+    pub fn assume(&mut self, condition: Value) {
+        if condition.as_constant() != Some(1) {
+            self.emit(Command::Assume(condition.expr));
+        }
+    }
+
+    pub fn take_on_trust(&mut self, assumption: impl Into<String>) {
+        self.emit(Command::Assumption(assumption.into()));
+    }
+
+    /// Any unsigned value, chosen by the environment.
+    pub fn choice(&mut self, scalar: Scalar, description: impl Into<String>) -> Value {
+        let source = InputSource::Environment { description: description.into(), signed: false };
+        self.define(scalar, |target| Command::Input { target, source })
+    }
+
+    /// Any value from 0 to `limit`, chosen by the environment.
+    pub fn choice_up_to(&mut self, limit: &Value, description: impl Into<String>) -> Value {
+        let value = self.choice(limit.scalar, description);
+        self.assume(value.at_most(limit));
+        value
+    }
+
+    /// Whether the environment lets this call fail.
+    pub fn fails(&mut self) -> Value {
+        self.choice(Scalar::BOOL, format!("whether `{}` fails", self.call.name))
+    }
+
+    /// A value from 0 to `limit` that is not computed. An assumption on it would spoil even runs that never use it.
+    pub fn unknown_up_to(&mut self, limit: &Value) -> Value {
+        self.local(limit.scalar, Value::unknown(limit.scalar).modulo(limit.plus(1)))
+    }
+
+    pub fn allocate(&mut self, size: impl Operand, kind: AllocKind) -> Value {
+        let size = size.typed(self.size_type).expr;
+        self.define(self.pointer_type, |target| Command::Alloc { target, size, kind })
+    }
+
+    pub fn free(&mut self, address: &Value) {
+        self.emit(Command::Free(address.expr.clone()));
+    }
+
+    pub fn block_size(&mut self, address: &Value) -> Value {
+        self.define(self.size_type, |target| Command::BlockSize { target, address: address.expr.clone() })
+    }
+
+    pub fn copy(&mut self, destination: &Value, source: &Value, length: impl Operand) {
+        let length = length.typed(self.size_type).expr;
+        self.emit(Command::Copy { destination: destination.expr.clone(), source: source.expr.clone(), length });
+    }
+
+    pub fn fill(&mut self, destination: &Value, byte: impl Operand, length: impl Operand) {
+        let (byte, length) = (byte.typed(BYTE).expr, length.typed(self.size_type).expr);
+        self.emit(Command::Fill { destination: destination.expr.clone(), byte, length });
+    }
+
+    pub fn scramble(&mut self, destination: &Value, length: impl Operand) {
+        let length = length.typed(self.size_type).expr;
+        self.emit(Command::Scramble { destination: destination.expr.clone(), length });
+    }
+
+    pub fn check_readable(&mut self, address: &Value, length: impl Operand) {
+        let length = length.typed(self.size_type).expr;
+        self.emit(Command::CheckReadable { address: address.expr.clone(), length });
+    }
+
+    /// `strlen`, which also checks that there is a string.
+    pub fn length(&mut self, string: &Value) -> Value {
+        self.length_up_to(string, None)
+    }
+
+    pub fn length_up_to(&mut self, string: &Value, limit: Option<&Value>) -> Value {
+        let known_limit = limit.map_or(Some(u64::MAX), Value::as_constant);
+        if let Some((text, limit)) = self.library.constant_string(string).zip(known_limit) {
+            return Value::constant(limit.min(text.len() as u64), self.size_type);
+        }
+        let (address, limit) = (string.expr.clone(), limit.map(|limit| limit.typed(self.size_type).expr));
+        self.define(self.size_type, |target| Command::StringLength { target, address, limit })
+    }
+
+    /// -1, 0 or 1.
+    pub fn compare_bytes(&mut self, left: &Value, right: &Value, length: &Value) -> Value {
+        let (left, right, length) = (left.expr.clone(), right.expr.clone(), length.expr.clone());
+        self.define(INT, |target| Command::CompareBytes { target, left, right, length })
+    }
+
+    pub fn invoke(&mut self, callee: &Value, arguments: &[Value], results: &[Value]) {
+        self.emit(Command::Call {
+            results: results.iter().map(target).collect(),
+            callee: callee.expr.clone(),
+            arguments: arguments.iter().map(|argument| argument.expr.clone()).collect(),
+        });
+    }
+}

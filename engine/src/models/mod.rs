@@ -1,0 +1,55 @@
+//! Models of the C library and of start-up, written once in the analysed language so that both interpreters use them.
+//!
+//! A model has two duties. It over-approximates the real function, since proofs rest on it. And each of its executions
+//! that depends on no unknown value is one that the real function can have, since that may confirm a fault.
+
+mod body;
+mod call_site;
+mod commands;
+mod families;
+mod library;
+mod start;
+mod usage;
+mod value;
+
+use heapwise_ir::{Function, FunctionId, Program};
+
+use self::body::{Body, Call};
+use self::library::Library;
+pub use self::start::start;
+use crate::Options;
+
+/// Writes the code of one library function.
+type Model = Box<dyn Fn(&mut Body)>;
+
+/// Gives a body to each library function that the program mentions, and expands the direct calls of them.
+pub fn install(program: &mut Program, options: &Options) {
+    let models: Vec<Option<Model>> =
+        program.functions.iter().map(|function| families::model_of(function, options)).collect();
+    let mut library = Library::new(program, !options.assume_malloc_succeeds);
+    families::define_variables(&mut library);
+    for (id, model) in (0..).map(FunctionId).zip(&models) {
+        match model {
+            Some(model) => library.program.functions[id.index()] = general_body(&mut library, id, model),
+            None => call_site::rewrite_calls(&mut library, id, &models),
+        }
+    }
+}
+
+/// The model for any arguments, which calls through a pointer use.
+fn general_body(library: &mut Library, id: FunctionId, model: &Model) -> Function {
+    let declared = library.program.function(id);
+    let call = Call { name: declared.name.clone(), results: declared.results.clone(), ..Call::default() };
+    let scalars: Vec<_> = declared.parameters.iter().map(|id| declared.variables[id.index()].scalar).collect();
+    let mut body = Body::new(library, call, 0);
+    for scalar in scalars {
+        let parameter = body.temporary(scalar);
+        body.add_parameter(parameter);
+    }
+    model(&mut body);
+    tidy(body.finish())
+}
+
+fn tidy(function: Function) -> Function {
+    function
+}

@@ -1,0 +1,103 @@
+//! The function that an analysis starts in: what the C runtime does before and after the entry.
+
+use heapwise_ir::{AllocKind, Command, Expr, FunctionId, InputSource, Program, Scalar, Type, Variable};
+
+use super::body::{Body, Call};
+use super::families::{environment, process};
+use super::library::Library;
+use super::usage::{Usage, usages};
+use super::value::{INT, Operand, Value};
+
+/// How many strings of `argv` and `envp` are modelled. The pointers after them are unknown values.
+const MODELLED_STRINGS: i64 = 4;
+
+/// Adds a function that runs the constructors, calls `entry` and exits.
+///
+/// Unless the entry is `main`, its pointer parameters become those of the new function, in order. They and the entry's
+/// results stay in named variables until the stop, since a caller could still reach what they point to.
+pub fn start(program: &mut Program, entry: FunctionId) -> FunctionId {
+    let function = program.function(entry).clone();
+    let usages = usages(&function);
+    let parameters: Vec<(Variable, bool)> = (function.parameters.iter())
+        .map(|id| (function.variables[id.index()].clone(), usages[id.index()] != Usage::Never))
+        .collect();
+    let constructors = program.constructors.clone();
+    let mut library = Library::new(program, false);
+    let call = Call { name: "_start".into(), position: function.position, is_direct: true, ..Call::default() };
+    let mut body = Body::new(&mut library, call, 0);
+    for constructor in constructors {
+        body.invoke(&Value { expr: Expr::Function(constructor), scalar: body.pointer_type }, &[], &[]);
+    }
+    let (arguments, results) = if function.name == "main" {
+        (command_line(&mut body, &parameters), vec![])
+    } else {
+        let ty = function.result_type.filter(|_| function.results.len() == 1);
+        let result = |&scalar| body.declare(Variable { name: Some("result".into()), scalar, ty, holds_address: false });
+        let results = function.results.iter().map(result).collect();
+        (arbitrary_arguments(&mut body, &function.name, &parameters), results)
+    };
+    body.invoke(&Value { expr: Expr::Function(entry), scalar: body.pointer_type }, &arguments, &results);
+    process::exit(&mut body);
+    let start = super::tidy(body.finish());
+    program.functions.push(start);
+    FunctionId(program.functions.len() as u32 - 1)
+}
+
+fn arbitrary_arguments(body: &mut Body, entry: &str, parameters: &[(Variable, bool)]) -> Vec<Value> {
+    let argument = |(index, (parameter, _)): (usize, &(Variable, bool))| {
+        let name = parameter.name.clone().unwrap_or_else(|| format!("argument{}", index + 1));
+        if parameter.scalar.is_pointer {
+            let variable = body.declare(Variable { name: Some(name), ..parameter.clone() });
+            body.add_parameter(variable.clone());
+            return variable;
+        }
+        let ty = parameter.ty.map(|ty| &body.library.program.types[ty.index()]);
+        let signed = parameter.scalar.bits > 1 && !matches!(ty, Some(Type::Int { signed: false, .. }));
+        let source = InputSource::Environment { description: format!("the argument `{name}` of `{entry}`"), signed };
+        body.define(parameter.scalar, |target| Command::Input { target, source })
+    };
+    parameters.iter().enumerate().map(argument).collect()
+}
+
+/// `argc`, `argv` and `envp`, as far as `main` uses them.
+fn command_line(body: &mut Body, parameters: &[(Variable, bool)]) -> Vec<Value> {
+    let is_used = |index: usize| parameters.get(index).is_some_and(|(_, is_used)| *is_used);
+    let mut arguments: Vec<Value> = parameters.iter().map(|(parameter, _)| 0.typed(parameter.scalar)).collect();
+    if is_used(0) || is_used(1) {
+        let count = string_count(body, "`argc`");
+        body.take_on_trust("`argc` is at least 1");
+        body.assume(count.above(0));
+        if is_used(1) {
+            arguments[1] = string_vector(body, "argv", &count);
+        }
+        arguments[0] = count.typed(INT);
+    }
+    if is_used(2) {
+        let count = string_count(body, "the number of environment variables");
+        arguments[2] = string_vector(body, "envp", &count);
+    }
+    arguments
+}
+
+fn string_count(body: &mut Body, description: &str) -> Value {
+    // The vector has to fit in half the address space.
+    let bits = if body.size_type.bits == 32 { 28 } else { 31 };
+    let count = body.choice(Scalar::int(bits), description);
+    body.local(body.size_type, count)
+}
+
+/// An array of `count` strings and a null pointer.
+fn string_vector(body: &mut Body, name: &str, count: &Value) -> Value {
+    let (pointer, width) = (body.pointer_type, body.pointer_type.bytes() as i64);
+    let vector = body.allocate(count.plus(1).times(width), AllocKind::Library);
+    body.when(count.above(MODELLED_STRINGS), |body| {
+        body.scramble(&vector.at(MODELLED_STRINGS * width), count.minus(MODELLED_STRINGS).times(width));
+    });
+    for index in 0..MODELLED_STRINGS {
+        body.when(count.above(index), |body| {
+            let string = environment::outside_string(body, &format!("`{name}[{index}]`"));
+            body.store(&vector.at(index * width), pointer, string);
+        });
+    }
+    vector
+}

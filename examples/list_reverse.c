@@ -1,0 +1,42 @@
+// Builds a list of any length, reverses it in place and frees it.
+// verdict: safe
+#include <stdlib.h>
+
+extern int __VERIFIER_nondet_int(void);
+
+struct node {
+    struct node *next;
+    int value;
+};
+
+static struct node *reverse(struct node *list) {
+    struct node *reversed = NULL;
+    while (list) {
+        struct node *next = list->next;
+        list->next = reversed;
+        reversed = list;
+        list = next;
+    }
+    return reversed;
+}
+
+int main(void) {
+    struct node *list = NULL;
+    while (__VERIFIER_nondet_int()) {
+        struct node *node = malloc(sizeof *node);
+        if (!node)
+            break;
+        node->value = __VERIFIER_nondet_int();
+        node->next = list;
+        list = node;
+    }
+
+    list = reverse(list);
+
+    while (list) {
+        struct node *next = list->next;
+        free(list);
+        list = next;
+    }
+    return 0;
+}

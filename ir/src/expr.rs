@@ -27,6 +27,11 @@ impl Scalar {
     pub fn bytes(self) -> u64 {
         u64::from(self.bits).div_ceil(8)
     }
+
+    /// How many bytes it takes as an extra argument of a variadic function: a whole number of pointers.
+    pub fn slot_bytes(self, pointer_bits: u8) -> u64 {
+        self.bytes().next_multiple_of(u64::from(pointer_bits / 8))
+    }
 }
 
 /// Operands are evaluated from left to right.

@@ -4,12 +4,18 @@
 //! the concrete interpreter implements them and the abstract one over-approximates them.
 
 mod command;
+mod display;
 mod expr;
+mod forget;
+pub mod liveness;
 mod program;
+mod traverse;
 mod types;
 
 pub use command::{AllocKind, Annotation, Command, InputSource, Stop, Terminator};
 pub use expr::{BinaryOp, CastOp, Comparison, Expr, FloatOp, Scalar, sign_extend, truncate};
+pub use forget::forget_dead_temporaries;
+pub use liveness::Liveness;
 pub use program::{BasicBlock, Function, Global, Position, Program, Statement, Variable};
 pub use types::{Field, Record, Type};
 

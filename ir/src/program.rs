@@ -68,7 +68,8 @@ pub struct Function {
     pub is_model: bool,
     /// Missing arguments are uninitialised, extra ones are dropped, others are cut or zero-extended to fit.
     pub parameters: Vec<VarId>,
-    /// In a variadic function: receives the address of a stack block that holds the extra arguments, 8 bytes each.
+    /// In a variadic function: receives the address of a stack block that holds the extra arguments, one after
+    /// the other, each at the start of a slot of [`Scalar::slot_bytes`].
     pub extra_arguments: Option<VarId>,
     /// One for each scalar of the returned value.
     pub results: Vec<Scalar>,
@@ -94,6 +95,13 @@ pub struct Variable {
     pub ty: Option<TypeId>,
     /// Whether it holds the address of a source variable that lives in a stack block.
     pub holds_address: bool,
+}
+
+impl Variable {
+    /// Whether it stands for nothing in the source, and so keeps no block alive past its last use.
+    pub fn is_temporary(&self) -> bool {
+        self.name.is_none() && !self.holds_address
+    }
 }
 
 #[derive(Clone, Debug)]

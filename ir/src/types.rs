@@ -3,7 +3,7 @@
 use crate::TypeId;
 
 /// A type with its typedefs and qualifiers stripped.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     Int {
         bytes: u64,
@@ -27,7 +27,7 @@ pub enum Type {
     },
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Record {
     /// The tag, else the typedef name, without `struct`.
     pub name: String,
@@ -36,7 +36,7 @@ pub struct Record {
     pub fields: Vec<Field>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Field {
     /// Empty for an anonymous member, and without debug information.
     pub name: String,

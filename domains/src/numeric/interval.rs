@@ -1,5 +1,7 @@
 //! Ranges of integers.
 
+use super::arithmetic::{divide_down, divide_up, product, sum};
+
 /// The integers from `low` to `high`; `None` is unbounded. Empty if `low > high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Interval {
@@ -34,6 +36,50 @@ impl Interval {
         Interval {
             low: self.low.zip(other.low).map(|(a, b)| a.min(b)),
             high: self.high.zip(other.high).map(|(a, b)| a.max(b)),
+        }
+    }
+
+    pub fn meet(self, other: Interval) -> Interval {
+        let high = self.high.zip(other.high).map(|(a, b)| a.min(b));
+        Interval { low: self.low.max(other.low), high: high.or(self.high).or(other.high) }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.low.zip(self.high).is_some_and(|(low, high)| low > high)
+    }
+
+    /// Holds every sum of a member of each.
+    pub fn plus(self, other: Interval) -> Interval {
+        let add = |left: Option<i128>, right: Option<i128>| sum(left?, right?);
+        Interval { low: add(self.low, other.low), high: add(self.high, other.high) }
+    }
+
+    /// Holds every member times `factor`.
+    pub fn times(self, factor: i128) -> Interval {
+        let scale = |bound: Option<i128>| product(bound?, factor);
+        match factor {
+            0 => Interval::point(0),
+            1 => self,
+            2.. => Interval { low: scale(self.low), high: scale(self.high) },
+            _ => Interval { low: scale(self.high), high: scale(self.low) },
+        }
+    }
+
+    /// The integers whose product with `factor`, which is not zero, is a member.
+    pub(super) fn divided(self, factor: i128) -> Interval {
+        let Interval { low, high } = self.times(factor.signum());
+        let factor = factor.abs();
+        Interval { low: low.map(|low| divide_up(low, factor)), high: high.map(|high| divide_down(high, factor)) }
+    }
+
+    /// Moves each bound that `other` exceeds to the next of the ascending `thresholds`, or drops it.
+    pub fn widen(self, other: Interval, thresholds: &[i128]) -> Interval {
+        let both = self.join(other);
+        let below = |low: i128| thresholds[..thresholds.partition_point(|&stop| stop <= low)].last().copied();
+        let above = |high: i128| thresholds.get(thresholds.partition_point(|&stop| stop < high)).copied();
+        Interval {
+            low: if both.low == self.low { self.low } else { both.low.and_then(below) },
+            high: if both.high == self.high { self.high } else { both.high.and_then(above) },
         }
     }
 }

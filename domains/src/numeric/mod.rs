@@ -1,11 +1,22 @@
 //! The numeric layer (section 3.2 of the paper): sets of valuations from nodes to mathematical integers.
 
+mod any;
+mod arithmetic;
+mod congruence;
+mod equalities;
 mod interval;
+mod intervals;
 mod linear;
+pub mod machine;
+mod range;
+mod shared;
 
 use std::fmt::Debug;
 
+pub use any::AnyNumeric;
+pub use equalities::WithEqualities;
 pub use interval::Interval;
+pub use intervals::Intervals;
 pub use linear::{Constraint, Linear, Node};
 
 /// A numeric abstract domain over a changing set of nodes.
@@ -52,4 +63,11 @@ pub trait Numeric: Clone + Debug {
 
     /// Constraints whose conjunction has exactly the valuations of `self`.
     fn constraints(&self) -> Vec<Constraint>;
+
+    /// The nodes that may be constrained, in ascending order. Any other node can be any integer.
+    fn nodes(&self) -> Vec<Node>;
+
+    /// An expression with the same value in every valuation. Expressions that the domain knows to be equal
+    /// mostly simplify to the same one.
+    fn simplify(&self, expression: &Linear) -> Linear;
 }

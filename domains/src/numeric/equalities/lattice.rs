@@ -1,0 +1,88 @@
+//! Operations on two values, which must first agree on their leaders.
+
+use super::{Alias, WithEqualities};
+use crate::numeric::{Constraint, Linear, Node, Numeric};
+
+impl<N: Numeric> WithEqualities<N> {
+    /// The inner value as it would be with other aliases, which must hold here.
+    pub(super) fn inner_for(&self, aliases: &[Alias]) -> N {
+        if self.aliases.iter().all(|alias| aliases.binary_search_by_key(&alias.node, |other| other.node).is_ok())
+            && self.aliases.len() == aliases.len()
+        {
+            return self.inner.clone();
+        }
+        let is_leader = |node| aliases.binary_search_by_key(&node, |alias| alias.node).is_err();
+        let mut leaders = self.identity(is_leader, []);
+        for (node, value) in &mut leaders {
+            if let Some(alias) = self.alias(*node) {
+                *value = alias.value();
+            }
+        }
+        self.inner.rename(&leaders)
+    }
+
+    /// The equalities that hold on both sides, also those between nodes that are constant on each.
+    fn common_aliases(&self, other: &Self, nodes: &[Node]) -> Vec<Alias> {
+        let mut values: Vec<(Node, Linear, Linear)> = Vec::with_capacity(nodes.len());
+        values.extend(nodes.iter().map(|&node| (node, self.simplify(&node.into()), other.simplify(&node.into()))));
+        values.retain(|(_, left, right)| left != right || left.as_constant().is_none());
+        let key = |at: usize| {
+            let (_, left, right) = &values[at];
+            (left.terms(), right.terms(), left.constant() - right.constant())
+        };
+        let mut order: Vec<usize> = (0..values.len()).collect();
+        order.sort_unstable_by_key(|&at| (key(at), at));
+        let mut aliases = Vec::new();
+        for class in order.chunk_by(|&left, &right| key(left) == key(right)) {
+            let (leader, value, _) = &values[class[0]];
+            aliases.extend(class[1..].iter().filter_map(|&at| {
+                let offset = i64::try_from(values[at].1.constant() - value.constant()).ok()?.into();
+                Some(Alias { node: values[at].0, leader: *leader, offset })
+            }));
+        }
+        aliases.sort_unstable_by_key(|alias| alias.node);
+        aliases
+    }
+
+    /// Keeps the disequalities that hold on both sides, out of our own, the `proposed` ones and each `x != 0`.
+    pub(super) fn upper_bound(&self, other: &Self, proposed: &[Linear], combine: impl Fn(&N, &N) -> N) -> Self {
+        if self.is_bottom() {
+            return other.clone();
+        }
+        if other.is_bottom() {
+            return self.clone();
+        }
+        let mut nodes = self.nodes();
+        let other_nodes = other.nodes();
+        nodes.retain(|node| other_nodes.binary_search(node).is_ok());
+        let aliases = self.common_aliases(other, &nodes);
+        let inner = combine(&self.inner_for(&aliases), &other.inner_for(&aliases));
+
+        let excludes = |side: &Self, value: &Linear| side.entails(&Constraint::NonZero(value.clone()));
+        let mut non_zero: Vec<Linear> = self.non_zero.iter().filter(|value| excludes(other, value)).cloned().collect();
+        let is_new = |value: &&Linear| self.non_zero.binary_search(value).is_err();
+        non_zero.extend(proposed.iter().filter(is_new).filter(|value| excludes(self, value)).cloned());
+        let unary = nodes.into_iter().map(Linear::from).filter(|value| is_new(&value));
+        non_zero.extend(
+            unary.filter(|value| inner.bounds(value).contains(0) && excludes(self, value) && excludes(other, value)),
+        );
+        let mut result = WithEqualities { inner, aliases: aliases.into(), non_zero: non_zero.into() };
+        result.reduce();
+        result
+    }
+
+    /// Narrows the inner value, and takes over the facts of `other` that can be gained only finitely often:
+    /// equalities, `x != 0` and `x != y`.
+    pub(super) fn narrowed(&self, other: &Self) -> Self {
+        if other.is_bottom() {
+            return other.clone();
+        }
+        let mut result = self.clone();
+        result.inner = self.inner.narrow(&other.inner_for(&self.aliases));
+        other.aliases.iter().for_each(|alias| result.add(&alias.constraint()));
+        let is_plain = |value: &&Linear| matches!(value.terms(), [(_, 1)] | [(_, -1), (_, 1)]) && value.constant() == 0;
+        result.non_zero.to_mut().extend(other.non_zero.iter().filter(is_plain).cloned());
+        result.reduce();
+        result
+    }
+}

@@ -1,0 +1,61 @@
+//! Carries equalities and disequalities to another set of nodes.
+
+use smallvec::SmallVec;
+
+use super::{Alias, WithEqualities};
+use crate::numeric::{Linear, Node, Numeric};
+
+impl<N: Numeric> WithEqualities<N> {
+    /// Maps to itself each node that is constrained or among `others`, if it `is_kept`.
+    pub(super) fn identity(
+        &self,
+        is_kept: impl Fn(Node) -> bool,
+        others: impl IntoIterator<Item = Node>,
+    ) -> Vec<(Node, Linear)> {
+        let mut nodes = self.nodes();
+        nodes.extend(others);
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes.into_iter().filter(|&node| is_kept(node)).map(|node| (node, node.into())).collect()
+    }
+
+    pub(super) fn renamed(&self, new_nodes: &[(Node, Linear)]) -> Self {
+        // Sorting by their simplified terms brings together the new nodes that differ by a constant.
+        let mut resolved: Vec<(Node, Linear)> = Vec::with_capacity(new_nodes.len());
+        resolved.extend(new_nodes.iter().filter_map(|(node, value)| Some((*node, self.resolve(value)?))));
+        let simple: Vec<Linear> = resolved.iter().map(|(_, value)| self.inner.simplify(value)).collect();
+        let mut order: SmallVec<[usize; 24]> = (0..simple.len()).filter(|&at| !simple[at].terms().is_empty()).collect();
+        order.sort_unstable_by_key(|&at| (simple[at].terms(), resolved[at].0));
+
+        let mut aliases = Vec::new();
+        let mut leaders: SmallVec<[(&Linear, Node); 24]> = SmallVec::new();
+        for class in order.chunk_by(|&left, &right| simple[left].terms() == simple[right].terms()) {
+            let (value, leader) = (&simple[class[0]], resolved[class[0]].0);
+            leaders.push((value, leader));
+            aliases.extend(class[1..].iter().filter_map(|&at| {
+                let offset = i64::try_from(simple[at].constant() - value.constant()).ok()?.into();
+                Some(Alias { node: resolved[at].0, leader, offset })
+            }));
+        }
+        aliases.sort_unstable_by_key(|alias| alias.node);
+        resolved.retain(|(node, _)| aliases.binary_search_by_key(node, |alias| alias.node).is_err());
+
+        let mut non_zero = Vec::with_capacity(self.non_zero.len());
+        non_zero.extend(self.non_zero.iter().filter_map(|value| translate(value, &leaders)));
+        let inner = self.inner.rename(&resolved);
+        let mut result = WithEqualities { inner, aliases: aliases.into(), non_zero: non_zero.into() };
+        result.reduce();
+        result
+    }
+}
+
+/// Writes a value over old nodes in terms of the new `leaders`, which are sorted by the terms of their old values.
+fn translate(value: &Linear, leaders: &[(&Linear, Node)]) -> Option<Linear> {
+    let with_terms = |sum: &Linear| {
+        let index = leaders.binary_search_by(|leader| leader.0.terms().cmp(sum.terms())).ok()?;
+        let (old, leader) = leaders[index];
+        Some(Linear::from(leader).with_constant(sum.constant() - old.constant()))
+    };
+    let up_to_sign = |sum: &Linear| with_terms(sum).or_else(|| with_terms(&-sum.clone()).map(|negated| -negated));
+    up_to_sign(value).or_else(|| value.checked_substitute(|node| up_to_sign(&node.into())))
+}

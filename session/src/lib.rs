@@ -1,0 +1,23 @@
+//! One run of Heapwise: its options, the choice of entries, their budgets, and the reports.
+//!
+//! The binary and the pass plugin differ only in where the program comes from. This crate knows nothing of LLVM.
+
+mod entries;
+mod output;
+mod property;
+mod results;
+mod schedule;
+mod session;
+mod settings;
+pub mod text;
+mod watch;
+
+pub use entries::Target;
+pub use property::Specification;
+pub use results::{Results, print};
+pub use session::{Session, Stopped};
+pub use settings::{AnalysisSettings, Format, ReportSettings, Settings};
+pub use watch::STACK_BYTES;
+
+/// The exit status for bad arguments and unreadable input.
+pub const ERROR_STATUS: u8 = 2;

@@ -1,13 +1,16 @@
 //! A picture as a formula of separation logic.
 
 use heapwise_outcome::{Picture, PictureBlock, PictureSummary, PictureValue};
+use indexmap::IndexSet;
+
+use crate::graph::Graph;
 
 /// Such as `list(head → p) ∗ p ↦ {next: α1} ∗ list(α1) ∧ q = NULL ∧ 0 <= i`.
 pub(crate) fn formula(picture: &Picture) -> String {
     let mut spatial: Vec<(&str, String)> = vec![];
     spatial.extend(picture.summaries.iter().map(|summary| (summary.node.as_str(), summary_term(summary))));
     spatial.extend(picture.blocks.iter().map(|block| (block.node.as_str(), block_term(block))));
-    let order = crate::graph::reading_order(picture);
+    let order: IndexSet<&str> = Graph::new(picture).nodes.iter().map(|node| node.names[0]).collect();
     spatial.sort_by_key(|(node, _)| order.get_index_of(node));
     let spatial: Vec<String> = spatial.into_iter().map(|(_, term)| term).collect();
 
@@ -35,10 +38,12 @@ pub(crate) fn value(value: &PictureValue) -> String {
 fn block_term(block: &PictureBlock) -> String {
     let node = &block.node;
     let cells: Vec<String> = block.cells.iter().map(|cell| labelled(&cell.field, value(&cell.value))).collect();
-    match () {
-        _ if block.dead => format!("dead({node})"),
-        _ if cells.is_empty() => format!("{node} ↦ {{…}}"),
-        _ => format!("{node} ↦ {{{}}}", cells.join(", ")),
+    if block.dead {
+        format!("dead({node})")
+    } else if cells.is_empty() {
+        format!("{node} ↦ {{…}}")
+    } else {
+        format!("{node} ↦ {{{}}}", cells.join(", "))
     }
 }
 

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::Report;
 use crate::formula::formula;
 use crate::report::Listed;
-use crate::wording::{event_name, input_name, is_printable};
+use crate::wording::{event_name, input_name, is_printable, matters};
 
 const VERSION: u32 = 1;
 
@@ -62,7 +62,7 @@ impl Report {
                 "function": step.function,
                 "depth": step.depth,
                 "message": step.message,
-                "matters": step.matters,
+                "matters": matters(step),
             }))),
         })
     }

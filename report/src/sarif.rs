@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use crate::explain::explanation;
 use crate::json::{array, serialize};
 use crate::report::Listed;
-use crate::wording::{inputs, severity};
+use crate::wording::{inputs, matters, severity};
 use crate::{Report, fingerprint};
 
 pub(crate) const TOOL_NAME: &str = "Heapwise";
@@ -113,7 +113,7 @@ impl Report {
             Event::Free => &["release", "memory"],
             Event::Fault => &["danger"],
         };
-        let importance = if step.matters || step.event == Event::Fault { "essential" } else { "unimportant" };
+        let importance = if matters(step) { "essential" } else { "unimportant" };
         json!({"location": location, "kinds": kinds, "nestingLevel": step.depth, "importance": importance})
     }
 

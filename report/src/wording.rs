@@ -61,9 +61,9 @@ pub(crate) fn inputs(execution: &Execution) -> Vec<String> {
     runs.map(phrase).chain(failures).collect()
 }
 
-/// The short telling of an execution.
-pub(crate) fn story(execution: &Execution) -> impl Iterator<Item = &Step> {
-    execution.steps.iter().filter(|step| step.matters || step.event == Event::Fault)
+/// Whether a step belongs in the short telling of its execution.
+pub(crate) fn matters(step: &Step) -> bool {
+    step.matters || step.event == Event::Fault
 }
 
 pub(crate) fn event_name(event: Event) -> &'static str {

@@ -9,7 +9,7 @@ use super::terminal::Terminal;
 use crate::Report;
 use crate::report::Listed;
 use crate::source::Sources;
-use crate::wording::{inputs, printable, story};
+use crate::wording::{inputs, matters, printable};
 
 /// Longer lists lose their middle. The JSON and HTML reports have all of it.
 const MAXIMUM_LIST_LINES: usize = 24;
@@ -95,7 +95,7 @@ fn reached_from(entries: &[&str]) -> String {
 
 fn write_execution(sources: &Sources, execution: &Execution, terminal: &mut Terminal) {
     terminal.list("inputs:", abridged(inputs(execution)));
-    let steps = story(execution).map(|step| (step.position, step.message.as_str()));
+    let steps = execution.steps.iter().filter(|step| matters(step)).map(|step| (step.position, step.message.as_str()));
     terminal.list("failing execution:", abridged(aligned(sources, steps)));
     if execution.stack.len() > 1 {
         let frames = execution.stack.iter().map(|frame| (frame.position, frame.message.as_str()));
@@ -109,7 +109,8 @@ fn aligned<'a>(sources: &Sources, rows: impl Iterator<Item = (Position, &'a str)
     let place = |position| sources.place(position).map_or_else(String::new, |place| place + ": ");
     let rows: Vec<(String, &str)> = rows.map(|(position, message)| (place(position), message)).collect();
     let width = rows.iter().map(|(place, _)| place.chars().count()).max().unwrap_or(0).min(100);
-    rows.iter().map(|(place, message)| format!("{place:<width$}{message}")).collect()
+    let width_of = |place: &str| if place.is_empty() { 0 } else { width };
+    rows.iter().map(|(place, message)| format!("{place:<0$}{message}", width_of(place))).collect()
 }
 
 fn placed(sources: &Sources, position: Position, message: &str) -> String {

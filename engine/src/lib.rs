@@ -3,7 +3,6 @@
 //! This crate knows nothing of LLVM and does no I/O.
 
 mod analysis;
-#[allow(dead_code)]
 pub mod models;
 #[allow(dead_code)]
 mod naming;

@@ -1,10 +1,12 @@
 //! The builder that models are written with: arguments, variables and structured control flow.
 
 use heapwise_ir::{
-    BasicBlock, BlockId, Command, Expr, Function, Position, Scalar, Statement, Stop, Terminator, VarId, Variable,
+    AllocKind, BasicBlock, BlockId, Command, Expr, Function, Position, Scalar, Statement, Stop, Terminator, VarId,
+    Variable,
 };
 
 use super::library::Library;
+use super::usage::Usage;
 use super::value::{INT, Operand, Value};
 
 /// The call that a model is built for.
@@ -13,8 +15,8 @@ pub struct Call {
     pub name: String,
     pub position: Position,
     pub results: Vec<Scalar>,
-    /// Whether the caller does no more with the result than compare it with zero.
-    pub only_sign_matters: bool,
+    /// What the caller does with the result.
+    pub usage: Usage,
     /// Whether this is one direct call, so that all its arguments are known, the variadic ones too.
     pub is_direct: bool,
 }
@@ -26,6 +28,8 @@ pub struct Body<'a, 'program> {
     pub size_type: Scalar,
     pub pointer_type: Scalar,
     pub arguments: Vec<Value>,
+    /// The places, ascending, of the arguments that a variant has and the standard function lacks.
+    pub skipped: &'static [usize],
     function: Function,
     /// The number of the first variable, which is not 0 if the code is to stand in another function.
     first_variable: usize,
@@ -39,8 +43,17 @@ impl<'a, 'program> Body<'a, 'program> {
         let function =
             Function { name: call.name.clone(), is_model: true, results: call.results.clone(), ..Function::default() };
         let (size_type, pointer_type) = (Scalar::int(bits), Scalar::pointer(bits));
-        let mut body =
-            Body { library, call, size_type, pointer_type, arguments: vec![], function, first_variable, current: None };
+        let mut body = Body {
+            library,
+            call,
+            size_type,
+            pointer_type,
+            arguments: vec![],
+            skipped: &[],
+            function,
+            first_variable,
+            current: None,
+        };
         body.current = Some(body.new_block());
         body
     }
@@ -69,6 +82,7 @@ impl<'a, 'program> Body<'a, 'program> {
 
     /// The argument as the real function reads it, whatever the program declared or passed.
     pub fn argument(&mut self, index: usize, scalar: Scalar) -> Value {
+        let index = self.place(index);
         while !self.call.is_direct && self.arguments.len() <= index {
             // A skipped parameter may be asked for later, with any type.
             let parameter = self.temporary(if self.arguments.len() == index { scalar } else { Scalar::int(64) });
@@ -78,6 +92,34 @@ impl<'a, 'program> Body<'a, 'program> {
             Some(argument) => argument.typed(scalar),
             None => Value { expr: Expr::Undefined(scalar), scalar },
         }
+    }
+
+    /// The arguments of a direct call from `first` on.
+    fn arguments_from(&self, first: usize) -> Vec<Value> {
+        self.arguments.iter().skip(self.place(first)).cloned().collect()
+    }
+
+    /// The address of the variadic arguments, which start at `first`.
+    pub fn argument_slots(&mut self, first: usize) -> Value {
+        if !self.call.is_direct {
+            self.function.parameters.truncate(self.place(first));
+            let slots = self.temporary(self.pointer_type);
+            self.function.extra_arguments = Some(target(&slots));
+            return slots;
+        }
+        let arguments = self.arguments_from(first);
+        let sizes: Vec<i64> = arguments.iter().map(|each| each.scalar.slot_bytes(self.size_type.bits) as i64).collect();
+        let slots = self.allocate(sizes.iter().sum::<i64>(), AllocKind::Stack { ty: None });
+        let mut offset = 0;
+        for (argument, size) in arguments.iter().zip(sizes) {
+            self.store(&slots.at(offset), argument.scalar, argument);
+            offset += size;
+        }
+        slots
+    }
+
+    fn place(&self, index: usize) -> usize {
+        self.skipped.iter().fold(index, |place, skipped| place + usize::from(*skipped <= place))
     }
 
     pub fn pointer(&mut self, index: usize) -> Value {

@@ -29,7 +29,7 @@ pub fn rewrite_calls(library: &mut Library, caller: FunctionId, models: &[Option
                 name: library.program.function(*callee).name.clone(),
                 position: statement.position,
                 results: results.iter().map(|result| variables[result.index()].scalar).collect(),
-                only_sign_matters: results.iter().all(|result| usages[result.index()] <= Usage::Sign),
+                usage: results.iter().map(|result| usages[result.index()]).max().unwrap_or(Usage::Never),
                 is_direct: true,
             };
             let site = Site { call, model, arguments, results };

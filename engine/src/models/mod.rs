@@ -12,7 +12,7 @@ mod start;
 mod usage;
 mod value;
 
-use heapwise_ir::{Function, FunctionId, Program};
+use heapwise_ir::{Function, FunctionId, Program, forget_dead_temporaries};
 
 use self::body::{Body, Call};
 use self::library::Library;
@@ -27,7 +27,7 @@ pub fn install(program: &mut Program, options: &Options) {
     let models: Vec<Option<Model>> =
         program.functions.iter().map(|function| families::model_of(function, options)).collect();
     let mut library = Library::new(program, !options.assume_malloc_succeeds);
-    families::define_variables(&mut library);
+    families::define_standard_streams(&mut library);
     for (id, model) in (0..).map(FunctionId).zip(&models) {
         match model {
             Some(model) => library.program.functions[id.index()] = general_body(&mut library, id, model),
@@ -50,6 +50,7 @@ fn general_body(library: &mut Library, id: FunctionId, model: &Model) -> Functio
     tidy(body.finish())
 }
 
-fn tidy(function: Function) -> Function {
+fn tidy(mut function: Function) -> Function {
+    forget_dead_temporaries(&mut function);
     function
 }

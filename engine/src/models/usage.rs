@@ -2,11 +2,12 @@
 
 use heapwise_ir::{Command, Comparison, Expr, Function, VarId};
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Usage {
     Never,
     /// Only compared with zero.
     Sign,
+    #[default]
     Value,
 }
 

@@ -100,7 +100,8 @@ impl Value {
         modulo => BinaryOp::UnsignedRem,
         and => BinaryOp::And,
         or => BinaryOp::Or,
-        shifted_right => BinaryOp::LogicalShiftRight,
+        xor => BinaryOp::Xor,
+        shifted_right => BinaryOp::ArithmeticShiftRight,
     }
 
     operators! { compare:
@@ -116,6 +117,17 @@ impl Value {
     /// Whether the value lies between the two characters, both included.
     pub fn within(&self, first: u8, last: u8) -> Value {
         self.minus(i64::from(first)).at_most(i64::from(last - first))
+    }
+
+    pub fn is_one_of(&self, characters: &[u8]) -> Value {
+        let tests = characters.iter().map(|character| self.equals(i64::from(*character)));
+        tests.reduce(|any, test| any.or(test)).unwrap_or(Value::constant(0, Scalar::BOOL))
+    }
+
+    /// The distance from zero of a signed value.
+    pub fn magnitude(&self) -> Value {
+        let sign = self.shifted_right(i64::from(self.scalar.bits - 1));
+        self.xor(&sign).minus(sign)
     }
 
     /// The opposite of a condition.

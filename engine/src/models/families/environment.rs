@@ -1,27 +1,120 @@
-//! What a program learns from its surroundings.
+//! What a program learns from its surroundings: variables, the time, random numbers.
 
-use heapwise_ir::{AllocKind, Scalar};
+use heapwise_ir::{AllocKind, Command, InputSource, Scalar};
 
+use super::{Standard, errno};
 use crate::models::body::Body;
 use crate::models::value::{BYTE, Operand, Value};
 
+/// No message of `strerror` and no name of a locale is longer.
+const MESSAGE_BYTES: i64 = 256;
+
+pub fn find(name: &str) -> Option<Standard> {
+    Some(match name {
+        "getenv" | "secure_getenv" => getenv,
+        "rand" | "random" | "lrand48" => random,
+        "srand" | "srandom" | "srand48" => |_| {},
+        "time" => time,
+        "clock" | "difftime" | "drand48" | "getpid" | "getppid" | "getuid" | "geteuid" | "getgid" | "sleep"
+        | "usleep" => |body| {
+            errno::clobber(body);
+            body.give_unknown();
+        },
+        "gettimeofday" => |body| {
+            let (time, zone) = (body.pointer(0), body.pointer(1));
+            body.when(zone.differs(0), |body| body.scramble(&zone, 8));
+            body.when(time.differs(0), |body| body.scramble(&time, 2 * body.size_type.bytes() as i64));
+            body.give(0);
+        },
+        "clock_gettime" => |body| {
+            let time = body.pointer(1);
+            body.scramble(&time, 2 * body.size_type.bytes() as i64);
+            errno::clobber(body);
+            body.give_unknown();
+        },
+        "strerror" | "strsignal" => message,
+        "setlocale" => |body| {
+            body.take_on_trust("characters and numbers are read and written as in the \"C\" locale");
+            let locale = body.pointer(1);
+            body.when(locale.differs(0), |body| {
+                body.length(&locale);
+                body.give_if(Value::unknown(Scalar::BOOL), 0);
+            });
+            message(body);
+        },
+        _ => return None,
+    })
+}
+
 /// Writes any `length` bytes, which come from outside the program.
 ///
-/// Scrambling alone would do for proofs. The first case adds inputs that are known exactly, and so can confirm a fault.
+/// Scrambling alone would do for proofs. The other case adds inputs that are known exactly, and so can confirm a fault.
 pub fn receive(body: &mut Body, destination: &Value, length: &Value, what: &str) {
-    let is_irregular = body.choice(Scalar::BOOL, format!("whether {what} is other than one repeated letter"));
+    let character = body.choice(BYTE, format!("the code of the character that fills {what}"));
     body.either(
-        is_irregular,
+        character.within(b'!', b'~'),
+        |body| body.fill(destination, &character, length),
         |body| body.scramble(destination, length),
-        |body| body.fill(destination, i64::from(b'a').typed(BYTE), length),
     );
+}
+
+/// The length of some text from outside. Memory could not hold much more on a 32-bit target.
+pub fn any_length(body: &mut Body, what: &str) -> Value {
+    let bits = if body.size_type.bits == 32 { 30 } else { 48 };
+    let length = body.choice(Scalar::int(bits), format!("the length of {what}"));
+    body.local(body.size_type, length)
 }
 
 /// Any string, in memory that the library owns.
 pub fn outside_string(body: &mut Body, what: &str) -> Value {
-    let length = body.choice(Scalar::int(30), format!("the length of {what}"));
-    let length = body.local(body.size_type, length);
+    let length = any_length(body, what);
     let string = body.allocate(length.plus(1), AllocKind::Library);
     receive(body, &string, &length, what);
     string
+}
+
+/// The environment may choose a variable only once. Where that cannot be tracked, the answer is unknown.
+fn getenv(body: &mut Body) {
+    let name = body.pointer(0);
+    let may_change = ["setenv", "putenv", "unsetenv", "clearenv"].iter().any(|name| body.library.imports(name));
+    let Some(name) = body.library.constant_string(&name).filter(|_| !may_change) else {
+        body.length(&name);
+        body.give_if(Value::unknown(Scalar::BOOL), 0);
+        let value = outside_string(body, "an environment variable");
+        return body.give(value);
+    };
+    let what = format!("the environment variable `{}`", name.escape_ascii());
+    let width = body.pointer_type.bytes();
+    let value = body.library.variable(&what, width + 1);
+    let is_chosen = value.at(width as i64);
+    body.when(body.byte(&is_chosen, 0).equals(0), |body| {
+        body.store(&is_chosen, BYTE, 1);
+        let is_set = body.choice(Scalar::BOOL, format!("whether {what} is set"));
+        body.when(is_set, |body| {
+            let string = outside_string(body, &what);
+            body.store(&value, body.pointer_type, string);
+        });
+    });
+    body.give(value.dereferenced(body.pointer_type, body.call.position));
+}
+
+fn random(body: &mut Body) {
+    let c_type = if body.call.name == "rand" { "int" } else { "long" };
+    let source = InputSource::Function { name: body.call.name.clone(), c_type: c_type.into(), signed: false };
+    let value = body.define(Scalar::int(31), |target| Command::Input { target, source });
+    body.give(value.typed(body.size_type));
+}
+
+fn time(body: &mut Body) {
+    let scalar = body.call.results.first().copied().filter(|scalar| scalar.bits == 64).unwrap_or(body.size_type);
+    let (now, result) = (body.choice(scalar, "the time"), body.pointer(0));
+    body.store_if_wanted(&result, &now);
+    body.give(now);
+}
+
+fn message(body: &mut Body) {
+    let text = body.library.variable(&format!("result of {}", body.call.name), MESSAGE_BYTES as u64);
+    body.scramble(&text, MESSAGE_BYTES - 1);
+    errno::clobber(body);
+    body.give(text);
 }

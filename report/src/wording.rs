@@ -92,9 +92,12 @@ impl Report {
             parts.push(counted(alarms, "open alarm"));
         }
         let found = parts.join(", ");
+        let mut outcomes = self.entries.iter().map(|entry| &entry.outcome);
+        let is_conditional = outcomes.any(|outcome| outcome.precondition.is_some() || !outcome.assumptions.is_empty());
+        let proviso = if is_conditional { "given what is assumed, " } else { "" };
         match (self.verdict(), &self.options.property) {
-            (Verdict::Safe, None) => "no execution has a memory error, a leak or a failing assertion".to_owned(),
-            (Verdict::Safe, Some(property)) => format!("every execution satisfies {property}"),
+            (Verdict::Safe, None) => format!("{proviso}no execution has a memory error, a leak or a failing assertion"),
+            (Verdict::Safe, Some(property)) => format!("{proviso}every execution satisfies {property}"),
             _ if self.entries.is_empty() => "no function was analysed".to_owned(),
             (Verdict::Unknown, _) if faults == 0 && alarms > 0 => format!("{found}, neither proved nor refuted"),
             _ if found.is_empty() => "no proof was found".to_owned(),

@@ -6,7 +6,15 @@ const LINE = 18;
 const HEADER = 26;
 const PADDING = 8;
 const TRACK = 9;
-const INK = { text: "#1f2328", quiet: "#59636e", variable: "#0550ae", summary: "#6639ba", fact: "#116329", fault: "#c1121f" };
+const MAGNIFICATION = 1.15;
+const INK = {
+  text: "#1f2328",
+  quiet: "#59636e",
+  variable: "#0550ae",
+  summary: "#6639ba",
+  fact: "#116329",
+  fault: "#c1121f",
+};
 
 function shape(parent, tag, attributes) {
   const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -41,13 +49,15 @@ function measure(node) {
   const rows = node.edges.filter((edge) => edge !== summary);
   const title = node.names.join(" = ");
   const caption = [node.description, node.dead && "dead"].filter(Boolean).join(", ");
-  const summaryLines = summary ? [summary.label, ...(summary.arguments ?? [])] : [];
+  const [offset, end] = summary?.target === undefined ? ["", summary?.text ?? ""] : [summary.text, ""];
+  const summaryLines = [summary?.label, ...(summary?.arguments ?? []), offset && `ends at ${offset}`].filter(Boolean);
   const facts = node.facts ?? [];
   const rowTexts = rows.map((edge) => `${rowLabel(edge)} ${edge.text ?? ""}${edge.target === undefined ? "" : " "}`);
   const width = Math.max(widthOf([title, ...rowTexts]) + 2 * PADDING + 2, 34);
   const height = HEADER + rows.length * LINE + (rows.length ? 4 : 0);
-  const stub = summary ? Math.max(widthOf(summaryLines) + 2 * PADDING + (summary.target === undefined ? 12 : 0), 56) : 0;
-  const extent = Math.max(width + stub + widthOf([summary?.text ?? ""]), widthOf([caption]) * 0.9, widthOf(facts));
+  const arrowhead = summary?.target === undefined ? 12 : 0;
+  const stub = summary ? Math.max(widthOf(summaryLines) + 2 * PADDING + arrowhead, 56) : 0;
+  const extent = Math.max(width + stub + widthOf([end]), widthOf([caption]) * 0.9, widthOf(facts));
   const above = Math.max(caption ? 16 : 0, summaryLines.length * 15 - 4);
   const [column, row] = node.place;
   return { node, column, row, summary, summaryLines, rows, title, caption, facts, width, height, stub, extent, above };
@@ -76,14 +86,17 @@ function planRoutes(boxes) {
       routes.push({ edge, from, to: boxes[edge.target], leaves: heightOfEdge(from, edge) });
     }
   }
-  const goesLeft = ({ edge, from, to }) => to.column === from.column - 1 && !edge.is_summary;
-  for (const route of routes.toSorted((one, other) => goesLeft(one) - goesLeft(other))) {
+  // Edges to a neighbour choose their sides first. Others go round on the right, or on the left if that is taken.
+  const turn = ({ from, to }) => (to.column === from.column + 1 ? 0 : to.column === from.column - 1 ? 1 : 2);
+  for (const route of [...routes].sort((one, other) => turn(one) - turn(other))) {
     const { edge, from, to } = route;
-    route.leavesLeft = goesLeft(route) && claim(from.column, from.row, route.leaves, edge);
+    const claimSide = (isLeft) => claim(from.column + (isLeft ? 0 : 1), from.row, route.leaves, edge);
+    route.leavesLeft = !edge.is_summary && (turn(route) === 1 || !claimSide(false)) && claimSide(true);
+    if (!route.leavesLeft) claimSide(false);
     route.firstGutter = from.column + (route.leavesLeft ? 0 : 1);
-    route.arrivesRight = route.leavesLeft || (to.column === from.column && !to.summary);
+    // A thick edge and its labels fill the right side of their node.
+    route.arrivesRight = !to.summary && (to.column === from.column ? !route.leavesLeft : route.leavesLeft);
     route.lastGutter = to.column + (route.arrivesRight ? 1 : 0);
-    claim(route.firstGutter, from.row, route.leaves, edge);
   }
   for (const route of routes) {
     const { edge, from, to } = route;
@@ -187,7 +200,8 @@ function drawNode(parent, box) {
   const dashes = node.dead ? { "stroke-dasharray": "5 3" } : {};
   shape(group, "rect", { ...outline, fill, stroke, "stroke-width": node.highlighted ? 2 : 1, ...dashes });
   if (box.rows.length) {
-    shape(group, "rect", { x: x + 1, y: y + HEADER, width: width - 2, height: height - HEADER - 1, rx: 3, fill: "white" });
+    const body = { x: x + 1, y: y + HEADER, width: width - 2, height: height - HEADER - 1 };
+    shape(group, "rect", { ...body, rx: 3, fill: "white" });
   }
   const named = node.has_variable ? { fill: INK.variable, "font-weight": "bold" } : {};
   label(group, x + width / 2, y + HEADER / 2, box.title, { "text-anchor": "middle", ...named });
@@ -208,9 +222,9 @@ function drawSummary(group, { summary, summaryLines, x, y, width, stub }) {
     const height = middle + 2 - (summaryLines.length - index) * 15;
     label(group, start + PADDING, height, text, { fill: INK.summary, "font-weight": weight });
   });
-  const hasTarget = summary.target !== undefined;
-  if (!hasTarget) drawArrow(group, [[start, middle], [start + stub - 4, middle]], true);
-  if (summary.text) label(group, start + stub, middle - (hasTarget ? 13 : 0), summary.text);
+  if (summary.target !== undefined) return;
+  drawArrow(group, [[start, middle], [start + stub - 4, middle]], true);
+  if (summary.text) label(group, start + stub, middle, summary.text);
 }
 
 function drawGraph(graph, description) {
@@ -239,7 +253,7 @@ function drawGraph(graph, description) {
   }
   const height = y + (graph.facts.length ? 24 : 0);
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
-  svg.setAttribute("width", width);
-  svg.setAttribute("height", height);
+  svg.setAttribute("width", Math.ceil(width * MAGNIFICATION));
+  svg.setAttribute("height", Math.ceil(height * MAGNIFICATION));
   return svg;
 }

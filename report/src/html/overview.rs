@@ -53,7 +53,7 @@ fn assumptions(report: &Report) -> String {
     if all.is_empty() {
         return "<p id=\"assumptions\"><b>Assumptions:</b> none</p>\n".to_owned();
     }
-    let items: String = all.iter().map(|assumption| format!("<li>{}</li>\n", escaped(assumption))).collect();
+    let items: String = all.iter().map(|assumption| format!("<li>{}</li>\n", prose(assumption))).collect();
     format!("<details id=\"assumptions\" open><summary>Assumptions</summary>\n<ul>\n{items}</ul></details>\n")
 }
 
@@ -82,11 +82,24 @@ fn function_row(report: &Report, index: usize) -> String {
 }
 
 fn row(status: &str, badge: &str, anchor: &str, link: &str, text: &str) -> String {
-    let (link, text) = (escaped(link), escaped(text));
+    let (link, text) = (escaped(link), prose(text));
     format!(
         "<tr><td><span class=\"badge {status}\">{badge}</span></td>\
          <td><a href=\"#{anchor}\">{link}</a></td><td>{text}</td></tr>\n"
     )
+}
+
+/// Messages put source text between backquotes.
+fn prose(message: &str) -> String {
+    let mut html = String::new();
+    let mut rest = message;
+    while let Some((before, quoted)) = rest.split_once('`')
+        && let Some((code, after)) = quoted.split_once('`')
+    {
+        html += &format!("{}<code>{}</code>", escaped(before), escaped(code));
+        rest = after;
+    }
+    html + &escaped(rest)
 }
 
 fn definitions(report: &Report) -> String {

@@ -5,12 +5,13 @@ const [source, fileMenu, side, panel] = ["source", "file", "side", "panel"].map(
 const STATUS_MARKS = { proved: "✓", failed: "✗", open: "?" };
 const linesByPlace = new Map(report.lines.map((line) => [`${line.at.file}-${line.at.line}`, line]));
 const lineAt = (at) => linesByPlace.get(`${at.file}-${at.line}`);
+const isLoopHead = (line) => line?.invariants.some((invariant) => invariant.is_loop_head);
 const shown = { file: null, row: null, finding: -1, steps: null };
 
 function sourceRow(at, text, digits) {
   const line = lineAt(at);
   const row = element("div", { id: `row-${at.line}`, className: `line ${line?.status ?? ""}`, role: "option" });
-  const states = line?.invariants.some((invariant) => invariant.is_loop_head) ? "↻" : line?.invariants.length ? "●" : " ";
+  const states = isLoopHead(line) ? "↻" : line?.invariants.length ? "●" : " ";
   row.dataset.line = at.line;
   row.dataset.gutter = ` ${String(at.line).padStart(digits)} ${STATUS_MARKS[line?.status] ?? " "} ${states} `;
   const characters = [...text];
@@ -49,7 +50,9 @@ function markLine(at) {
   row.ariaSelected = "true";
   // Not `scrollIntoView`, which would also scroll the verdict out of the window.
   const top = row.offsetTop - source.scrollTop;
-  if (top < 0 || top + row.offsetHeight > source.clientHeight) source.scrollTop = row.offsetTop - source.clientHeight / 2;
+  if (top < 0 || top + row.offsetHeight > source.clientHeight) {
+    source.scrollTop = row.offsetTop - source.clientHeight / 2;
+  }
 }
 
 function showPanel(view, steps = null) {
@@ -129,11 +132,8 @@ function start() {
   window.onhashchange = () => follow(location.hash);
   drawLegend(document.querySelector("#legend dl"));
 
-  const loop = report.lines.find((line) => line.invariants.some((invariant) => invariant.is_loop_head));
-  const first = loop ?? report.lines[0];
-  if (!follow(location.hash) && !follow("#finding-0") && !(first && follow(`#line-${first.at.file}-${first.at.line}`))) {
-    follow("#entry-0");
-  }
+  const first = (report.lines.find(isLoopHead) ?? report.lines[0])?.at;
+  [location.hash, "#finding-0", first ? `#line-${first.file}-${first.line}` : "#entry-0"].some(follow);
   if (shown.file === null) source.append(element("p", { className: "toolbar" }, "No source lines: compile with -g."));
   source.focus({ preventScroll: true });
 }

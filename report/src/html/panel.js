@@ -12,6 +12,12 @@ function element(tag, properties, ...children) {
   return made;
 }
 
+// Messages put source text between backquotes.
+function prose(message) {
+  const parts = message.split(/`([^`]+)`/).map((part, index) => (index % 2 ? element("code", {}, part) : part));
+  return element("span", {}, parts);
+}
+
 function counted(count, noun) {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
@@ -29,12 +35,12 @@ function badge(status) {
 }
 
 function listSection(title, items) {
-  const rows = items.map((item) => element("li", {}, item));
+  const rows = items.map((item) => element("li", {}, typeof item === "string" ? prose(item) : item));
   return rows.length > 0 && element("div", {}, element("h3", {}, title), element("ul", {}, rows));
 }
 
 function noteSection(title, notes) {
-  return listSection(title, notes.map((note) => [placeLink(note.at), note.at && ": ", note.message]));
+  return listSection(title, notes.map((note) => [placeLink(note.at), note.at && ": ", prose(note.message)]));
 }
 
 function entryNames(entries) {
@@ -46,7 +52,7 @@ function figure(graphNumber, caption) {
   const [graph, formula] = JSON.parse(graphLines[graphNumber]);
   const svg = drawGraph(graph, formula);
   // A wide picture shrinks only while its text stays legible, and scrolls after that.
-  svg.style.minWidth = `${0.75 * svg.getAttribute("width")}px`;
+  svg.style.minWidth = `${0.65 * svg.getAttribute("width")}px`;
   return element("figure", {},
     element("figcaption", { className: "quiet" }, caption),
     element("div", { className: "drawing" }, svg),
@@ -63,7 +69,7 @@ function invariantView(invariant, isOpen) {
   const draw = () => {
     if (!view.open || view.childElementCount > 1) return;
     view.append(...invariant.graphs.map((graph, index) => figure(graph, `State ${index + 1} of ${count}`)));
-    if (invariant.omitted) view.append(element("p", { className: "quiet" }, `${invariant.omitted} more are not shown.`));
+    if (invariant.omitted) view.append(element("p", {}, `Not shown: ${counted(invariant.omitted, "more state")}.`));
   };
   view.ontoggle = draw;
   draw();
@@ -79,12 +85,12 @@ function lineView(at, line) {
   for (const index of line.findings) {
     const finding = report.findings[index];
     const link = element("a", { href: `#finding-${index}` }, finding.execution ? "Step through it" : "What to try");
-    view.append(element("p", {}, badge(finding.status), ` ${finding.kind}: ${finding.message}. `, link));
+    view.append(element("p", {}, badge(finding.status), prose(` ${finding.kind}: ${finding.message}. `), link));
   }
   const proved = line.checks.filter((check) => check.status === "proved").length;
   if (proved) {
-    const from = ` in any execution from ${entryNames(line.proved_from)}.`;
-    view.append(element("p", {}, badge("proved"), ` Nothing goes wrong at ${counted(proved, "underlined place")}${from}`));
+    const holds = `${counted(proved, "check")}, for every execution from ${entryNames(line.proved_from)}`;
+    view.append(element("p", {}, badge("proved"), ` ${holds}.`));
   }
   view.append(...line.invariants.map((invariant, index) => invariantView(invariant, index === 0)));
   return view;
@@ -103,7 +109,7 @@ function stepper(steps, onStep) {
   const told = element("p", { id: "step", ariaLive: "polite" });
   const heap = element("div", {});
   const rows = steps.map((step, index) => {
-    const text = `${index + 1}. ${step.at ? `${placeName(step.at)}: ` : ""}${step.message}`;
+    const text = prose(`${index + 1}. ${step.at ? `${placeName(step.at)}: ` : ""}${step.message}`);
     const row = element("li", { className: step.matters ? "matters" : "", onclick: () => show(index) }, text);
     row.style.marginLeft = `${Math.min(Math.max(step.depth - steps[0].depth, 0), 12)}em`;
     return row;
@@ -120,7 +126,7 @@ function stepper(steps, onStep) {
     for (const control of backward) control.ariaDisabled = index === 0;
     for (const control of forward) control.ariaDisabled = index === last;
     const title = element("b", {}, `Step ${index + 1} of ${steps.length}`);
-    told.replaceChildren(element("span", {}, title, `, in ${step.function}: ${step.message}`));
+    told.replaceChildren(title, prose(`, in ${step.function}: ${step.message}`));
     heap.replaceChildren(step.graph === null
       ? element("p", { className: "quiet" }, "The memory at this step was not recorded.")
       : figure(step.graph, step.event === "fault" ? "Memory at the fault" : "Memory after this step"));
@@ -132,9 +138,9 @@ function stepper(steps, onStep) {
 
 function findingView(finding, steps) {
   const { execution } = finding;
-  const standing = execution ? "Heapwise replayed an execution that shows this." : "Heapwise could neither prove nor refute this.";
+  const standing = execution ? "A replayed execution shows this." : "This was neither proved nor refuted.";
   return element("div", {},
-    element("h2", {}, badge(finding.status), ` ${finding.kind}: ${finding.message}`),
+    element("h2", {}, badge(finding.status), prose(` ${finding.kind}: ${finding.message}`)),
     element("p", { className: "quiet" }, `${finding.meaning} ${standing}`),
     finding.excuse && element("p", {}, `This does not fail the run (${finding.excuse}).`),
     report.entries.length > 1 && element("p", {}, `Reached from ${entryNames(finding.entries)}.`),
@@ -152,11 +158,12 @@ function drawLegend(list) {
   const examples = [
     [[named({ label: "next", target: 1 }, { description: "" }), node("α1", 1)],
       "A box is one block of memory, and a thin arrow one pointer in it. Blue names are the variables that point " +
-      "there; other names are made up. No two boxes or thick arrows share memory."],
+      "there; other names are made up. A pointer marked +8 points 8 bytes into its block. " +
+      "No two boxes or thick arrows share memory."],
     [[named({ label: "list", is_summary: true })],
       "A thick arrow is a whole structure of any size that starts at p. It may be empty."],
     [[named({ label: "list", is_summary: true, target: 1 }), node("q", 1, { has_variable: true })],
-      "Between two names, it is the part of a structure from p up to q. It is empty when p is q."],
+      "Between two names, it is the part of a structure from p up to q. It may be empty, and then p is q."],
     [[node("α2", 0, { description: "", dead: true }), node("α3", 1, { description: "", highlighted: true })],
       "A dead block was freed or went out of scope. A red one is the block that the fault concerns."],
   ];

@@ -55,7 +55,9 @@ fn the_page_works_in_chromium() {
         invariants: (1..=LINES).map(invariant).collect(),
         ..outcome("main", vec![])
     };
+    let tangled = Outcome { invariants: vec![loop_head(at(3, 5), tangles(30))], ..outcome("main", vec![]) };
     let files = [
+        ("tangles.html", Project::new(SOURCE).report(vec![tangled]).html()),
         ("mixed.html", Project::new(SOURCE).report(vec![mixed_outcome()]).html()),
         ("no-source.html", Project::new("").report(vec![mixed_outcome()]).html()),
         ("empty.html", Project::new("").report(vec![]).html()),

@@ -181,6 +181,23 @@ pub fn gallery() -> Vec<Picture> {
     ]
 }
 
+/// Seeded pictures whose cells and summaries lead anywhere.
+pub fn tangles(count: usize) -> Vec<Picture> {
+    const NODES: [&str; 8] = ["NULL", "p", "α1", "α2", "α3+8", "α3", "cursor", "α4"];
+    let mut seed = 1u64;
+    let mut pick = || {
+        seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        NODES[(seed >> 61) as usize]
+    };
+    let mut tangle = || {
+        let blocks = ["p", "α1", "α3"].map(|node| format!("{node} item next={} prev={}", pick(), pick()));
+        let summaries = ["α2", "cursor", "p", "p"].map(|node| format!("dll {node} {} length:n", pick()));
+        let [blocks, summaries] = [&blocks[..], &summaries].map(|all| Vec::from_iter(all.iter().map(String::as_str)));
+        picture(&["p", "cursor"], &blocks, &summaries[..2 + pick().len() % 3], &["0 < n"])
+    };
+    (0..count).map(|_| tangle()).collect()
+}
+
 /// The fault in [`SOURCE`].
 pub fn use_after_free() -> Finding {
     let step = |event, position, message: &str, matters, blocks: &[&str]| Step {

@@ -123,6 +123,16 @@ verdict: unknown (1 open alarm, neither proved nor refuted)
 }
 
 #[test]
+fn a_proof_under_a_precondition_says_so() {
+    let proved = Outcome { precondition: Some("list(head)".into()), ..outcome("length", vec![]) };
+    let text = Project::new(SOURCE).report(vec![proved]).text();
+    assert!(
+        text.starts_with("precondition of length:\n  list(head)\n\nverdict: safe (given what is assumed"),
+        "{text}"
+    );
+}
+
+#[test]
 fn a_long_story_keeps_its_start_and_its_end() {
     let mut finding = use_after_free();
     let steps = &mut finding.execution.as_mut().unwrap().steps;

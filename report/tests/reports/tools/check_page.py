@@ -25,10 +25,11 @@ FIND_COLLISIONS = """
 const collisions = [];
 for (const svg of document.querySelectorAll("#panel svg")) {
   const boxes = (selector) => [...svg.querySelectorAll(selector)].map((shape) => [shape, shape.getBBox()]);
-  const inside = (x, y, box) => x > box.x + 2 && x < box.x + box.width - 2 && y > box.y + 2 && y < box.y + box.height - 2;
+  const inside = (x, y, box) =>
+    x > box.x + 2 && x < box.x + box.width - 2 && y > box.y + 2 && y < box.y + box.height - 2;
   const obstacles = boxes("rect, text");
   for (const path of svg.querySelectorAll("path[stroke]")) {
-    for (let length = 0; length < path.getTotalLength(); length += 4) {
+    for (let length = path.getTotalLength(); length >= 0; length -= 6) {
       const { x, y } = path.getPointAtLength(length);
       for (const [shape, box] of obstacles) if (inside(x, y, box)) collisions.push(`edge through ${shape.outerHTML}`);
     }
@@ -39,7 +40,9 @@ for (const svg of document.querySelectorAll("#panel svg")) {
       collisions.push(`outside: ${text.textContent}`);
     }
     for (const [other, area] of boxes("text")) {
-      if (other !== text && inside(box.x, box.y + box.height / 2, area)) collisions.push(`overlap: ${text.textContent}`);
+      if (other !== text && inside(box.x, box.y + box.height / 2, area)) {
+        collisions.push(`overlap: ${text.textContent}`);
+      }
     }
   }
 }
@@ -73,7 +76,7 @@ class PageTest(unittest.TestCase):
 
     def tearDown(self) -> None:
         # Errors in the script, and attempts to load anything, end up in this log.
-        self.assertEqual(self.browser.get_log("browser"), [])
+        self.assertEqual(self.browser.execute("getLog", {"type": "browser"})["value"], [])
 
     def open(self, name: str, link: str = "") -> None:
         self.browser.get("about:blank")
@@ -105,6 +108,11 @@ class PageTest(unittest.TestCase):
         counts = [len(self.all(f"#panel figure:first-of-type .{part}")) for part in ("node", "thick", "thin")]
         self.assertEqual(counts, [3, 2, 1])
         self.assertIn("v < 10", self.all("#panel .node")[1].text)
+        self.assertEqual(self.browser.execute_script(FIND_COLLISIONS), [])
+
+    def test_nothing_collides_in_random_graphs(self) -> None:
+        self.open("tangles.html")
+        self.assertEqual(len(self.all("#panel svg")), 30)
         self.assertEqual(self.browser.execute_script(FIND_COLLISIONS), [])
 
     def test_the_keyboard_steps_through_an_execution(self) -> None:

@@ -3,10 +3,12 @@
 //! This crate knows nothing of LLVM and does no I/O.
 
 mod analysis;
+#[allow(dead_code, unused_imports)]
+mod concrete;
 pub mod models;
-#[allow(dead_code)]
 mod naming;
 mod options;
+mod search;
 
 pub use analysis::Analysis;
 pub use options::{Budget, Detail, NumericDomain, Options, Property};

@@ -209,7 +209,7 @@ fn join(object: &str, path: &str) -> String {
     format!("{object}{dot}{path}")
 }
 
-fn operator(op: BinaryOp) -> &'static str {
+pub(crate) fn operator(op: BinaryOp) -> &'static str {
     match op {
         BinaryOp::Add => "+",
         BinaryOp::Sub => "-",

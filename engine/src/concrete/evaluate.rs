@@ -1,0 +1,236 @@
+//! Expressions, and what arithmetic does to the provenance of a pointer.
+
+use heapwise_ir::{BinaryOp, CastOp, Comparison, Expr, FloatOp, Position, sign_extend, truncate};
+use heapwise_outcome::Kind;
+use smallvec::SmallVec;
+
+use super::value::Marks;
+use super::{BlockRef, Cause, End, Machine, Node, Purpose, Source, TermId, Value, float};
+
+/// The alignment of `malloc`: the bits of an address below it do not depend on where the block lies.
+const ALIGNMENT: u64 = 16;
+
+impl<'p> Machine<'p, '_> {
+    /// Most operands are leaves, which are not worth a call.
+    #[inline(always)]
+    pub(super) fn evaluate(&mut self, expr: &'p Expr) -> Result<Value, End> {
+        match expr {
+            Expr::Const { value, .. } => Ok(Value::of(*value)),
+            Expr::Var(id, scalar) => {
+                let index = self.frame.first_variable + id.index();
+                if self.variables[index].marks.any(Marks::BLANK) {
+                    self.variables[index] = self.choose(Source::Uninitialised, *scalar);
+                }
+                Ok(self.variables[index])
+            }
+            _ => self.evaluate_operation(expr),
+        }
+    }
+
+    fn evaluate_operation(&mut self, expr: &'p Expr) -> Result<Value, End> {
+        Ok(match expr {
+            Expr::Const { .. } | Expr::Var(..) => self.evaluate(expr)?,
+            Expr::Undefined(scalar) => self.choose(Source::Uninitialised, *scalar),
+            Expr::Unknown(scalar) => {
+                if scalar.is_pointer {
+                    self.uncertain_blocks = self.memory.blocks.len();
+                }
+                Value::UNKNOWN
+            }
+            Expr::Global(id) => self.memory.pointer_to(self.image.global_block(*id)),
+            Expr::Function(id) => self.memory.pointer_to(self.image.function_block(*id)),
+            Expr::Load { address, scalar, position } => {
+                let pointer = self.evaluate(address)?;
+                self.load(pointer, *scalar).map_err(|end| {
+                    self.place_fault(*position);
+                    self.blame(end, address)
+                })?
+            }
+            Expr::Field { base, offset, .. } => {
+                let base = self.evaluate(base)?;
+                self.offset(base, Value::of(*offset))
+            }
+            Expr::Offset { base, bytes } => {
+                let (base, bytes) = (self.evaluate(base)?, self.evaluate(bytes)?);
+                self.offset(base, bytes)
+            }
+            Expr::Binary { op, left, right, bits, signed_overflow } => {
+                let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
+                if op.is_division() {
+                    self.check_divisor(*op, left, right, *bits)?;
+                }
+                if let Some(position) = signed_overflow
+                    && self.image.property.forbids(Kind::SignedOverflow)
+                {
+                    self.check_overflow(*op, left, right, *bits).inspect_err(|_| self.place_fault(*position))?;
+                }
+                self.binary(*op, left, right, *bits)
+            }
+            Expr::Compare { op, left, right, bits } => {
+                let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
+                if left.block.is_none() && right.block.is_none() && *bits > 1 {
+                    self.distance = sign_extend(left.number, *bits).abs_diff(sign_extend(right.number, *bits));
+                }
+                self.compare(*op, left, right, *bits)
+            }
+            Expr::Cast { op, operand, from, to } => {
+                let operand = self.evaluate(operand)?;
+                self.cast(*op, operand, *from, *to)
+            }
+            Expr::Float { op, operands, from, to } => self.evaluate_float(*op, operands, *from, *to)?,
+        })
+    }
+
+    /// Moves the fault, if there is one, from the statement to the expression.
+    fn place_fault(&mut self, position: Position) {
+        if let Some(fault) = self.fault.as_mut().filter(|_| position.is_known() && !self.frame.function.is_model) {
+            fault.moment.site.position = position;
+        }
+    }
+
+    /// The term for an operation, in a traced run in which an operand depends on a choice.
+    #[inline]
+    fn term(
+        &mut self,
+        left: Value,
+        right: Value,
+        bits: u8,
+        node: impl FnOnce(TermId, TermId) -> Node,
+    ) -> Option<TermId> {
+        left.term.or(right.term)?;
+        let terms = &mut self.trace.as_mut()?.terms;
+        self.extra_work += 2;
+        let node = node(terms.operand(left, bits)?, terms.operand(right, bits)?);
+        terms.add(node)
+    }
+
+    #[inline]
+    pub(super) fn offset(&mut self, base: Value, bytes: Value) -> Value {
+        let bits = self.program.pointer_bits;
+        if base.block.is_some() {
+            self.memory.escape(bytes.block);
+        }
+        Value {
+            number: truncate(base.number.wrapping_add(bytes.number), bits),
+            block: base.block.or(bytes.block),
+            term: self.term(base, bytes, bits, |left, right| Node::Binary(BinaryOp::Add, left, right)),
+            marks: base.marks | bytes.marks.derived(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn binary(&mut self, op: BinaryOp, left: Value, right: Value, bits: u8) -> Value {
+        let mut result = op.apply(left.number, right.number, bits).map_or(Value::UNKNOWN, Value::of);
+        result.marks |= (left.marks | right.marks).derived();
+        if left.block.or(right.block).is_some() {
+            let (block, marks) = self.provenance(op, left, right, result.number);
+            result = Value { block, marks: result.marks | marks, ..result };
+        }
+        result.term = self.term(left, right, bits, |left, right| Node::Binary(op, left, right));
+        result
+    }
+
+    /// The block that the result of arithmetic on an address belongs to.
+    fn provenance(&mut self, op: BinaryOp, left: Value, right: Value, result: u64) -> (Option<BlockRef>, Marks) {
+        let (pointer, other) = if left.block.is_some() { (left, right) } else { (right, left) };
+        let is_plain = other.block.is_none() && !other.marks.any(Marks::LAYOUT | Marks::UNKNOWN);
+        let has_low_bits_only = match op {
+            BinaryOp::And => other.number < ALIGNMENT,
+            BinaryOp::UnsignedRem | BinaryOp::SignedRem => {
+                right.block.is_none() && ALIGNMENT.is_multiple_of(right.number)
+            }
+            _ => false,
+        };
+        match op {
+            _ if is_plain && has_low_bits_only => (None, Marks::NONE),
+            BinaryOp::Sub | BinaryOp::Xor if left.block == right.block => (None, Marks::NONE),
+            BinaryOp::Add | BinaryOp::Or | BinaryOp::Xor if is_plain => (pointer.block, Marks::NONE),
+            BinaryOp::Sub if is_plain && left.block.is_some() => (pointer.block, Marks::NONE),
+            BinaryOp::And if is_plain && pointer.block.is_some_and(|block| self.is_near(block, result)) => {
+                (pointer.block, Marks::NONE)
+            }
+            // The address may be rebuilt from the result, as in an XOR-linked list.
+            _ => {
+                self.memory.escape(left.block);
+                self.memory.escape(right.block);
+                (None, Marks::LAYOUT)
+            }
+        }
+    }
+
+    fn is_near(&self, block: BlockRef, address: u64) -> bool {
+        let block = self.memory.block(block);
+        (block.address..=block.address + block.size + ALIGNMENT).contains(&address)
+    }
+
+    #[inline]
+    pub(super) fn compare(&mut self, op: Comparison, left: Value, right: Value, bits: u8) -> Value {
+        let holds = op.holds(left.number, right.number, bits);
+        let mut marks = (left.marks | right.marks).derived();
+        if left.block != right.block {
+            let is_order = !matches!(op, Comparison::Equal | Comparison::NotEqual);
+            if left.number == right.number || is_order && left.block.and(right.block).is_some() {
+                marks |= Marks::LAYOUT;
+            }
+        }
+        let term = self.term(left, right, bits, |left, right| Node::Compare(op, left, right));
+        Value { number: u64::from(holds), block: None, term, marks }
+    }
+
+    #[inline]
+    pub(super) fn cast(&mut self, op: CastOp, operand: Value, from: u8, to: u8) -> Value {
+        let term = self.term(operand, operand, from, |operand, _| Node::Cast(op, operand, to));
+        Value { number: op.apply(operand.number, from, to), block: operand.block.filter(|_| to >= 8), term, ..operand }
+    }
+
+    /// Cuts or zero-extends.
+    #[inline]
+    pub(super) fn resize(&mut self, value: Value, from: u8, to: u8) -> Value {
+        match from.cmp(&to) {
+            std::cmp::Ordering::Equal => value,
+            std::cmp::Ordering::Less => self.cast(CastOp::ZeroExtend, value, from, to),
+            std::cmp::Ordering::Greater => self.cast(CastOp::Truncate, value, from, to),
+        }
+    }
+
+    fn check_divisor(&mut self, op: BinaryOp, left: Value, right: Value, bits: u8) -> Result<(), End> {
+        let is_valid = self.compare(Comparison::NotEqual, right, Value::of(0), bits);
+        if self.decide(is_valid, Purpose::Check(Kind::DivisionByZero))? {
+            return Ok(());
+        }
+        Err(self.fail(Kind::DivisionByZero, None, Cause::Arithmetic { op, left: left.number, right: 0, bits }))
+    }
+
+    fn check_overflow(&mut self, op: BinaryOp, left: Value, right: Value, bits: u8) -> Result<(), End> {
+        let marks = (left.marks | right.marks).derived();
+        // If it does overflow, the property is violated all the same.
+        if marks.any(Marks::UNKNOWN) {
+            return Ok(());
+        }
+        let fits = super::trace::fits_signed(op, left.number, right.number, bits);
+        let term = self.term(left, right, bits, |left, right| Node::FitsSigned(op, left, right));
+        if self.decide(Value { term, marks, ..Value::of(u64::from(fits)) }, Purpose::Check(Kind::SignedOverflow))? {
+            return Ok(());
+        }
+        Err(self.fail(
+            Kind::SignedOverflow,
+            None,
+            Cause::Arithmetic { op, left: left.number, right: right.number, bits },
+        ))
+    }
+
+    fn evaluate_float(&mut self, op: FloatOp, operands: &'p [Expr], from: u8, to: u8) -> Result<Value, End> {
+        let (mut numbers, mut marks) = (SmallVec::<[u64; 2]>::new(), Marks::NONE);
+        for operand in operands {
+            let value = self.evaluate(operand)?;
+            self.memory.escape(value.block);
+            if let Some(trace) = self.trace.as_mut().filter(|_| value.term.is_some()) {
+                trace.has_gaps = true;
+            }
+            numbers.push(value.number);
+            marks |= value.marks.derived();
+        }
+        let result = float::apply(op, &numbers, from, to).map_or(Value::UNKNOWN, Value::of);
+        Ok(Value { marks: result.marks | marks, ..result })
+    }
+}

@@ -1,0 +1,84 @@
+//! Calls of functions that have neither a body nor a model.
+
+use heapwise_ir::{Expr, Function, FunctionId, GlobalId, Type, VarId};
+use rustc_hash::FxHashSet;
+
+use super::contents::Byte;
+use super::{BlockKind, BlockRef, End, Machine, Source, Value};
+
+/// Functions on numbers whose results C or POSIX lays down, so that a run may not choose them.
+/// Each also stands for its `f` and `l` variants.
+const SPECIFIED: &str = "abs labs llabs imaxabs div ldiv lldiv imaxdiv ffs ffsll htonl htons ntohl ntohs btowc wctob wcwidth \
+    isalnum isalpha isascii isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit toascii \
+    tolower toupper iswalnum iswalpha iswblank iswcntrl iswdigit iswgraph iswlower iswprint iswpunct iswspace iswupper \
+    iswxdigit towlower towupper acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh erf erfc exp exp2 \
+    exp10 expm1 fabs fdim finite floor fma fmax fmin fmod hypot ilogb isinf isnan ldexp lgamma llrint llround log log10 \
+    log1p log2 logb lrint lround nearbyint nextafter pow remainder rint round scalbln scalbn sin sinh sqrt tan tanh \
+    tgamma trunc difftime clock rand random drand48 lrand48 mrand48 getchar putchar getwchar putwchar getpid getppid \
+    getuid geteuid getgid getegid getpagesize sysconf sleep usleep alarm pause close dup dup2 isatty lseek socket umask \
+    fork vfork kill raise fegetround fesetround fetestexcept feclearexcept pthread_self pthread_equal";
+
+fn is_specified(name: &str) -> bool {
+    let stem = name.strip_suffix(['f', 'l']).unwrap_or(name);
+    name.starts_with('_') || name.contains('.') || SPECIFIED.split(' ').any(|known| known == name || known == stem)
+}
+
+impl<'p> Machine<'p, '_> {
+    pub(super) fn call_external(
+        &mut self,
+        id: FunctionId,
+        results: &[VarId],
+        arguments: &[Expr],
+        values: &[(Value, u8)],
+    ) -> Result<(), End> {
+        let pointer_bits = self.program.pointer_bits;
+        let takes_pointers = arguments.iter().any(|argument| argument.scalar(pointer_bits).is_pointer)
+            || values.iter().any(|(value, _)| value.block.is_some());
+        if let [result] = *results
+            && !takes_pointers
+            && self.can_be_input(self.program.function(id))
+        {
+            let value = self.choose(Source::External(id), self.scalar_of(result));
+            self.set(result, value);
+            return Ok(());
+        }
+        self.expose(values.iter().filter_map(|(value, _)| value.block).collect())?;
+        results.iter().for_each(|&result| self.set(result, Value::UNKNOWN));
+        Ok(())
+    }
+
+    fn can_be_input(&self, function: &Function) -> bool {
+        let result_type = function.result_type.and_then(|ty| self.program.types.get(ty.index()));
+        matches!(function.results[..], [scalar] if !scalar.is_pointer)
+            && matches!(result_type, None | Some(Type::Int { .. }))
+            && !is_specified(&function.name)
+    }
+
+    /// Forgets the contents of all that foreign code can reach: from its arguments, from the globals it can name, and
+    /// from what it has seen before. If it can call back, it can reach every global of the user's.
+    fn expose(&mut self, mut pending: Vec<BlockRef>) -> Result<(), End> {
+        let (program, image) = (self.program, self.image);
+        let globals = |private_too: bool| {
+            let chosen = program.globals.iter().enumerate().filter(move |(_, global)| global.exported || private_too);
+            chosen.map(|(index, _)| image.global_block(GlobalId(index as u32)))
+        };
+        pending.extend(globals(false).chain(self.memory.escaped.iter().copied()));
+        let (mut seen, mut calls_back) = (FxHashSet::default(), false);
+        while let Some(reference) = pending.pop() {
+            if !seen.insert(reference) {
+                continue;
+            }
+            self.memory.escape(Some(reference));
+            let block = self.memory.block_mut(reference);
+            block.exposed = true;
+            block.contents.for_each_target(|target| pending.push(target));
+            self.extra_work += 1 + block.contents.stored() as u64 / 16;
+            if matches!(block.kind, BlockKind::Function(_)) && !std::mem::replace(&mut calls_back, true) {
+                pending.extend(globals(true));
+            } else if block.is_live && !block.read_only {
+                self.memory.fill_whole(reference, Byte::UNKNOWN);
+            }
+        }
+        self.spend(0)
+    }
+}

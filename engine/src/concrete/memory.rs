@@ -1,0 +1,192 @@
+//! Blocks, their addresses and their lifetimes.
+
+use std::num::NonZeroU32;
+
+use heapwise_ir::{FunctionId, GlobalId, Position, TypeId, truncate};
+
+use super::contents::{Byte, Contents};
+use super::{TermId, Value};
+
+/// What one run may take of the host's memory.
+const MAX_FOOTPRINT: usize = 128 << 20;
+/// Every block starts at a multiple of this, which satisfies any alignment that the program asked for.
+const SPACING: u64 = 4096;
+
+/// Blocks are numbered in the order of their birth. Neither numbers nor addresses are used twice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct BlockRef(NonZeroU32);
+
+impl BlockRef {
+    pub(super) fn at(index: usize) -> BlockRef {
+        BlockRef(NonZeroU32::MIN.saturating_add(index as u32))
+    }
+
+    pub fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BlockKind {
+    Global(GlobalId),
+    Function(FunctionId),
+    Stack(Option<TypeId>),
+    Heap,
+    Library,
+}
+
+/// A place in the user's code. Inside a model, it is that of the call.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Site {
+    pub function: FunctionId,
+    pub position: Position,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Moment {
+    /// How many statements and terminators have been started.
+    pub step: u64,
+    pub site: Site,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Block {
+    pub kind: BlockKind,
+    pub address: u64,
+    pub size: u64,
+    pub is_live: bool,
+    pub born: Moment,
+    /// If it is dead, when it died. Otherwise when a pointer to it was last overwritten or died.
+    pub released: Moment,
+    pub(super) read_only: bool,
+    /// Its address may be held where the interpreter cannot follow it, so it never counts as lost.
+    pub(super) escaped: bool,
+    /// Code without a body has seen it, and may have freed it.
+    pub(super) exposed: bool,
+    pub(super) size_term: Option<TermId>,
+    pub(super) contents: Contents,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Memory {
+    pub blocks: Vec<Block>,
+    pub escaped: Vec<BlockRef>,
+    pub now: Moment,
+    next_address: u64,
+    last_address: u64,
+    stored_bytes: usize,
+}
+
+impl Memory {
+    pub fn new(pointer_bits: u8) -> Memory {
+        // As on Linux, so that a pointer does not survive being cut to 32 bits.
+        let next_address = if pointer_bits > 32 { 0x5500_0000_0000 } else { 0x0800_0000 };
+        let last_address = truncate(u64::MAX, pointer_bits) - 0x10_0000;
+        Memory { blocks: vec![], escaped: vec![], now: Moment::default(), next_address, last_address, stored_bytes: 0 }
+    }
+
+    #[inline]
+    pub fn block(&self, block: BlockRef) -> &Block {
+        &self.blocks[block.index()]
+    }
+
+    #[inline]
+    pub fn block_mut(&mut self, block: BlockRef) -> &mut Block {
+        &mut self.blocks[block.index()]
+    }
+
+    pub fn pointer_to(&self, block: BlockRef) -> Value {
+        Value { block: Some(block), ..Value::of(self.block(block).address) }
+    }
+
+    /// Whether the run, which needs `other_bytes` beside its blocks, must stop growing.
+    pub fn is_full(&self, other_bytes: usize) -> bool {
+        self.blocks.len() * size_of::<Block>() + self.stored_bytes * size_of::<Byte>() + other_bytes > MAX_FOOTPRINT
+    }
+
+    /// `None` if the address space is used up.
+    pub fn allocate(&mut self, kind: BlockKind, size: u64, byte: Byte) -> Option<BlockRef> {
+        let address = self.next_address;
+        let end = address.checked_add(size).filter(|&end| end <= self.last_address)?;
+        self.next_address = (end + SPACING / 4).next_multiple_of(SPACING);
+        let contents = Contents::filled(size, byte);
+        self.stored_bytes += contents.stored();
+        self.blocks.push(Block {
+            kind,
+            address,
+            size,
+            is_live: true,
+            born: self.now,
+            released: self.now,
+            read_only: false,
+            escaped: false,
+            exposed: false,
+            size_term: None,
+            contents,
+        });
+        Some(BlockRef::at(self.blocks.len() - 1))
+    }
+
+    pub fn kill(&mut self, block: BlockRef) {
+        self.replace_contents(block, Contents::None);
+        self.release(Some(block));
+        self.block_mut(block).is_live = false;
+    }
+
+    pub fn fill_whole(&mut self, block: BlockRef, byte: Byte) {
+        self.replace_contents(block, Contents::filled(self.block(block).size, byte));
+    }
+
+    fn replace_contents(&mut self, block: BlockRef, contents: Contents) {
+        self.stored_bytes += contents.stored();
+        let old = std::mem::replace(&mut self.block_mut(block).contents, contents);
+        self.stored_bytes -= old.stored();
+        old.for_each_target(|target| self.release(Some(target)));
+    }
+
+    /// Notes that a pointer to `block` ceases to exist. These times are all it takes to tell where a block was lost.
+    #[inline]
+    pub fn release(&mut self, block: Option<BlockRef>) {
+        if let Some(block) = block.map(|block| &mut self.blocks[block.index()])
+            && block.is_live
+        {
+            block.released = self.now;
+        }
+    }
+
+    pub fn escape(&mut self, block: Option<BlockRef>) {
+        if let Some(block) = block
+            && !std::mem::replace(&mut self.block_mut(block).escaped, true)
+        {
+            self.escaped.push(block);
+        }
+    }
+
+    /// The block that holds this address, or ends just before it.
+    pub fn block_around(&self, address: u64) -> Option<BlockRef> {
+        let index = self.blocks.partition_point(|block| block.address <= address).checked_sub(1)?;
+        (address - self.blocks[index].address <= self.blocks[index].size).then(|| BlockRef::at(index))
+    }
+
+    /// Overwrites a range that lies in the block.
+    #[inline]
+    pub fn write(&mut self, block: BlockRef, mut offset: u64, mut bytes: &[Byte]) {
+        let mut contents = std::mem::replace(&mut self.block_mut(block).contents, Contents::None);
+        self.stored_bytes -= contents.stored();
+        let mut released = None;
+        while !bytes.is_empty() {
+            let tail = contents.tail_mut(offset);
+            let count = tail.len().min(bytes.len());
+            for (old, new) in tail.iter_mut().zip(bytes) {
+                if old.block != released {
+                    released = old.block;
+                    self.release(released);
+                }
+                *old = *new;
+            }
+            (offset, bytes) = (offset + count as u64, &bytes[count..]);
+        }
+        self.stored_bytes += contents.stored();
+        self.block_mut(block).contents = contents;
+    }
+}

@@ -1,9 +1,6 @@
 //! The choice of a numeric domain at run time, so that the layers above are compiled once.
 
-use super::{Constraint, Interval, Intervals, Linear, Node, Numeric, WithEqualities};
-
-type Octagons = Intervals;
-type Polyhedra = Intervals;
+use super::{Constraint, Interval, Intervals, Linear, Node, Numeric, Octagons, Polyhedra, WithEqualities};
 
 /// One of the numeric domains, with equalities and disequalities.
 ///

@@ -1,5 +1,6 @@
 //! The non-relational domain: an interval and a congruence for each node.
 
+use super::arithmetic::{product, sum};
 use super::congruence::Congruence;
 use super::range::Range;
 use super::shared::Shared;
@@ -43,7 +44,31 @@ impl Intervals {
         self.position(node).map_or(&Range::ALL, |index| &self.ranges[index].1)
     }
 
-    fn set(&mut self, node: Node, range: Range) {
+    pub(super) fn constant(&self, node: Node) -> Option<i128> {
+        self.range(node).as_point()
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &(Node, Range)> {
+        self.ranges.iter()
+    }
+
+    pub(super) fn minimum_of_terms(&self, terms: &[(Node, i128)]) -> Option<i128> {
+        terms.iter().try_fold(0, |total, &(node, factor)| {
+            let bounds = &self.range(node).interval;
+            sum(total, product(if factor > 0 { bounds.low } else { bounds.high }?, factor)?)
+        })
+    }
+
+    pub(super) fn minimum(&self, expression: &Linear) -> Option<i128> {
+        sum(self.minimum_of_terms(expression.terms())?, expression.constant())
+    }
+
+    pub(super) fn congruence(&self, expression: &Linear) -> Congruence {
+        let terms = expression.terms().iter().map(|&(node, factor)| self.range(node).congruence.times(factor));
+        terms.fold(Congruence::point(expression.constant()), Congruence::plus)
+    }
+
+    pub(super) fn set(&mut self, node: Node, range: Range) {
         match self.position(node) {
             Ok(index) if range == Range::ALL => drop(self.ranges.to_mut().remove(index)),
             Ok(index) if range != self.ranges[index].1 => self.ranges.to_mut()[index].1 = range,
@@ -92,20 +117,12 @@ impl Intervals {
         Some(())
     }
 
-    /// `None` if the constraint cannot hold.
-    pub(super) fn try_guard(&mut self, constraint: &Constraint) -> Option<()> {
-        let at_least = |low| Interval { low: Some(low), high: None };
-        match constraint {
-            _ if !constraint.expression().is_moderate() => Some(()),
-            Constraint::Zero(zero) => self.propagate(zero, Interval::point(0), Congruence::point(0)),
-            Constraint::NonNegative(value) => self.propagate(value, at_least(0), Congruence::ALL),
-            Constraint::Multiple(value, modulus) => self.propagate(value, Interval::ALL, Congruence::new(*modulus, 0)),
-            Constraint::NonZero(value) => match self.bounds(value) {
-                Interval { low: Some(0), .. } => self.propagate(value, at_least(1), Congruence::ALL),
-                Interval { high: Some(0), .. } => self.propagate(value, at_least(1).times(-1), Congruence::ALL),
-                _ => Some(()),
-            },
-        }
+    pub(super) fn guard_zero(&mut self, value: &Linear) -> Option<()> {
+        self.propagate(value, Interval::point(0), Congruence::point(0))
+    }
+
+    pub(super) fn guard_non_negative(&mut self, value: &Linear) -> Option<()> {
+        self.propagate(value, Interval { low: Some(0), high: None }, Congruence::ALL)
     }
 
     /// An upper bound, made node by node.
@@ -126,7 +143,9 @@ impl Numeric for Intervals {
     }
 
     fn guard(&mut self, constraint: &Constraint) {
-        if !self.is_bottom && self.try_guard(constraint).is_none() {
+        let value = constraint.expression();
+        let Range { interval, congruence } = self.evaluate(value).allowed_by(constraint);
+        if !self.is_bottom && value.is_moderate() && self.propagate(value, interval, congruence).is_none() {
             *self = Intervals::bottom();
         }
     }
@@ -194,7 +213,7 @@ impl Numeric for Intervals {
     }
 
     fn simplify(&self, expression: &Linear) -> Linear {
-        let constant = |node| self.range(node).as_point();
+        let constant = |node| self.constant(node);
         if expression.nodes().all(|node| constant(node).is_none()) {
             return expression.clone();
         }

@@ -8,8 +8,13 @@ mod interval;
 mod intervals;
 mod linear;
 pub mod machine;
+mod octagons;
+mod polyhedra;
 mod range;
+mod relational;
 mod shared;
+#[cfg(test)]
+mod tests;
 
 use std::fmt::Debug;
 
@@ -18,6 +23,8 @@ pub use equalities::WithEqualities;
 pub use interval::Interval;
 pub use intervals::Intervals;
 pub use linear::{Constraint, Linear, Node};
+pub use octagons::Octagons;
+pub use polyhedra::Polyhedra;
 
 /// A numeric abstract domain over a changing set of nodes.
 ///
@@ -30,7 +37,15 @@ pub trait Numeric: Clone + Debug {
     fn guard(&mut self, constraint: &Constraint);
 
     /// Holds each valuation with `node` set to what `value` was in it.
-    fn assign(&mut self, node: Node, value: &Linear);
+    fn assign(&mut self, node: Node, value: &Linear) {
+        if value.coefficient(node) == 0 && value.is_moderate() {
+            self.delete(&|other| other == node);
+            return self.guard(&Constraint::equal(node, value.clone()));
+        }
+        let mut new_nodes = identity(self.nodes().into_iter().chain(value.nodes()).filter(|&other| other != node));
+        new_nodes.push((node, value.clone()));
+        *self = self.rename(&new_nodes);
+    }
 
     /// The paper's `delete`: projects out every node that `is_dead`.
     fn delete(&mut self, is_dead: &dyn Fn(Node) -> bool);
@@ -70,4 +85,12 @@ pub trait Numeric: Clone + Debug {
     /// An expression with the same value in every valuation. Expressions that the domain knows to be equal
     /// mostly simplify to the same one.
     fn simplify(&self, expression: &Linear) -> Linear;
+}
+
+/// The argument of `rename` that keeps just these nodes, in ascending order.
+fn identity(nodes: impl IntoIterator<Item = Node>) -> Vec<(Node, Linear)> {
+    let mut nodes = Vec::from_iter(nodes);
+    nodes.sort_unstable();
+    nodes.dedup();
+    nodes.into_iter().map(|node| (node, node.into())).collect()
 }

@@ -62,10 +62,15 @@ impl Range {
     }
 
     /// Takes `other` only for a gain that can recur finitely often: a first congruence, or a bound with another
-    /// number of digits. Counting those of `high + 1` makes any step back from a type's limit such a gain.
+    /// number of digits. Counting those of the next member makes any step back from a type's limit such a gain.
     pub fn narrow(&self, other: &Range) -> Range {
         let coarse = |Range { interval, congruence }: &Range| {
-            (interval.low.map(magnitude), interval.high.map(|high| magnitude(high + 1)), congruence.modulus.min(2))
+            let step = congruence.modulus.max(1);
+            (
+                interval.low.map(|low| magnitude(low - step + 1)),
+                interval.high.map(|high| magnitude(high + step)),
+                congruence.modulus.min(2),
+            )
         };
         self.meet(other).filter(|both| coarse(both) != coarse(self)).unwrap_or(*self)
     }
@@ -77,6 +82,19 @@ impl Range {
             Constraint::NonZero(_) => !self.interval.contains(0) || !self.congruence.contains(0),
             Constraint::NonNegative(_) => self.interval.low >= Some(0),
             Constraint::Multiple(_, modulus) => Congruence { modulus: *modulus, residue: 0 }.includes(self.congruence),
+        }
+    }
+
+    /// Holds each member of this range that the constraint allows its expression to be.
+    pub fn allowed_by(&self, constraint: &Constraint) -> Range {
+        let between = |low, high| Range { interval: Interval { low, high }, ..Range::ALL };
+        match constraint {
+            Constraint::Zero(_) => Range::point(0),
+            Constraint::NonNegative(_) => between(Some(0), None),
+            Constraint::Multiple(_, modulus) => Range { congruence: Congruence::new(*modulus, 0), ..Range::ALL },
+            Constraint::NonZero(_) if self.interval.low == Some(0) => between(Some(1), None),
+            Constraint::NonZero(_) if self.interval.high == Some(0) => between(None, Some(-1)),
+            Constraint::NonZero(_) => Range::ALL,
         }
     }
 

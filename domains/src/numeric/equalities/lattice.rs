@@ -1,7 +1,7 @@
 //! Operations on two values, which must first agree on their leaders.
 
 use super::{Alias, WithEqualities};
-use crate::numeric::{Constraint, Linear, Node, Numeric};
+use crate::numeric::{Constraint, Linear, Node, Numeric, identity};
 
 impl<N: Numeric> WithEqualities<N> {
     /// The inner value as it would be with other aliases, which must hold here.
@@ -11,8 +11,8 @@ impl<N: Numeric> WithEqualities<N> {
         {
             return self.inner.clone();
         }
-        let is_leader = |node| aliases.binary_search_by_key(&node, |alias| alias.node).is_err();
-        let mut leaders = self.identity(is_leader, []);
+        let is_leader = |node: &Node| aliases.binary_search_by_key(node, |alias| alias.node).is_err();
+        let mut leaders = identity(self.nodes().into_iter().filter(is_leader));
         for (node, value) in &mut leaders {
             if let Some(alias) = self.alias(*node) {
                 *value = alias.value();

@@ -4,7 +4,7 @@ mod lattice;
 mod rename;
 
 use super::shared::Shared;
-use super::{Constraint, Interval, Linear, Node, Numeric};
+use super::{Constraint, Interval, Linear, Node, Numeric, identity};
 
 /// Excluding one value can expose the next, as in `x != 0, x != 1, x >= 0`; this many in a row are followed.
 const MAX_TIGHTENING_ROUNDS: usize = 16;
@@ -144,16 +144,10 @@ impl<N: Numeric> Numeric for WithEqualities<N> {
         self.reduce();
     }
 
-    fn assign(&mut self, node: Node, value: &Linear) {
-        let mut new_nodes = self.identity(|other| other != node, value.nodes());
-        new_nodes.push((node, value.clone()));
-        *self = self.rename(&new_nodes);
-    }
-
     fn delete(&mut self, is_dead: &dyn Fn(Node) -> bool) {
         self.aliases.retain(|alias| !is_dead(alias.node));
         if self.own_nodes().any(is_dead) {
-            *self = self.rename(&self.identity(|node| !is_dead(node), []));
+            *self = self.rename(&identity(self.nodes().into_iter().filter(|&node| !is_dead(node))));
         } else {
             self.inner.delete(is_dead);
         }

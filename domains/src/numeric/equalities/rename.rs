@@ -6,19 +6,6 @@ use super::{Alias, WithEqualities};
 use crate::numeric::{Linear, Node, Numeric};
 
 impl<N: Numeric> WithEqualities<N> {
-    /// Maps to itself each node that is constrained or among `others`, if it `is_kept`.
-    pub(super) fn identity(
-        &self,
-        is_kept: impl Fn(Node) -> bool,
-        others: impl IntoIterator<Item = Node>,
-    ) -> Vec<(Node, Linear)> {
-        let mut nodes = self.nodes();
-        nodes.extend(others);
-        nodes.sort_unstable();
-        nodes.dedup();
-        nodes.into_iter().filter(|&node| is_kept(node)).map(|node| (node, node.into())).collect()
-    }
-
     pub(super) fn renamed(&self, new_nodes: &[(Node, Linear)]) -> Self {
         // Sorting by their simplified terms brings together the new nodes that differ by a constant.
         let mut resolved: Vec<(Node, Linear)> = Vec::with_capacity(new_nodes.len());
@@ -57,5 +44,13 @@ fn translate(value: &Linear, leaders: &[(&Linear, Node)]) -> Option<Linear> {
         Some(Linear::from(leader).with_constant(sum.constant() - old.constant()))
     };
     let up_to_sign = |sum: &Linear| with_terms(sum).or_else(|| with_terms(&-sum.clone()).map(|negated| -negated));
-    up_to_sign(value).or_else(|| value.checked_substitute(|node| up_to_sign(&node.into())))
+    // A node without a copy may still be the one unknown in the value of a leader, as `a` is in `n = a + b`.
+    let solved = |node: Node| {
+        leaders.iter().filter(|leader| leader.0.coefficient(node).abs() == 1).find_map(|&(old, leader)| {
+            let rest =
+                old.checked_substitute(|other| if other == node { Some(0.into()) } else { up_to_sign(&other.into()) })?;
+            Some((Linear::from(leader) - rest) * old.coefficient(node))
+        })
+    };
+    up_to_sign(value).or_else(|| value.checked_substitute(|node| up_to_sign(&node.into()).or_else(|| solved(node))))
 }

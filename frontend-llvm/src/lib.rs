@@ -1,1 +1,116 @@
-//! Loads LLVM IR, links it and lowers it to [`heapwise_ir`].
+//! Loads LLVM IR, links it, and lowers it to [`heapwise_ir`]. No LLVM pass runs, since optimisation deletes faults.
+//!
+//! A program that depends on this crate links LLVM from its build script, as `driver/build.rs` does.
+
+mod error;
+mod expr;
+mod graph;
+mod isolate;
+mod link;
+mod llvm;
+mod lower;
+mod read;
+mod simplify;
+mod source;
+
+use std::sync::{Mutex, PoisonError};
+
+use heapwise_ir::Program;
+use inkwell::context::Context;
+
+pub use error::LoadError;
+/// The bindings whose `Module` [`load_module`] takes.
+pub use inkwell;
+use link::Unit;
+use llvm::{Linkage, Module};
+
+/// Textual IR or bitcode, with the name that errors give it.
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+/// The symbols with external linkage of one input.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Symbols {
+    /// A second definition of one of these is an error.
+    pub defined: Vec<String>,
+    /// Weak and tentative definitions, which give way to others.
+    pub weak: Vec<String>,
+    pub undefined: Vec<String>,
+}
+
+/// A child process must not start while another thread holds one of LLVM's locks.
+static LLVM_IN_USE: Mutex<()> = Mutex::new(());
+
+/// The version of LLVM that reads the inputs, such as `22.1.0`.
+pub fn llvm_version() -> String {
+    env!("HEAPWISE_LLVM_VERSION").to_owned()
+}
+
+/// Parses, verifies, links and lowers the inputs. However damaged they are, the process survives.
+pub fn load(inputs: &[Input]) -> Result<Program, LoadError> {
+    load_with_models(inputs, &[])
+}
+
+/// As [`load`]. What a model defines replaces the inputs' definitions of that name, `static` ones included.
+pub fn load_with_models(inputs: &[Input], models: &[Input]) -> Result<Program, LoadError> {
+    let _guard = LLVM_IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
+    inputs.iter().chain(models).try_for_each(rehearse)?;
+    load_unguarded(inputs, models)
+}
+
+/// As [`load_with_models`], for what a compiler has just written. It saves the trial in a child process, which
+/// takes as long as the load, and which alone keeps damaged input from crashing LLVM's readers.
+pub fn load_compiler_output(inputs: &[Input], models: &[Input]) -> Result<Program, LoadError> {
+    let _guard = LLVM_IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
+    load_unguarded(inputs, models)
+}
+
+/// Lowers a valid module that is already in memory, and leaves it as it is.
+pub fn load_module(name: &str, module: &inkwell::module::Module<'_>) -> Result<Program, LoadError> {
+    lower::program(&[Unit { name, module: Module::of(module), is_model: false }])
+}
+
+pub fn symbols(input: &Input) -> Result<Symbols, LoadError> {
+    let _guard = LLVM_IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
+    read::check_format(input)?;
+    isolate::survives(input, || drop(symbols_unguarded(input)))?;
+    symbols_unguarded(input)
+}
+
+fn rehearse(input: &Input) -> Result<(), LoadError> {
+    read::check_format(input)?;
+    isolate::survives(input, || drop(load_unguarded(std::slice::from_ref(input), &[])))
+}
+
+fn symbols_unguarded(input: &Input) -> Result<Symbols, LoadError> {
+    let context = Context::create();
+    let module = read::parse(&context, input)?;
+    let mut symbols = Symbols::default();
+    for symbol in link::program_symbols(Module::of(&module)) {
+        let list = match symbol.linkage() {
+            Linkage::Local => continue,
+            Linkage::Strong => &mut symbols.defined,
+            Linkage::Weak | Linkage::Common => &mut symbols.weak,
+            Linkage::Declared | Linkage::Optional | Linkage::Inline => &mut symbols.undefined,
+        };
+        list.push(symbol.name().into_owned());
+    }
+    Ok(symbols)
+}
+
+fn load_unguarded(inputs: &[Input], models: &[Input]) -> Result<Program, LoadError> {
+    let all: Vec<&Input> = inputs.iter().chain(models).collect();
+    // In a shared context, LLVM would rename the struct types that several inputs have.
+    let contexts: Vec<Context> = all.iter().map(|_| Context::create()).collect();
+    let modules = all.iter().zip(&contexts).map(|(input, context)| read::parse(context, input));
+    let modules = modules.collect::<Result<Vec<_>, _>>()?;
+    let units = all.iter().zip(&modules).enumerate().map(|(index, (input, module))| Unit {
+        name: &input.name,
+        module: Module::of(module),
+        is_model: index >= inputs.len(),
+    });
+    lower::program(&units.collect::<Vec<_>>())
+}

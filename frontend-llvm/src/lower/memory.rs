@@ -1,0 +1,120 @@
+//! Loads, stores and atomics. With one thread, an atomic operation is a plain one.
+
+use heapwise_ir::{BinaryOp, Command, Comparison, Expr, Scalar, Terminator};
+
+use super::arithmetic::binary_op;
+use super::body::Body;
+use super::layout::{Part, words};
+use super::wide::{Number, regroup};
+use super::{Lowered, Lowering, unsupported};
+use crate::expr::not;
+use crate::llvm::{Shape, Type, Value};
+
+impl<'m> Lowering<'m> {
+    /// Where each part of the type lies in memory.
+    pub fn byte_offsets(&mut self, ty: Type<'m>) -> Lowered<Vec<(u64, Scalar)>> {
+        in_bytes(&self.parts(ty)?)
+    }
+
+    /// What an access touches: the parts of the type, or whole words where it packs lanes of less than a byte.
+    fn cells(&mut self, ty: Type<'m>) -> Lowered<Vec<Part>> {
+        let parts = self.parts(ty)?;
+        Ok(match ty.shape() {
+            Shape::Vector { count, .. } if !self.bits_of(ty).is_multiple_of(8) => {
+                words(self.bits_of(ty) * count as u32).collect()
+            }
+            _ => parts.to_vec(),
+        })
+    }
+}
+
+fn in_bytes(parts: &[Part]) -> Lowered<Vec<(u64, Scalar)>> {
+    let place = |part: &Part| match part.bit_offset % 8 {
+        0 => Ok((part.bit_offset / 8, part.scalar)),
+        _ => unsupported("a packed vector of bits in memory"),
+    };
+    parts.iter().map(place).collect()
+}
+
+impl<'m> Body<'_, 'm> {
+    pub fn load(&mut self, instruction: Value<'m>) -> Lowered<Vec<Expr>> {
+        let pointer = instruction.operand(0);
+        if let Some(variable) = self.frame.variable_at(pointer) {
+            return Ok(vec![self.snapshot(self.read(variable))]);
+        }
+        let address = self.scalar(pointer)?;
+        self.read_memory(&address, instruction.ty())
+    }
+
+    pub fn store(&mut self, instruction: Value<'m>) -> Lowered<()> {
+        let (value, pointer) = (instruction.operand(0), instruction.operand(1));
+        if let Some(target) = self.frame.variable_at(pointer) {
+            let value = self.scalar(value)?;
+            self.emit(Command::Assign { target, value });
+            return Ok(());
+        }
+        let (address, parts) = (self.scalar(pointer)?, self.value(value)?);
+        self.write_memory(&address, value.ty(), &parts)
+    }
+
+    /// Loads a scalar now.
+    pub fn fetch(&mut self, base: &Expr, offset: u64, scalar: Scalar) -> Expr {
+        let address = self.shared.pointer.advance(base.clone(), offset).into();
+        self.snapshot(Expr::Load { address, scalar, position: self.position })
+    }
+
+    pub fn put(&mut self, base: &Expr, offset: u64, value: Expr) {
+        self.emit(Command::Store { address: self.shared.pointer.advance(base.clone(), offset), value });
+    }
+
+    pub fn read_memory(&mut self, address: &Expr, ty: Type<'m>) -> Lowered<Vec<Expr>> {
+        let cells = self.shared.cells(ty)?;
+        let values = in_bytes(&cells)?.into_iter().map(|(offset, scalar)| self.fetch(address, offset, scalar));
+        let values: Vec<Expr> = values.collect();
+        Ok(regroup(&cells, &values, &self.shared.parts(ty)?))
+    }
+
+    pub fn write_memory(&mut self, address: &Expr, ty: Type<'m>, parts: &[Expr]) -> Lowered<()> {
+        let cells = self.shared.cells(ty)?;
+        let values = regroup(&self.shared.parts(ty)?, parts, &cells);
+        in_bytes(&cells)?.into_iter().zip(values).for_each(|((offset, _), value)| self.put(address, offset, value));
+        Ok(())
+    }
+
+    pub fn atomic_update(&mut self, instruction: Value<'m>) -> Lowered<Vec<Expr>> {
+        let (ty, address) = (instruction.ty(), self.scalar(instruction.operand(0))?);
+        let operand = self.value(instruction.operand(1))?;
+        let old = self.read_memory(&address, ty)?;
+        let new = match (instruction.atomic_operation(), &old[..], &operand[..]) {
+            ("xchg", ..) => operand,
+            (operation, [old], [operand]) => {
+                let (width, old, operand) = (self.shared.width_of(old), old.clone(), operand.clone());
+                vec![match operation {
+                    _ if let Some(op) = binary_op(operation) => width.binary(op, old, operand),
+                    "nand" => width.apply(BinaryOp::Xor, width.binary(BinaryOp::And, old, operand), u64::MAX),
+                    "max" | "min" | "umax" | "umin" => {
+                        self.extremum(operation.ends_with("max"), !operation.starts_with('u'), width, old, operand)
+                    }
+                    _ => Expr::Unknown(Scalar::int(width.0)),
+                }]
+            }
+            _ => self.unknown(ty)?,
+        };
+        self.write_memory(&address, ty, &new)?;
+        Ok(old)
+    }
+
+    /// A weak exchange never fails without cause here, as on x86.
+    pub fn compare_exchange(&mut self, instruction: Value<'m>) -> Lowered<Vec<Expr>> {
+        let (address, ty) = (self.scalar(instruction.operand(0))?, instruction.operand(1).ty());
+        let (expected, new) = (self.lanes(instruction.operand(1))?.remove(0), self.value(instruction.operand(2))?);
+        let old = Number { bits: expected.bits, words: self.read_memory(&address, ty)? };
+        let matches = self.compare_numbers(Comparison::Equal, &old, &expected);
+        let (matches, after) = (self.named(matches), self.new_block());
+        self.leave_if(not(matches.clone()), after);
+        self.write_memory(&address, ty, &new)?;
+        self.end_block(Terminator::Jump(after));
+        self.current = after;
+        Ok(old.words.into_iter().chain([matches]).collect())
+    }
+}

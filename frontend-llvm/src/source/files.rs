@@ -1,0 +1,44 @@
+//! Source files and positions.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use heapwise_ir::{FileId, Position};
+use rustc_hash::FxHashMap;
+
+use crate::llvm::Node;
+
+pub struct Files<'m> {
+    pub paths: Vec<PathBuf>,
+    by_node: FxHashMap<Node<'m>, FileId>,
+    by_path: FxHashMap<PathBuf, FileId>,
+    working_directory: Option<PathBuf>,
+}
+
+impl<'m> Files<'m> {
+    pub fn new() -> Files<'m> {
+        let working_directory = std::env::current_dir().ok();
+        Files { paths: Vec::new(), by_node: FxHashMap::default(), by_path: FxHashMap::default(), working_directory }
+    }
+
+    /// Of a location, a variable or a function.
+    pub fn position(&mut self, node: Option<Node<'m>>) -> Option<Position> {
+        let facts = node?.facts();
+        let file = facts.file.filter(|_| facts.line != 0)?;
+        Some(Position { file: self.file(file), line: facts.line, column: facts.column })
+    }
+
+    fn file(&mut self, node: Node<'m>) -> FileId {
+        *self.by_node.entry(node).or_insert_with(|| {
+            let [directory, name] = node.file_parts().map(|part| Path::new(OsStr::from_bytes(part)));
+            let is_here = self.working_directory.as_deref() == Some(directory);
+            let path = if is_here { name.to_owned() } else { directory.join(name) };
+            let path = path.strip_prefix(".").unwrap_or(&path);
+            *self.by_path.entry(path.to_owned()).or_insert_with(|| {
+                self.paths.push(path.to_owned());
+                FileId(self.paths.len() as u32 - 1)
+            })
+        })
+    }
+}

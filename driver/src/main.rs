@@ -1,3 +1,73 @@
 //! The `heapwise` command.
 
-fn main() {}
+mod cli;
+mod compiler;
+mod database;
+mod input;
+mod load;
+mod run;
+mod task;
+
+use std::io::{Write, stderr, stdout};
+
+use anstream::{AutoStream, ColorChoice};
+use anyhow::{Context, Result};
+use heapwise_outcome::Verdict;
+use heapwise_session::{ERROR_STATUS, Results, Settings, note, print};
+
+use crate::cli::Action;
+
+fn main() {
+    let status = perform(cli::parse().action).unwrap_or_else(|error| {
+        let _ = writeln!(stderr(), "error: {error:#}");
+        ERROR_STATUS
+    });
+    // Without LLVM's destructors, which take time and could pull the ground from under a thread that overran.
+    signal_hook::low_level::exit(status.into())
+}
+
+fn perform(action: Action) -> Result<u8> {
+    let text = match action {
+        Action::Check { sources, analysis, report } => {
+            let results = run::analyse(sources, Settings { analysis, report })?;
+            return results.publish(&mut stdout(), AutoStream::choice(&stdout()) != ColorChoice::Never);
+        }
+        Action::Infer { sources, analysis } => {
+            definitions(&run::analyse(sources, Settings { analysis, ..Settings::default() })?)
+        }
+        Action::Explain { kind: None } => {
+            heapwise_report::kinds().map(|(name, title)| format!("{name:24}{title}\n")).collect()
+        }
+        Action::Explain { kind: Some(kind) } => heapwise_report::explain(&kind)
+            .with_context(|| format!("`{kind}` is no kind of finding: `heapwise explain` lists them"))?
+            .into(),
+        Action::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut cli::command(), "heapwise", &mut script);
+            String::from_utf8(script)?
+        }
+        Action::Man { folder } => {
+            clap_mangen::generate_to(cli::command(), &folder)
+                .with_context(|| format!("cannot write into {}", folder.display()))?;
+            String::new()
+        }
+    };
+    print(&mut stdout(), &text)?;
+    Ok(0)
+}
+
+/// The definitions of all entries, each once.
+fn definitions(results: &Results) -> String {
+    let mut paragraphs: Vec<&str> = vec![];
+    for outcome in results.outcomes() {
+        if outcome.verdict != Verdict::Safe {
+            note(format_args!("`{}` is not proved: its verdict is {}", outcome.entry, outcome.verdict.name()));
+        }
+        for paragraph in outcome.definitions.split("\n\n").map(str::trim).filter(|paragraph| !paragraph.is_empty()) {
+            if !paragraphs.contains(&paragraph) {
+                paragraphs.push(paragraph);
+            }
+        }
+    }
+    paragraphs.iter().map(|paragraph| format!("{paragraph}\n")).collect::<Vec<_>>().join("\n")
+}

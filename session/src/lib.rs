@@ -14,7 +14,7 @@ mod watch;
 
 pub use entries::Target;
 pub use property::Specification;
-pub use results::{Results, print};
+pub use results::{Results, note, print};
 pub use session::{Session, Stopped};
 pub use settings::{AnalysisSettings, Format, ReportSettings, Settings};
 pub use watch::STACK_BYTES;

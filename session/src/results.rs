@@ -1,5 +1,6 @@
 //! Handing out what a run found.
 
+use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::sync::Arc;
 
@@ -32,6 +33,8 @@ impl Results {
 
     /// Writes the output files, then the report to `stream`, and returns the exit status.
     pub fn publish(mut self, stream: &mut dyn Write, colour: bool) -> Result<u8> {
+        let reproducer =
+            self.outputs.iter().find(|output| output.kind == OutputKind::Reproducer).and_then(|_| self.reproducer());
         let mut report = Report::new(&Program::default(), vec![], ReportOptions { colour, ..self.options });
         for part in &mut self.parts {
             report.add(part.analysis.program(), std::mem::take(&mut part.outcomes));
@@ -39,7 +42,10 @@ impl Results {
         let write = |output: &Output| match output.kind {
             OutputKind::Html => output.write(report.html()),
             OutputKind::Dot => output.write(report.dot()),
-            OutputKind::Reproducer => anyhow::bail!("this build cannot write a reproducer"),
+            OutputKind::Reproducer => reproducer.clone().map(|source| output.write(source)).unwrap_or_else(|| {
+                note(format_args!("there is no confirmed fault, so {} was not written", output.path.display()));
+                Ok(())
+            }),
         };
         // One that fails costs neither the others nor the report.
         let written: Vec<Result<()>> = self.outputs.iter().map(write).collect();
@@ -53,6 +59,19 @@ impl Results {
         written.into_iter().collect::<Result<()>>()?;
         Ok(report.exit_code())
     }
+
+    fn reproducer(&self) -> Option<String> {
+        self.parts.iter().find_map(|part| {
+            let fault =
+                part.outcomes.iter().flat_map(|outcome| &outcome.findings).find(|finding| finding.is_confirmed())?;
+            Some(heapwise_report::reproducer(part.analysis.program(), fault))
+        })
+    }
+}
+
+/// Says something on standard error that is no part of the report.
+pub fn note(message: impl Display) {
+    let _ = writeln!(std::io::stderr(), "note: {message}");
 }
 
 /// Writes `text`. A reader that has gone, as `head` does, is no error.

@@ -52,11 +52,11 @@ pub struct AnalysisSettings {
     /// Read inductive definitions from this file, in addition to the inferred ones
     #[arg(long, value_name = "FILE")]
     pub definitions: Option<PathBuf>,
-    /// Treat this function like malloc; may be repeated
-    #[arg(long, value_name = "FUNCTION")]
+    /// Treat this function like malloc, with the size in argument N; may be repeated
+    #[arg(long, value_name = "FUNCTION[:N]")]
     pub allocator: Vec<String>,
-    /// Treat this function like free; may be repeated
-    #[arg(long, value_name = "FUNCTION")]
+    /// Treat this function like free, with the pointer in argument N; may be repeated
+    #[arg(long, value_name = "FUNCTION[:N]")]
     pub deallocator: Vec<String>,
 
     /// End the whole run after this long, with a report of what is known

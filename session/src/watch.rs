@@ -36,7 +36,9 @@ impl fmt::Display for Limit {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Limit::Time => write!(formatter, "time ran out"),
-            Limit::Memory(bytes) => write!(formatter, "the memory limit of {} MiB was reached", bytes >> 20),
+            Limit::Memory(bytes) => {
+                write!(formatter, "the memory limit of {} MiB was reached", bytes.div_ceil(1 << 20))
+            }
             Limit::Interrupt => write!(formatter, "the run was interrupted"),
         }
     }

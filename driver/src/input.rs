@@ -37,7 +37,9 @@ pub fn read(path: &Path, compiler: &Compiler) -> Result<Ir> {
     match path.extension().and_then(OsStr::to_str) {
         _ if is_binary => return as_it_is(bytes),
         Some("ll" | "bc") => return as_it_is(bytes),
-        Some("cc" | "cpp" | "cxx" | "C" | "hpp") => bail!("{name} is C++, and Heapwise compiles only C"),
+        Some("cc" | "cpp" | "cxx" | "hpp") => {
+            bail!("{name} is C++, and Heapwise compiles only C: give it the IR from `clang++ -g -c -emit-llvm`")
+        }
         Some("prp") => bail!("{name} is a property: give it to --property"),
         Some("c") => {}
         Some("i") => unit.flags = gcc_types(&bytes).map(Into::into).collect(),

@@ -128,9 +128,8 @@ fn named_compilations(compilations: &[Compilation], files: &[PathBuf]) -> Result
 }
 
 fn shortened(path: &Path) -> String {
-    let real = path.canonicalize().unwrap_or(path.into());
     let here = std::env::current_dir().unwrap_or_default();
-    real.strip_prefix(here).unwrap_or(&real).display().to_string()
+    path.strip_prefix(here).unwrap_or(path).display().to_string()
 }
 
 fn listed(names: impl ExactSizeIterator<Item = String>) -> String {

@@ -3,6 +3,7 @@
 use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, bail};
 use heapwise_session::{Results, Session, Settings};
@@ -21,7 +22,10 @@ pub fn analyse(mut sources: Sources, mut settings: Settings) -> Result<Results> 
     let mut session = Session::new(settings.clone(), &files)?;
     session
         .show_progress(std::io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb"));
+    // Once the analysis is over nothing looks at the interrupt flag, so a signal must end the process again.
+    let is_over = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register_conditional_default(signal, is_over.clone())?;
         signal_hook::flag::register(signal, session.interrupt_flag())?;
     }
 
@@ -30,10 +34,12 @@ pub fn analyse(mut sources: Sources, mut settings: Settings) -> Result<Results> 
     let loaded =
         session.load(move || Loader { sources: &sources, settings: &settings.analysis, compiler: &shared }.targets());
     compiler.stop();
-    match loaded? {
-        Ok(targets) => session.check(targets),
-        Err(stopped) => Ok(session.give_up(stopped)),
-    }
+    let results = match loaded? {
+        Ok(targets) => session.check(targets)?,
+        Err(stopped) => session.give_up(stopped),
+    };
+    is_over.store(true, Ordering::Relaxed);
+    Ok(results)
 }
 
 /// Replaces the inputs that stand for other inputs, and drops repeated ones.

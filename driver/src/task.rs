@@ -9,6 +9,7 @@ use serde::Deserialize;
 use crate::cli::Sources;
 
 #[derive(Deserialize)]
+#[serde(expecting = "a task definition, with `format_version` and `input_files`")]
 struct Task {
     format_version: serde_norway::Value,
     input_files: Patterns,

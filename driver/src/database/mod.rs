@@ -69,7 +69,11 @@ pub fn read(path: &Path) -> Result<Database> {
 impl Database {
     fn add(&mut self, record: Record, folder: &Path) -> Result<()> {
         let directory = folder.join(record.directory.0);
-        let path: PathBuf = directory.join(record.file.0).components().collect();
+        let directory = directory.canonicalize().unwrap_or(directory);
+        let path = directory.join(record.file.0);
+        // The file itself may be a link, whose `#include "..."` lines look beside the link and not beside its target.
+        let real_folder = path.parent().and_then(|folder| folder.canonicalize().ok());
+        let path = real_folder.zip(path.file_name()).map_or(path.clone(), |(folder, name)| folder.join(name));
         let words = match (record.arguments, record.command) {
             (Some(arguments), _) => arguments.into_iter().map(|word| word.0).collect(),
             (None, Some(command)) => flags::split(command.0.as_encoded_bytes())?,

@@ -11,6 +11,17 @@ use crate::compiler::{Compiler, Unit, contains, mentions_header};
 
 pub const STANDARD_INPUT: &str = "-";
 
+/// Stand-ins for the floating types that GCC has built in, and so leaves undeclared in what it preprocesses.
+const GCC_TYPES: [&str; 7] = [
+    "-xc",
+    "-undef",
+    "-D_Float32=float",
+    "-D_Float64=double",
+    "-D_Float32x=double",
+    "-D_Float64x=long double",
+    "-D_Float128=__float128",
+];
+
 pub struct Ir {
     pub input: Input,
     /// Whether clang has just written it, so that it cannot be damaged.
@@ -41,8 +52,8 @@ pub fn read(path: &Path, compiler: &Compiler) -> Result<Ir> {
             bail!("{name} is C++, and Heapwise compiles only C: give it the IR from `clang++ -g -c -emit-llvm`")
         }
         Some("prp") => bail!("{name} is a property: give it to --property"),
-        Some("c") => {}
-        Some("i") => unit.flags = gcc_types(&bytes).map(Into::into).collect(),
+        Some("i") if needs_gcc_types(&bytes) => unit.flags = GCC_TYPES.map(Into::into).into(),
+        Some("c" | "i") => {}
         _ if is_textual_ir(&bytes) || bytes.contains(&0) => return as_it_is(bytes),
         _ => unit.flags = vec!["-x".into(), "c".into()],
     }
@@ -71,17 +82,7 @@ fn is_textual_ir(text: &[u8]) -> bool {
     OPENINGS.iter().any(|opening| text.trim_ascii_start().starts_with(opening.as_bytes()))
 }
 
-/// Flags that stand in for the floating types that GCC has built in, and so leaves undeclared in what it preprocesses.
-fn gcc_types(preprocessed: &[u8]) -> impl Iterator<Item = &'static str> {
-    const DEFINITIONS: [&str; 5] = [
-        "-D_Float32=float",
-        "-D_Float64=double",
-        "-D_Float32x=double",
-        "-D_Float64x=long double",
-        "-D_Float128=__float128",
-    ];
-    let needed = contains(preprocessed, "_Float")
-        && !contains(preprocessed, "typedef float _Float32")
-        && !contains(preprocessed, "typedef __float128 _Float128");
-    DEFINITIONS.into_iter().filter(move |_| needed).flat_map(|definition| ["-Xclang", definition])
+fn needs_gcc_types(preprocessed: &[u8]) -> bool {
+    let declares = |declaration| contains(preprocessed, declaration);
+    contains(preprocessed, "_Float") && !declares("typedef float _Float32") && !declares("typedef __float128 _Float128")
 }

@@ -50,15 +50,20 @@ pub(crate) fn input_name(input: &InputValue) -> String {
     }
 }
 
-/// The inputs in order, with each run of equal ones said once.
+/// The inputs in order, then the allocations that fail.
 pub(crate) fn inputs(execution: &Execution) -> Vec<String> {
-    let runs = execution.inputs.chunk_by(|one, next| one.source == next.source && one.value == next.value);
-    let phrase = |run: &[InputValue]| {
-        let repeats = if run.len() > 1 { format!(" ({} times)", run.len()) } else { String::new() };
-        format!("{} = {}{repeats}", input_name(&run[0]), run[0].value)
-    };
+    let values = execution.inputs.iter().map(|input| format!("{} = {}", input_name(input), input.value));
     let failures = execution.failed_allocations.iter().map(|index| format!("allocation number {} fails", index + 1));
-    runs.map(phrase).chain(failures).collect()
+    without_repeats(values.chain(failures).collect())
+}
+
+/// Says each run of equal lines once.
+pub(crate) fn without_repeats(lines: Vec<String>) -> Vec<String> {
+    let phrase = |run: &[String]| match run {
+        [only] => only.clone(),
+        _ => format!("{} ({} times)", run[0], run.len()),
+    };
+    lines.chunk_by(String::eq).map(phrase).collect()
 }
 
 /// Whether a step belongs in the short telling of its execution.

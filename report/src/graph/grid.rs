@@ -39,7 +39,13 @@ impl Forest {
         let mut has_predecessor = vec![false; nodes.len()];
         successors.iter().flatten().for_each(|&target| has_predecessor[target] = true);
         let mut candidates: Vec<usize> = (0..nodes.len()).collect();
-        candidates.sort_by_key(|&node| has_predecessor[node]);
+        let mut is_linked = vec![false; nodes.len()];
+        for (source, node) in nodes.iter().enumerate() {
+            for target in node.edges.iter().filter_map(|edge| edge.target) {
+                (is_linked[source], is_linked[target]) = (true, true);
+            }
+        }
+        candidates.sort_by_key(|&node| (!is_linked[node], has_predecessor[node]));
 
         let mut forest = Forest { roots: vec![], children: vec![vec![]; nodes.len()], preorder: vec![] };
         let mut visited = vec![false; nodes.len()];

@@ -21,6 +21,7 @@ pub(crate) struct Graph<'a> {
 pub(crate) struct Node<'a> {
     /// Its own name, then those of the other variables that point here.
     pub names: Vec<&'a str>,
+    /// Whether a variable points here or lives here.
     #[serde(skip_serializing_if = "is_default")]
     pub has_variable: bool,
     /// `None` if no block is known to start here.
@@ -67,6 +68,7 @@ impl<'a> Graph<'a> {
         for block in &picture.blocks {
             let node = &mut nodes[index_of(&block.node)];
             node.description = Some(&block.description);
+            node.has_variable = block.node.starts_with('&');
             (node.dead, node.highlighted) = (block.dead, block.highlighted);
             node.edges.extend(block.cells.iter().map(|cell| edge(&cell.field, Some(&cell.value), &names)));
         }
@@ -130,7 +132,7 @@ fn put_beside_nodes(facts: Vec<String>, nodes: &mut [Node]) -> Vec<String> {
     let mut owners: IndexMap<String, usize> = IndexMap::new();
     for (index, node) in nodes.iter().enumerate() {
         let arguments = node.edges.iter().flat_map(|edge| edge.arguments);
-        let arguments = arguments.map(|argument| argument.split_once(':').map_or(&**argument, |(_, value)| value));
+        let arguments = arguments.map(|argument| argument.split_once(": ").map_or(&**argument, |(_, value)| value));
         let values = node.edges.iter().map(|edge| edge.text.as_str());
         for symbol in node.names.iter().copied().chain(values).chain(arguments).flat_map(symbols) {
             // The node that has this name comes before any that mentions it.
@@ -151,8 +153,9 @@ fn put_beside_nodes(facts: Vec<String>, nodes: &mut [Node]) -> Vec<String> {
     unowned
 }
 
+/// A symbol may be qualified, as is `main::count`.
 fn symbols(text: &str) -> impl Iterator<Item = &str> {
-    let words = text.split(|character: char| !character.is_alphanumeric() && character != '_');
+    let words = text.split(|character: char| !character.is_alphanumeric() && !"_:".contains(character));
     words.filter(|word| word.starts_with(|first: char| !first.is_ascii_digit()) && !["NULL", "null"].contains(word))
 }
 

@@ -55,6 +55,11 @@ fn payloads_hang_below_the_backbone() {
 }
 
 #[test]
+fn a_block_that_nothing_links_to_does_not_part_the_others() {
+    assert_eq!(rows(&blocks(&["next", "prev"], &[('x', ""), ('a', "b."), ('b', ".d"), ('d', "")])), ["ab", "d", "x"]);
+}
+
+#[test]
 fn a_long_list_wraps() {
     let list = [('a', "b"), ('b', "c"), ('c', "d"), ('d', "e"), ('e', "f"), ('f', "g"), ('g', "a")];
     assert_eq!(rows(&blocks(&["next"], &list)), ["abcde", "fg"]);
@@ -74,9 +79,10 @@ fn every_graph_of_three_nodes_gets_three_places() {
 fn a_fact_stands_beside_the_node_that_shows_its_symbol() {
     let mut picture = blocks(&["next", "data"], &[('a', "b."), ('b', "..")]);
     picture.blocks[1].cells[1].value = PictureValue::Text("v + 1".into());
-    picture.variables = vec![("p".into(), PictureValue::Null)];
+    let first = PictureValue::Pointer { node: "a".into(), offset: 0 };
+    picture.variables = vec![("main::p".into(), PictureValue::Null), ("main::head".into(), first)];
     picture.facts = vec!["0 <= v".into(), "vv = 1".into()];
     let graph = Graph::new(&picture);
     assert_eq!(graph.nodes[1].facts, ["0 <= v"]);
-    assert_eq!(graph.facts, ["p = NULL", "vv = 1"]);
+    assert_eq!(graph.facts, ["main::p = NULL", "vv = 1"]);
 }

@@ -2,6 +2,7 @@
 // The source listing, and what is selected. Links name a selection: #finding-N, #entry-N or #line-FILE-NUMBER.
 
 const [source, fileMenu, side, panel] = ["source", "file", "side", "panel"].map((id) => document.getElementById(id));
+const CONTEXT_PIXELS = 40;
 const STATUS_MARKS = { proved: "✓", failed: "✗", open: "?" };
 const linesByPlace = new Map(report.lines.map((line) => [`${line.at.file}-${line.at.line}`, line]));
 const lineAt = (at) => linesByPlace.get(`${at.file}-${at.line}`);
@@ -35,6 +36,7 @@ function showFile(file) {
   const digits = String(lacking.at(-1)?.at.line ?? text.length).length;
   text.forEach((line, index) => rows.append(sourceRow({ file, line: index + 1 }, line, digits)));
   for (const { at } of lacking) rows.append(sourceRow(at, "(this line cannot be read)", digits));
+  source.style.setProperty("--gutter", `${digits + 6}ch`);
   source.replaceChildren(rows);
   source.scrollTop = 0;
   Object.assign(shown, { file, row: null });
@@ -50,7 +52,7 @@ function markLine(at) {
   row.ariaSelected = "true";
   // Not `scrollIntoView`, which would also scroll the verdict out of the window.
   const top = row.offsetTop - source.scrollTop;
-  if (top < 0 || top + row.offsetHeight > source.clientHeight) {
+  if (top < CONTEXT_PIXELS || top + row.offsetHeight > source.clientHeight - CONTEXT_PIXELS) {
     source.scrollTop = row.offsetTop - source.clientHeight / 2;
   }
 }
@@ -103,7 +105,7 @@ function moveInFindings(distance) {
 }
 
 function onKey(event) {
-  if (event.altKey || event.ctrlKey || event.metaKey || event.target.matches("select, input")) return;
+  if (event.altKey || event.ctrlKey || event.metaKey || event.target.matches("select, [type=range]")) return;
   const lines = { ArrowUp: -1, ArrowDown: 1, PageUp: -20, PageDown: 20, Home: -Infinity, End: Infinity }[event.key];
   const findings = { p: -1, n: 1 }[event.key];
   const steps = { ArrowLeft: -1, ArrowRight: 1 }[event.key];

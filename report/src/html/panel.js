@@ -47,7 +47,7 @@ function entryNames(entries) {
   return entries.map((entry) => report.entries[entry].name).join(", ");
 }
 
-function figure(graphNumber, caption) {
+function figure(graphNumber, caption, showsFormula) {
   graphLines ??= document.getElementById("graphs").textContent.split("\n");
   const [graph, formula] = JSON.parse(graphLines[graphNumber]);
   const svg = drawGraph(graph, formula);
@@ -56,7 +56,7 @@ function figure(graphNumber, caption) {
   return element("figure", {},
     element("figcaption", { className: "quiet" }, caption),
     element("div", { className: "drawing" }, svg),
-    element("code", {}, formula));
+    showsFormula && element("code", {}, formula));
 }
 
 function invariantView(invariant, isOpen) {
@@ -68,7 +68,7 @@ function invariantView(invariant, isOpen) {
   const view = element("details", { open: isOpen }, summary);
   const draw = () => {
     if (!view.open || view.childElementCount > 1) return;
-    view.append(...invariant.graphs.map((graph, index) => figure(graph, `State ${index + 1} of ${count}`)));
+    view.append(...invariant.graphs.map((graph, index) => figure(graph, `State ${index + 1} of ${count}`, true)));
     if (invariant.omitted) view.append(element("p", {}, `Not shown: ${counted(invariant.omitted, "more state")}.`));
   };
   view.ontoggle = draw;
@@ -100,7 +100,12 @@ function lineView(at, line) {
 function stepper(steps, onStep) {
   const last = steps.length - 1;
   let current = last;
-  const move = (distance) => show(Math.min(Math.max(current + distance, 0), last));
+  const skips = element("input", { type: "checkbox" });
+  const move = (distance) => {
+    let index = Math.min(Math.max(current + distance, 0), last);
+    while (skips.checked && distance && index > 0 && index < last && !steps[index].matters) index += distance;
+    show(index);
+  };
   const button = (text, distance) => element("button", { onclick: () => move(distance) }, text);
   const backward = [button("First", -Infinity), button("← Back", -1)];
   const forward = [button("Next →", 1), button("Fault", Infinity)];
@@ -129,10 +134,11 @@ function stepper(steps, onStep) {
     told.replaceChildren(title, prose(`, in ${step.function}: ${step.message}`));
     heap.replaceChildren(step.graph === null
       ? element("p", { className: "quiet" }, "The memory at this step was not recorded.")
-      : figure(step.graph, step.event === "fault" ? "Memory at the fault" : "Memory after this step"));
+      : figure(step.graph, step.event === "fault" ? "Memory at the fault" : "Memory after this step", false));
     onStep(step);
   }
-  const controls = element("div", { className: "controls" }, backward, slider, forward);
+  const skipping = element("label", { className: "quiet" }, skips, " Only steps that matter");
+  const controls = element("div", { className: "controls" }, backward, slider, forward, skipping);
   return { view: element("div", {}, element("h3", {}, "A failing execution"), controls, told, heap, list), move };
 }
 

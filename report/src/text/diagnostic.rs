@@ -9,7 +9,7 @@ use super::terminal::Terminal;
 use crate::Report;
 use crate::report::Listed;
 use crate::source::Sources;
-use crate::wording::{inputs, matters, printable};
+use crate::wording::{inputs, matters, printable, without_repeats};
 
 /// Longer lists lose their middle. The JSON and HTML reports have all of it.
 const MAXIMUM_LIST_LINES: usize = 24;
@@ -110,7 +110,7 @@ fn aligned<'a>(sources: &Sources, rows: impl Iterator<Item = (Position, &'a str)
     let rows: Vec<(String, &str)> = rows.map(|(position, message)| (place(position), message)).collect();
     let width = rows.iter().map(|(place, _)| place.chars().count()).max().unwrap_or(0).min(100);
     let width_of = |place: &str| if place.is_empty() { 0 } else { width };
-    rows.iter().map(|(place, message)| format!("{place:<0$}{message}", width_of(place))).collect()
+    without_repeats(rows.iter().map(|(place, message)| format!("{place:<0$}{message}", width_of(place))).collect())
 }
 
 fn placed(sources: &Sources, position: Position, message: &str) -> String {

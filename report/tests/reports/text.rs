@@ -136,7 +136,7 @@ fn a_proof_under_a_precondition_says_so() {
 fn a_long_story_keeps_its_start_and_its_end() {
     let mut finding = use_after_free();
     let steps = &mut finding.execution.as_mut().unwrap().steps;
-    steps.splice(1..1, vec![steps[2].clone(); 1000]);
+    steps.splice(1..1, vec![[steps[2].clone(), steps[0].clone()]; 500].concat());
     let text = text_of(SOURCE, finding);
     assert!(text.contains("allocates a block") && text.contains("… 979 more …") && text.contains("reads `list->next`"));
 }

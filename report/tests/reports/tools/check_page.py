@@ -125,6 +125,12 @@ class PageTest(unittest.TestCase):
         self.press(Keys.TAB, Keys.TAB, Keys.ENTER)
         self.assertIn("Step 1 of 4", self.text("#step"))
 
+    def test_steps_that_do_not_matter_can_be_skipped(self) -> None:
+        self.open("mixed.html")
+        self.all("[type=checkbox]")[0].click()
+        self.press(Keys.LEFT, Keys.LEFT)
+        self.assertIn("Step 1 of 4", self.text("#step"))
+
     def test_the_keyboard_reaches_lines_and_findings(self) -> None:
         self.open("mixed.html")
         self.press("n")

@@ -37,7 +37,11 @@ fn main() -> Result<(), String> {
     link_args.iter().for_each(|argument| println!("cargo::rustc-link-arg={argument}"));
     println!("cargo::metadata=link_args={}", link_args.join("\t"));
     println!("cargo::metadata=cxx_flags={}", cxx_flags.join("\t"));
-    println!("cargo::rustc-env=HEAPWISE_LLVM_VERSION={}", ask(&["--version"])?);
+    let version = ask(&["--version"])?;
+    println!("cargo::metadata=version={version}");
+    println!("cargo::metadata=tools={}", ask(&["--bindir"])?);
+    println!("cargo::rustc-env=HEAPWISE_LLVM_VERSION={version}");
+    println!("cargo::rustc-env=HEAPWISE_LLVM_TOOLS={}", ask(&["--bindir"])?);
     Ok(())
 }
 

@@ -23,6 +23,7 @@ pub use error::LoadError;
 pub use inkwell;
 use link::Unit;
 use llvm::{Linkage, Module};
+use read::Origin;
 
 /// Textual IR or bitcode, with the name that errors give it.
 #[derive(Clone, Debug)]
@@ -58,14 +59,14 @@ pub fn load(inputs: &[Input]) -> Result<Program, LoadError> {
 pub fn load_with_models(inputs: &[Input], models: &[Input]) -> Result<Program, LoadError> {
     let _guard = LLVM_IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
     inputs.iter().chain(models).try_for_each(rehearse)?;
-    load_unguarded(inputs, models)
+    load_unguarded(inputs, models, Origin::Anywhere)
 }
 
 /// As [`load_with_models`], for what a compiler has just written. It saves the trial in a child process, which
 /// takes as long as the load, and which alone keeps damaged input from crashing LLVM's readers.
 pub fn load_compiler_output(inputs: &[Input], models: &[Input]) -> Result<Program, LoadError> {
     let _guard = LLVM_IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
-    load_unguarded(inputs, models)
+    load_unguarded(inputs, models, Origin::Compiler)
 }
 
 /// Lowers a valid module that is already in memory, and leaves it as it is.
@@ -82,12 +83,12 @@ pub fn symbols(input: &Input) -> Result<Symbols, LoadError> {
 
 fn rehearse(input: &Input) -> Result<(), LoadError> {
     read::check_format(input)?;
-    isolate::survives(input, || drop(load_unguarded(std::slice::from_ref(input), &[])))
+    isolate::survives(input, || drop(load_unguarded(std::slice::from_ref(input), &[], Origin::Anywhere)))
 }
 
 fn symbols_unguarded(input: &Input) -> Result<Symbols, LoadError> {
     let context = Context::create();
-    let module = read::parse(&context, input)?;
+    let module = read::parse(&context, input, Origin::Anywhere)?;
     let mut symbols = Symbols::default();
     for symbol in link::program_symbols(Module::of(&module)) {
         let list = match symbol.linkage() {
@@ -101,11 +102,11 @@ fn symbols_unguarded(input: &Input) -> Result<Symbols, LoadError> {
     Ok(symbols)
 }
 
-fn load_unguarded(inputs: &[Input], models: &[Input]) -> Result<Program, LoadError> {
+fn load_unguarded(inputs: &[Input], models: &[Input], origin: Origin) -> Result<Program, LoadError> {
     let all: Vec<&Input> = inputs.iter().chain(models).collect();
     // In a shared context, LLVM would rename the struct types that several inputs have.
     let contexts: Vec<Context> = all.iter().map(|_| Context::create()).collect();
-    let modules = all.iter().zip(&contexts).map(|(input, context)| read::parse(context, input));
+    let modules = all.iter().zip(&contexts).map(|(input, context)| read::parse(context, input, origin));
     let modules = modules.collect::<Result<Vec<_>, _>>()?;
     let units = all.iter().zip(&modules).enumerate().map(|(index, (input, module))| Unit {
         name: &input.name,

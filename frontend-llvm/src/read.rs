@@ -3,6 +3,7 @@
 use inkwell::context::Context;
 use inkwell::memory_buffer::MemoryBuffer;
 use inkwell::module::Module;
+use inkwell::support::LLVMString;
 
 use crate::{Input, LoadError, llvm, llvm_version};
 
@@ -22,6 +23,13 @@ const OTHER_FORMATS: [(&[u8], &str); 9] = [
     (b"!<thin>\n", "an archive"),
     (b"\x1F\x8B", "a compressed file"),
 ];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Anywhere,
+    /// Its output needs no verifying.
+    Compiler,
+}
 
 fn is_bitcode(bytes: &[u8]) -> bool {
     BITCODE_MAGIC.iter().any(|magic| bytes.starts_with(magic))
@@ -67,21 +75,25 @@ fn nesting(text: &[u8]) -> usize {
     deepest
 }
 
-pub fn parse<'c>(context: &'c Context, input: &Input) -> Result<Module<'c>, LoadError> {
+pub fn parse<'c>(context: &'c Context, input: &Input, origin: Origin) -> Result<Module<'c>, LoadError> {
     check_format(input)?;
     if is_bitcode(&input.bytes) {
         check_producer(input)?;
     }
     let bytes = input.bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&input.bytes);
-    let invalid = |message: inkwell::support::LLVMString| {
+    let name = input.name.replace('\0', " ");
+    let invalid = |message: LLVMString| {
+        // LLVM writes `name:line:column: error: ...`, or as much of that as it knows.
         let message = message.to_string_lossy();
-        // The buffer has no name, so a message starts with `:line:column: ` or with `error: `.
-        let message = message.strip_prefix(':').map_or(message.to_string(), |located| format!("line {located}"));
-        LoadError::Invalid { input: input.name.clone(), reason: summary(&message.replacen("error: ", "", 1)) }
+        let message = message.strip_prefix(&format!("{name}:")).unwrap_or(&message).replacen("error: ", "", 1);
+        let line = if message.starts_with(|first: char| first.is_ascii_digit()) { "line " } else { "" };
+        LoadError::Invalid { input: input.name.clone(), reason: format!("{line}{}", summary(&message)) }
     };
-    let module =
-        context.create_module_from_ir(MemoryBuffer::create_from_memory_range_copy(bytes, "")).map_err(invalid)?;
-    module.verify().map_err(invalid)?;
+    let buffer = MemoryBuffer::create_from_memory_range_copy(bytes, &name);
+    let module = context.create_module_from_ir(buffer).map_err(invalid)?;
+    if origin == Origin::Anywhere {
+        module.verify().map_err(invalid)?;
+    }
     Ok(module)
 }
 

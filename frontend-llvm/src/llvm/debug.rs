@@ -7,7 +7,7 @@ use inkwell::llvm_sys::prelude::*;
 use super::{Module, Value, handle, shim};
 
 handle!(
-    /// A location, variable, function, type or file.
+    /// A location, variable, function, block, type or file.
     Node(LLVMMetadataRef)
 );
 
@@ -17,6 +17,8 @@ pub struct NodeFacts<'m> {
     /// The type of a variable or function, or the type that a type is made from.
     pub base: Option<Node<'m>>,
     pub file: Option<Node<'m>>,
+    /// The block or function around a variable, block or location. Inlined code counts as standing at its call.
+    pub scope: Option<Node<'m>>,
     pub size_bits: u64,
     pub offset_bits: u64,
     /// The length of one dimension of an array.
@@ -28,6 +30,7 @@ pub struct NodeFacts<'m> {
     pub column: u32,
     pub is_declaration: bool,
     pub is_bit_field: bool,
+    pub is_inlined: bool,
 }
 
 /// Says that a value is a source variable, or its address.
@@ -46,6 +49,8 @@ impl<'m> Node<'m> {
             name: String::from_utf8_lossy(unsafe { raw.name.bytes() }),
             base: Node::new(raw.base),
             file: Node::new(raw.file),
+            scope: Node::new(raw.scope),
+            is_inlined: raw.is_inlined,
             size_bits: raw.size_bits,
             offset_bits: raw.offset_bits,
             count: raw.count.try_into().ok(),
@@ -79,6 +84,11 @@ impl<'m> Value<'m> {
     /// Whether this function's debug information lists its variables, and not only its lines.
     pub fn describes_variables(self) -> bool {
         unsafe { shim::heapwise_describes_variables(self.0) }
+    }
+
+    /// Whether this instruction is the first after a label of the source.
+    pub fn follows_label(self) -> bool {
+        unsafe { shim::heapwise_follows_label(self.0) }
     }
 
     /// Appends the records that stand before this instruction and describe a whole variable.

@@ -26,6 +26,10 @@ impl<'m> Value<'m> {
         unsafe { shim::heapwise_has_no_signed_wrap(self.0) }
     }
 
+    pub fn is_volatile(self) -> bool {
+        (self.is(LLVMIsALoadInst) || self.is(LLVMIsAStoreInst)) && unsafe { LLVMGetVolatile(self.0) } != 0
+    }
+
     pub fn instructions(self) -> impl Iterator<Item = Value<'m>> {
         assert!(self.is(LLVMIsABasicBlock));
         chain(unsafe { LLVMGetFirstInstruction(LLVMValueAsBasicBlock(self.0)) }, LLVMGetNextInstruction)

@@ -19,6 +19,7 @@ struct NodeFacts {
   Text name;
   const Metadata *base;
   const Metadata *file;
+  const Metadata *scope;
   uint64_t size_bits;
   uint64_t offset_bits;
   int64_t count;
@@ -29,6 +30,7 @@ struct NodeFacts {
   uint32_t elements;
   bool is_declaration;
   bool is_bit_field;
+  bool is_inlined;
 };
 
 static Text text(StringRef string) { return {string.data(), string.size()}; }
@@ -39,6 +41,11 @@ static const MDTuple *elements(const Metadata *node) {
   if (auto *signature = dyn_cast<DISubroutineType>(node))
     return dyn_cast_or_null<MDTuple>(signature->getRawTypeArray());
   return nullptr;
+}
+
+static const Metadata *lexical_scope(const Metadata *node) {
+  auto *scope = dyn_cast_or_null<DILocalScope>(node);
+  return scope ? scope->getNonLexicalBlockFileScope() : nullptr;
 }
 
 extern "C" {
@@ -149,6 +156,11 @@ void heapwise_variable_records(const Value *value, void *state,
   }
 }
 
+bool heapwise_follows_label(const Value *value) {
+  auto *instruction = dyn_cast<Instruction>(value);
+  return instruction && any_of(instruction->getDbgRecordRange(), [](auto &record) { return isa<DbgLabelRecord>(record); });
+}
+
 void heapwise_debug_types(const Module *module, void *state, void (*report)(void *, const Metadata *)) {
   DebugInfoFinder finder;
   finder.processModule(*module);
@@ -173,9 +185,16 @@ NodeFacts heapwise_node_facts(const Metadata *node) {
     facts.file = location->getFile();
     facts.line = location->getLine();
     facts.column = location->getColumn();
+    facts.scope = lexical_scope(location->getInlinedAtScope());
+    facts.is_inlined = location->getInlinedAt();
+  } else if (auto *block = dyn_cast<DILexicalBlock>(node)) {
+    facts.scope = lexical_scope(block->getRawScope());
+    facts.line = block->getLine();
+    facts.column = block->getColumn();
   } else if (auto *variable = dyn_cast<DIVariable>(node)) {
     facts.name = text(variable->getName());
     facts.base = variable->getRawType();
+    facts.scope = lexical_scope(variable->getRawScope());
     facts.file = variable->getRawFile();
     facts.line = variable->getLine();
   } else if (auto *function = dyn_cast<DISubprogram>(node)) {

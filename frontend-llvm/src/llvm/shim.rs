@@ -25,6 +25,7 @@ pub struct NodeFacts {
     pub name: Text,
     pub base: LLVMMetadataRef,
     pub file: LLVMMetadataRef,
+    pub scope: LLVMMetadataRef,
     pub size_bits: u64,
     pub offset_bits: u64,
     pub count: i64,
@@ -35,6 +36,7 @@ pub struct NodeFacts {
     pub elements: u32,
     pub is_declaration: bool,
     pub is_bit_field: bool,
+    pub is_inlined: bool,
 }
 
 pub type State = *mut c_void;
@@ -60,6 +62,7 @@ unsafe extern "C" {
         state: State,
         report: unsafe extern "C" fn(State, LLVMValueRef, bool, LLVMMetadataRef, LLVMMetadataRef),
     );
+    pub fn heapwise_follows_label(value: LLVMValueRef) -> bool;
     pub fn heapwise_debug_types(
         module: LLVMModuleRef,
         state: State,

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::arithmetic::binary_op;
 use super::control::Edges;
-use super::stack::Frame;
+use super::frame::Frame;
 use super::wide::Number;
 use super::{Lowered, Lowering, Unsupported, unsupported};
 use crate::llvm::{Kind, Shape, Type, Value};

@@ -17,7 +17,7 @@ type Move<'m> = (Value<'m>, Value<'m>);
 pub struct Edges<'m> {
     starts: FxHashMap<Value<'m>, BlockId>,
     moves: FxHashMap<(Value<'m>, Value<'m>), Vec<Move<'m>>>,
-    /// The blocks that were put on edges to make the moves.
+    /// The blocks that were put on edges, to make the moves and to begin and end scopes.
     split: FxHashMap<(Value<'m>, Value<'m>), BlockId>,
 }
 
@@ -45,12 +45,17 @@ impl<'m> Body<'_, 'm> {
     /// The block to jump to in order to go from one of LLVM's blocks to another.
     fn edge(&mut self, source: Value<'m>, target: Value<'m>) -> BlockId {
         let start = self.edges.starts[&target];
-        let Some(moves) = self.edges.moves.remove(&(source, target)) else {
-            return self.edges.split.get(&(source, target)).copied().unwrap_or(start);
-        };
+        if let Some(&block) = self.edges.split.get(&(source, target)) {
+            return block;
+        }
+        let moves = self.edges.moves.remove(&(source, target)).unwrap_or_default();
+        let crossing = self.frame.scopes.edge_to(target);
+        if moves.is_empty() && crossing.ended.is_empty() && crossing.begun.is_empty() {
+            return start;
+        }
         let block = self.new_block();
         let resume = std::mem::replace(&mut self.current, block);
-        self.attempt(|body| body.assign_in_parallel(&moves));
+        self.attempt(|body| body.assign_in_parallel(&moves).and_then(|()| body.cross(crossing)));
         self.end_block(Terminator::Jump(start));
         self.current = resume;
         self.edges.split.insert((source, target), block);

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::body::Body;
 use super::control::Edges;
 use super::flow::Flow;
-use super::stack::Frame;
+use super::frame::Frame;
 use super::{Lowered, Lowering};
 use crate::llvm::{Kind, Node, Shape, Value, VariableRecord};
 use crate::simplify::{remove_unused_variables, simplify};
@@ -80,12 +80,15 @@ impl<'m> Body<'_, 'm> {
 
         for (block, start) in flow.blocks.iter().zip(starts) {
             self.current = start;
+            self.frame.scopes.start_block(*block);
             // What the compiler gave no position belongs to the code that follows it.
             if start != BlockId(1) {
                 self.move_to(block.instructions().filter_map(Value::debug_node));
             }
             self.attempt(|body| {
                 block.instructions().try_for_each(|instruction| {
+                    let crossing = body.frame.scopes.step_to(instruction);
+                    body.cross(crossing)?;
                     body.move_to(instruction.debug_node());
                     body.instruction(instruction)
                 })
@@ -93,7 +96,7 @@ impl<'m> Body<'_, 'm> {
         }
 
         let names = self.value_names(symbol, &records);
-        simplify(&mut self.function, !symbol.is_unoptimised());
+        simplify(&mut self.function, self.frame.is_optimised);
         // Only now, so that they have been forgotten like any temporary.
         for (variable, source) in names {
             let (facts, variable) = (source.facts(), &mut self.function.variables[variable.index()]);

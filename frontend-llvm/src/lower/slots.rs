@@ -5,18 +5,31 @@ use super::flow::Flow;
 use crate::llvm::{Kind, Shape, Type, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+pub enum Storage {
     /// A scalar that is only loaded and stored as a whole.
-    Variable {
-        /// If so, it can never hold a block.
-        holds_only_constants: bool,
-    },
-    /// Allocated where the `alloca` stands. It lives until the function returns or the stack is restored.
+    Variable,
     Block,
-    /// Allocated at its lifetime marker.
-    ScopedBlock,
-    /// It has markers, but the optimiser has copied them or moved uses before them. Otherwise as `Block`.
-    UnscopedBlock,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Life {
+    Function,
+    /// From where the `alloca` stands until the stack is restored or the function returns.
+    Dynamic,
+    /// Between its lifetime markers.
+    Markers,
+    /// While control is in its lexical scope.
+    Scope,
+    /// Taken to be the function's, since the optimiser has copied or moved what marks a shorter one.
+    Uncertain,
+}
+
+pub struct Usage {
+    pub storage: Storage,
+    pub life: Life,
+    /// If so, it is a variable that never holds a block.
+    pub holds_only_constants: bool,
+    pub is_volatile: bool,
 }
 
 /// With typed pointers, which clang had until version 14, casts stand between a slot and its uses.
@@ -27,12 +40,12 @@ pub fn without_casts(mut pointer: Value<'_>) -> Value<'_> {
     pointer
 }
 
-pub fn is_pointer_cast(value: Value<'_>) -> bool {
+fn is_pointer_cast(value: Value<'_>) -> bool {
     let is_pointer = |value: Value<'_>| matches!(value.ty().shape(), Shape::Pointer { .. });
     value.opcode() == "bitcast" && is_pointer(value) && is_pointer(value.operand(0))
 }
 
-fn is_marker(user: Value<'_>, which: &str) -> bool {
+pub fn is_marker(user: Value<'_>, which: &str) -> bool {
     user.intrinsic().is_some_and(|name| name.starts_with(which))
 }
 
@@ -47,48 +60,69 @@ fn uses<'m>(slot: Value<'m>, flow: &Flow<'m>) -> Vec<(Value<'m>, Value<'m>)> {
     found
 }
 
-/// Whether it is executed once and has a size that is known in advance.
-pub fn is_static<'m>(slot: Value<'m>, flow: &Flow<'m>) -> bool {
-    slot.block() == flow.blocks[0] && slot.operand(0).as_integer().is_some()
-}
-
 impl<'m> Lowering<'m> {
-    pub fn role(&mut self, slot: Value<'m>, flow: &Flow<'m>) -> Role {
-        if !is_static(slot, flow) {
-            return Role::Block;
-        }
-        let uses = uses(slot, flow);
+    pub fn usage(&self, slot: Value<'m>, flow: &Flow<'m>) -> Usage {
+        let count = slot.operand(0).as_integer().filter(|_| slot.block() == flow.blocks[0]);
         let (markers, accesses): (Vec<_>, Vec<_>) =
-            uses.into_iter().partition(|&(user, _)| is_marker(user, "lifetime."));
-        let is_scalar = |ty: Type<'m>| match ty.shape() {
-            Shape::Int { bits } | Shape::Float { bits } => bits <= 64,
-            Shape::Pointer { address_space } => address_space == 0,
-            _ => false,
-        };
-        let fits = |ty| is_scalar(ty) && self.bits_of(ty) == self.bits_of(slot.allocated_type());
+            uses(slot, flow).into_iter().partition(|&(user, _)| is_marker(user, "lifetime."));
+        let fits = |ty: Type<'m>| is_scalar(ty) && self.bits_of(ty) == self.bits_of(slot.allocated_type());
         let is_whole_access = |&(user, pointer): &(Value<'m>, Value<'m>)| match user.opcode() {
             "load" => fits(user.ty()),
             "store" => user.operand(0) != pointer && fits(user.operand(0).ty()),
             _ => false,
         };
-        if is_scalar(slot.allocated_type())
-            && slot.operand(0).as_integer() == Some(1)
-            && accesses.iter().all(is_whole_access)
-        {
-            let mut stores = accesses.iter().filter(|(user, _)| user.opcode() == "store");
-            return Role::Variable {
-                holds_only_constants: stores.all(|(user, _)| user.operand(0).kind() == Kind::Number),
-            };
-        }
+        let is_variable = count == Some(1) && is_scalar(slot.allocated_type()) && accesses.iter().all(is_whole_access);
+
+        let users = || accesses.iter().map(|&(user, _)| user);
         let starts: Vec<_> = markers.iter().filter(|&&(marker, _)| is_marker(marker, "lifetime.start")).collect();
-        let comes_first = |start| {
-            let mut users = accesses.iter().map(|&(user, _)| user);
-            users.all(|user| flow.dominates(start, user))
+        let life = match starts[..] {
+            _ if count.is_none() => Life::Dynamic,
+            [] => Life::Function,
+            [&(start, _)] if users().all(|user| flow.dominates(start, user)) => Life::Markers,
+            _ => Life::Uncertain,
         };
-        match starts[..] {
-            [] => Role::Block,
-            [&(start, _)] if comes_first(start) => Role::ScopedBlock,
-            _ => Role::UnscopedBlock,
+        let stores_constant = |user: Value<'m>| user.opcode() != "store" || user.operand(0).kind() == Kind::Number;
+        Usage {
+            storage: if is_variable { Storage::Variable } else { Storage::Block },
+            life,
+            holds_only_constants: is_variable && users().all(stores_constant),
+            is_volatile: users().any(Value::is_volatile),
         }
     }
+}
+
+fn is_scalar(ty: Type<'_>) -> bool {
+    matches!(
+        ty.shape(),
+        Shape::Int { bits: ..=64 } | Shape::Float { bits: ..=64 } | Shape::Pointer { address_space: 0 }
+    )
+}
+
+/// Whether this marks a `goto` or a `switch`. Clang describes no variable whose declaration they make unreachable.
+pub fn is_source_jump(instruction: Value<'_>) -> bool {
+    // The switches that leave scopes test a slot that has no place in the source.
+    let is_of_source = |subject: Value<'_>| subject.opcode() != "load" || subject.debug_node().is_some();
+    instruction.follows_label() || (instruction.opcode() == "switch" && is_of_source(instruction.operand(0)))
+}
+
+/// Whether clang made this slot to take a value out of a scope: the function's result, which has the first slot,
+/// the value of a statement expression, or the stack pointer from before a variable-length array.
+pub fn carries_a_result(slot: Value<'_>, is_first: bool) -> bool {
+    let accesses = |opcode| slot.users().filter(|user| user.opcode() == opcode).collect::<Vec<_>>();
+    let (loads, stores) = (accesses("load"), accesses("store"));
+    let only_feeds =
+        |test: fn(Value<'_>) -> bool| !loads.is_empty() && loads.iter().flat_map(|load| load.users()).all(test);
+    let leaves_scope = match (&stores[..], &loads[..]) {
+        (&[store], &[load]) => spans_braces(store, load) == Some(true),
+        _ => false,
+    };
+    leaves_scope
+        || (is_first && only_feeds(|user| user.opcode() == "ret"))
+        || only_feeds(|user| is_marker(user, "stackrestore"))
+}
+
+/// Clang stores the value of a statement expression at its opening brace, and loads it at the closing one.
+fn spans_braces<'m>(store: Value<'m>, load: Value<'m>) -> Option<bool> {
+    let (stored, braces) = (store.debug_node()?.facts(), load.debug_node()?.facts().scope?.facts());
+    Some((stored.line, stored.column) == (braces.line, braces.column))
 }

@@ -53,6 +53,9 @@ pub fn regroup(parts: &[Part], values: &[Expr], wanted: &[Part]) -> Vec<Expr> {
     let gather = |target: &Part| {
         let width = Width(target.scalar.bits);
         let first = parts.partition_point(|part| end(part) <= target.bit_offset);
+        if parts.get(first).is_some_and(|part| part.bit_offset == target.bit_offset && part.scalar.bits == width.0) {
+            return values[first].clone();
+        }
         let overlapping =
             parts[first..].iter().zip(&values[first..]).take_while(|(part, _)| part.bit_offset < end(target));
         let pieces = overlapping.map(|(part, value)| {

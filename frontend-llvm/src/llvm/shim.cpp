@@ -189,8 +189,6 @@ NodeFacts heapwise_node_facts(const Metadata *node) {
     facts.is_inlined = location->getInlinedAt();
   } else if (auto *block = dyn_cast<DILexicalBlock>(node)) {
     facts.scope = lexical_scope(block->getRawScope());
-    facts.line = block->getLine();
-    facts.column = block->getColumn();
   } else if (auto *variable = dyn_cast<DIVariable>(node)) {
     facts.name = text(variable->getName());
     facts.base = variable->getRawType();

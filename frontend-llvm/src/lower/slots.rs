@@ -112,17 +112,14 @@ pub fn carries_a_result(slot: Value<'_>, is_first: bool) -> bool {
     let (loads, stores) = (accesses("load"), accesses("store"));
     let only_feeds =
         |test: fn(Value<'_>) -> bool| !loads.is_empty() && loads.iter().flat_map(|load| load.users()).all(test);
-    let leaves_scope = match (&stores[..], &loads[..]) {
-        (&[store], &[load]) => spans_braces(store, load) == Some(true),
-        _ => false,
-    };
+    let leaves_scope = matches!((&stores[..], &loads[..]), ([_], &[load]) if is_used_in_other_scopes(load));
     leaves_scope
         || (is_first && only_feeds(|user| user.opcode() == "ret"))
         || only_feeds(|user| is_marker(user, "stackrestore"))
 }
 
-/// Clang stores the value of a statement expression at its opening brace, and loads it at the closing one.
-fn spans_braces<'m>(store: Value<'m>, load: Value<'m>) -> Option<bool> {
-    let (stored, braces) = (store.debug_node()?.facts(), load.debug_node()?.facts().scope?.facts());
-    Some((stored.line, stored.column) == (braces.line, braces.column))
+/// The value of a statement expression is loaded at its closing brace, and used outside the braces.
+fn is_used_in_other_scopes<'m>(load: Value<'m>) -> bool {
+    let scope = |instruction: Value<'m>| instruction.debug_node().and_then(|location| location.facts().scope);
+    load.users().all(|user| scope(user) != scope(load))
 }

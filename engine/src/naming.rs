@@ -1,6 +1,10 @@
 //! Source names for types, for places inside a block, and for expressions.
 
-use heapwise_ir::{BinaryOp, Comparison, Expr, Function, Program, Type, TypeId, sign_extend};
+mod source;
+
+use heapwise_ir::{Program, Type, TypeId};
+
+pub(crate) use self::source::{Source, is_identifier, operator};
 
 /// Types come from debug information, which may be damaged or cyclic.
 const MAX_DEPTH: usize = 16;
@@ -141,97 +145,6 @@ pub(crate) fn field_name(program: &Program, ty: Option<TypeId>, offset: u64, siz
         Some(member) if member.path.is_empty() => "[0]".into(),
         Some(member) => member.path,
         None => format!("+{offset}"),
-    }
-}
-
-/// Writes expressions of one function as C. Gives `None` for those that use something without a source name.
-#[derive(Clone, Copy)]
-pub(crate) struct Source<'a> {
-    pub program: &'a Program,
-    pub function: &'a Function,
-}
-
-impl Source<'_> {
-    /// Such as `p->next == NULL`.
-    pub fn expression(self, expr: &Expr) -> Option<String> {
-        match expr {
-            Expr::Const { value: 0, scalar } if scalar.is_pointer => Some("NULL".into()),
-            Expr::Const { value, scalar } if scalar.bits == 1 => Some(value.to_string()),
-            Expr::Const { value, scalar } => Some(sign_extend(*value, scalar.bits).to_string()),
-            Expr::Var(id, _) if !self.function.variables[id.index()].holds_address => {
-                self.function.variables[id.index()].name.clone()
-            }
-            Expr::Var(..) | Expr::Global(_) | Expr::Field { .. } => Some(format!("&{}", self.place(expr, None)?)),
-            Expr::Function(id) => Some(self.program.function(*id).name.clone()),
-            Expr::Load { address, scalar, .. } => self.place(address, Some(scalar.bytes())),
-            Expr::Cast { operand, .. } => self.expression(operand),
-            Expr::Binary { op, left, right, .. } => self.infix(left, operator(*op), right),
-            Expr::Compare { op, left, right, .. } => self.infix(left, relation(*op), right),
-            Expr::Offset { .. } | Expr::Float { .. } | Expr::Undefined(_) | Expr::Unknown(_) => None,
-        }
-    }
-
-    /// The object at `address`, such as `p->next`; with a `size`, the scalar of that size at its start.
-    pub fn place(self, address: &Expr, size: Option<u64>) -> Option<String> {
-        let whole = |name: &str, ty: Option<TypeId>| {
-            let inner = ty.zip(size).and_then(|(ty, size)| scalar_at(self.program, ty, 0, Some(size)));
-            let is_identifier = name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
-            is_identifier.then(|| join(name, &inner.map(|member| member.path).unwrap_or_default()))
-        };
-        match address {
-            Expr::Var(id, _) if self.function.variables[id.index()].holds_address => {
-                let variable = &self.function.variables[id.index()];
-                whole(variable.name.as_ref()?, variable.ty)
-            }
-            Expr::Global(id) => whole(&self.program.globals[id.index()].name, self.program.globals[id.index()].ty),
-            Expr::Field { base, record, offset } => {
-                let mut members = members_at(self.program, *record, *offset, size);
-                let member = if size.is_some() { members.pop() } else { members.into_iter().next() }?;
-                let base = self.operand(base)?;
-                Some(base.strip_prefix('&').map_or(format!("{base}->{}", member.path), |base| join(base, &member.path)))
-            }
-            _ => Some(format!("*{}", self.operand(address)?)),
-        }
-    }
-
-    fn infix(self, left: &Expr, symbol: &str, right: &Expr) -> Option<String> {
-        Some(format!("{} {symbol} {}", self.operand(left)?, self.operand(right)?))
-    }
-
-    fn operand(self, expr: &Expr) -> Option<String> {
-        let text = self.expression(expr)?;
-        Some(if text.contains(' ') || text.starts_with('*') { format!("({text})") } else { text })
-    }
-}
-
-fn join(object: &str, path: &str) -> String {
-    let dot = if path.is_empty() || path.starts_with('[') { "" } else { "." };
-    format!("{object}{dot}{path}")
-}
-
-pub(crate) fn operator(op: BinaryOp) -> &'static str {
-    match op {
-        BinaryOp::Add => "+",
-        BinaryOp::Sub => "-",
-        BinaryOp::Mul => "*",
-        BinaryOp::SignedDiv | BinaryOp::UnsignedDiv => "/",
-        BinaryOp::SignedRem | BinaryOp::UnsignedRem => "%",
-        BinaryOp::And => "&",
-        BinaryOp::Or => "|",
-        BinaryOp::Xor => "^",
-        BinaryOp::ShiftLeft => "<<",
-        BinaryOp::LogicalShiftRight | BinaryOp::ArithmeticShiftRight => ">>",
-    }
-}
-
-fn relation(op: Comparison) -> &'static str {
-    match op {
-        Comparison::Equal => "==",
-        Comparison::NotEqual => "!=",
-        Comparison::Less { .. } => "<",
-        Comparison::LessOrEqual { .. } => "<=",
-        Comparison::Greater { .. } => ">",
-        Comparison::GreaterOrEqual { .. } => ">=",
     }
 }
 

@@ -137,7 +137,7 @@ const VERIFIER_FUNCTIONS: [[&str; 3]; 4] = [
 ];
 
 /// The starts of the names that the sanitizers or the C runtime need, and which a stand-in must not replace.
-const RESERVED_PREFIXES: &str = "_ pthread_ sched_ sig dl mmap munmap mprotect madvise sys prctl confstr getrlimit \
+const RESERVED_PREFIXES: &str = "__asan __lsan __ubsan __sanitizer __libc __tls __cxa _Unwind _dl pthread_ sched_ sig dl mmap munmap mprotect madvise sys prctl confstr getrlimit \
     setrlimit getauxval getpagesize getpid getuid clock_ backtrace";
 
 /// A C file to compile and link with the program, after which the program shows the fault under AddressSanitizer.

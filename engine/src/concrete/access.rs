@@ -24,10 +24,9 @@ impl Machine<'_, '_> {
     fn block_of_doubtful(&mut self, pointer: Value, operation: Operation, length: u64) -> Result<BlockRef, End> {
         self.rely_on(pointer.marks)?;
         let found = self.memory.block_around(pointer.number);
-        let kind = match pointer.block {
+        let kind = match pointer.block.filter(|&block| self.memory.block(block).kind != BlockKind::Disguise) {
             _ if pointer.marks.any(Marks::UNINITIALISED) => Kind::UninitializedPointer,
-            // An address that was put together from others belongs to the block it lies in.
-            Some(block) => return Ok(found.filter(|_| pointer.marks.any(Marks::LAYOUT)).unwrap_or(block)),
+            Some(block) => return Ok(block),
             None if pointer.marks.any(Marks::FAILED_ALLOCATION) => Kind::UncheckedAllocation,
             None => match found {
                 Some(block) => return self.rely_on(Marks::LAYOUT).and(self.pin(pointer)).map(|_| block),
@@ -126,7 +125,10 @@ impl Machine<'_, '_> {
         }
         let (mut value, _) = assemble(bytes);
         if value.block.is_none() && bytes.iter().any(|byte| byte.block.is_some()) {
-            bytes.iter().for_each(|byte| self.memory.escape(byte.block));
+            // A pointer with some bytes overwritten still belongs to its block.
+            let mut blocks = bytes.iter().filter_map(|byte| byte.block);
+            let only = blocks.next().filter(|&first| blocks.all(|other| other == first));
+            value.block = only.or_else(|| self.memory.disguise(bytes.iter().map(|byte| byte.block)));
             value.marks |= Marks::LAYOUT;
         }
         if let Some(trace) = self.trace.as_mut().filter(|_| bytes.iter().any(|byte| byte.term.is_some())) {

@@ -107,15 +107,14 @@ impl<'p> Machine<'p, '_> {
     #[inline]
     pub(super) fn offset(&mut self, base: Value, bytes: Value) -> Value {
         let bits = self.program.pointer_bits;
-        if base.block.is_some() {
-            self.memory.escape(bytes.block);
+        let number = truncate(base.number.wrapping_add(bytes.number), bits);
+        let (mut block, mut marks) = (base.block.or(bytes.block), base.marks | bytes.marks.derived());
+        // With `bytes` a difference of addresses, the result may be the other one.
+        if bytes.block.and(base.block).is_some_and(|block| !self.is_near(block, number)) {
+            (block, marks) = (self.memory.disguise([base.block, bytes.block].into_iter()), marks | Marks::LAYOUT);
         }
-        Value {
-            number: truncate(base.number.wrapping_add(bytes.number), bits),
-            block: base.block.or(bytes.block),
-            term: self.term(base, bytes, bits, |left, right| Node::Binary(BinaryOp::Add, left, right)),
-            marks: base.marks | bytes.marks.derived(),
-        }
+        let term = self.term(base, bytes, bits, |left, right| Node::Binary(BinaryOp::Add, left, right));
+        Value { number, block, term, marks }
     }
 
     #[inline]
@@ -133,7 +132,8 @@ impl<'p> Machine<'p, '_> {
     /// The block that the result of arithmetic on an address belongs to.
     fn provenance(&mut self, op: BinaryOp, left: Value, right: Value, result: u64) -> (Option<BlockRef>, Marks) {
         let (pointer, other) = if left.block.is_some() { (left, right) } else { (right, left) };
-        let is_plain = other.block.is_none() && !other.marks.any(Marks::LAYOUT | Marks::UNKNOWN);
+        let is_exact = !(left.marks | right.marks).any(Marks::LAYOUT | Marks::UNKNOWN);
+        let is_plain = is_exact && other.block.is_none();
         let has_low_bits_only = match op {
             BinaryOp::And => other.number < ALIGNMENT,
             BinaryOp::UnsignedRem | BinaryOp::SignedRem => {
@@ -143,18 +143,13 @@ impl<'p> Machine<'p, '_> {
         };
         match op {
             _ if is_plain && has_low_bits_only => (None, Marks::NONE),
-            BinaryOp::Sub | BinaryOp::Xor if left.block == right.block => (None, Marks::NONE),
+            BinaryOp::Sub | BinaryOp::Xor if is_exact && left.block == right.block => (None, Marks::NONE),
             BinaryOp::Add | BinaryOp::Or | BinaryOp::Xor if is_plain => (pointer.block, Marks::NONE),
             BinaryOp::Sub if is_plain && left.block.is_some() => (pointer.block, Marks::NONE),
             BinaryOp::And if is_plain && pointer.block.is_some_and(|block| self.is_near(block, result)) => {
                 (pointer.block, Marks::NONE)
             }
-            // The address may be rebuilt from the result, as in an XOR-linked list.
-            _ => {
-                self.memory.escape(left.block);
-                self.memory.escape(right.block);
-                (None, Marks::LAYOUT)
-            }
+            _ => (self.memory.disguise([left.block, right.block].into_iter()), Marks::LAYOUT),
         }
     }
 

@@ -20,7 +20,9 @@ const SPECIFIED: &str = "abs labs llabs imaxabs div ldiv lldiv imaxdiv ffs ffsll
 
 fn is_specified(name: &str) -> bool {
     let stem = name.strip_suffix(['f', 'l']).unwrap_or(name);
-    name.starts_with('_') || name.contains('.') || SPECIFIED.split(' ').any(|known| known == name || known == stem)
+    // Reserved names belong to the C library or the compiler, unless they say that they are inputs.
+    let is_reserved = name.starts_with('_') && !name.contains("nondet");
+    is_reserved || name.contains('.') || SPECIFIED.split(' ').any(|known| known == name || known == stem)
 }
 
 impl<'p> Machine<'p, '_> {

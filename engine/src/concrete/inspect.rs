@@ -3,7 +3,7 @@
 use heapwise_ir::{GlobalId, VarId};
 
 use super::access::{assemble, gather};
-use super::{Block, BlockRef, End, Frame, Image, Machine, Moment, Seeded, Value};
+use super::{Block, BlockKind, BlockRef, End, Frame, Image, Machine, Moment, Seeded, Value};
 use crate::Budget;
 
 /// Runs the program for at most `steps` on the choices that `seed` gives, and shows `at_block` the state on entry to
@@ -73,7 +73,8 @@ impl<'p> Machine<'p, '_> {
 
     /// The block that a value points into, and how many bytes after its start.
     pub fn target(&self, value: Value) -> Option<(BlockRef, i64)> {
-        let block = value.block.filter(|_| !value.is_unknown())?;
+        let block =
+            value.block.filter(|&block| !value.is_unknown() && self.block(block).kind != BlockKind::Disguise)?;
         let offset = value.number.wrapping_sub(self.block(block).address);
         Some((block, heapwise_ir::sign_extend(offset, self.program.pointer_bits)))
     }

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 
 use heapwise_outcome::Kind;
 
-use super::{BlockKind, BlockRef, Cause, End, Fault, Machine};
+use super::{Block, BlockKind, BlockRef, Cause, End, Fault, Machine};
 use crate::Property;
 
 impl<'p> Machine<'p, '_> {
@@ -24,40 +24,45 @@ impl<'p> Machine<'p, '_> {
         }
         let mut marked = vec![false; self.memory.blocks.len()];
         let held = self.blocks().filter(|(reference, block)| {
-            block.kind != BlockKind::Heap || block.escaped || reference.index() < self.uncertain_blocks
+            !can_be_lost(block) || block.escaped || reference.index() < self.uncertain_blocks
         });
         let roots = held.map(|(reference, _)| reference).chain(self.variables.iter().filter_map(|value| value.block));
         self.mark(roots.collect(), &mut marked);
 
         let leak =
             |block, moment, cause| Fault { kind: Kind::MemoryLeak, moment, block: Some(block), cause, pointer: None };
-        let (kept, mut lost): (Vec<_>, Vec<_>) = live_heap().partition(|(reference, _)| marked[reference.index()]);
+        let kept = live_heap().filter(|(reference, block)| at_exit && marked[reference.index()] && !block.exposed);
+        let kept: Vec<BlockRef> = kept.map(|(reference, _)| reference).collect();
+        let mut lost: Vec<_> =
+            self.blocks().filter(|(reference, block)| block.is_live && !marked[reference.index()]).collect();
         lost.sort_by_key(|(_, block)| Reverse(block.released.step));
         let mut leaks = vec![];
         for (reference, block) in lost {
-            if let Some(others) = self.mark(vec![reference], &mut marked).checked_sub(1) {
-                leaks.push(leak(reference, block.released, Cause::Lost { others }));
+            if let Some((&first, others)) = self.mark(vec![reference], &mut marked).split_first() {
+                leaks.push(leak(first, block.released, Cause::Lost { others: others.len() }));
             }
         }
         leaks.sort_by_key(|leak| leak.moment.step);
-
-        let mut unfreed = kept.iter().filter(|(_, block)| at_exit && !block.exposed);
-        if let Some(&(first, _)) = unfreed.next() {
-            leaks.push(leak(first, self.memory.now, Cause::NeverFreed { others: unfreed.count() }));
+        if let Some((&first, others)) = kept.split_first() {
+            leaks.push(leak(first, self.memory.now, Cause::NeverFreed { others: others.len() }));
         }
         leaks
     }
 
-    /// Marks all that `pending` reaches, and counts the live blocks that were not marked before.
-    fn mark(&self, mut pending: Vec<BlockRef>, marked: &mut [bool]) -> usize {
-        let mut count = 0;
+    /// Marks all that `pending` reaches, and returns the live heap blocks that were not marked before.
+    fn mark(&self, mut pending: Vec<BlockRef>, marked: &mut [bool]) -> Vec<BlockRef> {
+        let mut reached = vec![];
         while let Some(reference) = pending.pop() {
             let block = self.memory.block(reference);
             if block.is_live && !std::mem::replace(&mut marked[reference.index()], true) {
-                count += 1;
+                reached.extend((block.kind == BlockKind::Heap).then_some(reference));
                 block.contents.for_each_target(|target| pending.push(target));
             }
         }
-        count
+        reached
     }
+}
+
+fn can_be_lost(block: &Block) -> bool {
+    matches!(block.kind, BlockKind::Heap | BlockKind::Disguise)
 }

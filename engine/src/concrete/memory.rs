@@ -33,6 +33,9 @@ pub(crate) enum BlockKind {
     Stack(Option<TypeId>),
     Heap,
     Library,
+    /// Not memory, but what a number "points to" that was computed from addresses and may be turned back into one,
+    /// as in an XOR-linked list. It points to their blocks in turn, so they are not lost while the number exists.
+    Disguise,
 }
 
 /// A place in the user's code. Inside a model, it is that of the call.
@@ -106,14 +109,31 @@ impl Memory {
 
     /// `None` if the address space is used up.
     pub fn allocate(&mut self, kind: BlockKind, size: u64, byte: Byte) -> Option<BlockRef> {
-        let address = self.next_address;
-        let end = address.checked_add(size).filter(|&end| end <= self.last_address)?;
+        let end = self.next_address.checked_add(size).filter(|&end| end <= self.last_address)?;
+        let block = self.push(kind, size, Contents::filled(size, byte));
         self.next_address = (end + SPACING / 4).next_multiple_of(SPACING);
-        let contents = Contents::filled(size, byte);
+        Some(block)
+    }
+
+    /// What a number points to that is mixed from pointers to these blocks.
+    pub fn disguise(&mut self, blocks: impl Iterator<Item = Option<BlockRef>>) -> Option<BlockRef> {
+        let mut blocks: Vec<BlockRef> = blocks.flatten().collect();
+        blocks.dedup();
+        match blocks[..] {
+            [] => None,
+            [only] if self.block(only).kind == BlockKind::Disguise => Some(only),
+            _ => {
+                let bytes = blocks.into_iter().map(|block| Byte { block: Some(block), ..Byte::ZERO });
+                Some(self.push(BlockKind::Disguise, 0, Contents::Dense(bytes.collect())))
+            }
+        }
+    }
+
+    fn push(&mut self, kind: BlockKind, size: u64, contents: Contents) -> BlockRef {
         self.stored_bytes += contents.stored();
         self.blocks.push(Block {
             kind,
-            address,
+            address: self.next_address,
             size,
             is_live: true,
             born: self.now,
@@ -124,7 +144,7 @@ impl Memory {
             size_term: None,
             contents,
         });
-        Some(BlockRef::at(self.blocks.len() - 1))
+        BlockRef::at(self.blocks.len() - 1)
     }
 
     pub fn kill(&mut self, block: BlockRef) {
@@ -165,7 +185,8 @@ impl Memory {
     /// The block that holds this address, or ends just before it.
     pub fn block_around(&self, address: u64) -> Option<BlockRef> {
         let index = self.blocks.partition_point(|block| block.address <= address).checked_sub(1)?;
-        (address - self.blocks[index].address <= self.blocks[index].size).then(|| BlockRef::at(index))
+        let block = &self.blocks[index];
+        (block.kind != BlockKind::Disguise && address - block.address <= block.size).then(|| BlockRef::at(index))
     }
 
     /// Overwrites a range that lies in the block.

@@ -1,10 +1,10 @@
 //! The words for a fault.
 
-use heapwise_ir::{BinaryOp, Program, Stop, sign_extend};
+use heapwise_ir::{BinaryOp, Expr, Program, Stop, VarId, sign_extend};
 use heapwise_outcome::{Kind, Note};
 
 use crate::concrete::{Block, BlockKind, BlockRef, Cause, Fault, Machine, Operation, Source};
-use crate::naming;
+use crate::naming::{self, is_identifier};
 
 pub(super) fn bytes(count: u64) -> String {
     format!("{count} byte{}", if count == 1 { "" } else { "s" })
@@ -15,16 +15,12 @@ pub(super) fn variable_in<'p>(program: &'p Program, machine: &Machine<'p, '_>, b
     match machine.block(block).kind {
         BlockKind::Global(id) => Some(program.globals[id.index()].name.as_str()).filter(|name| is_identifier(name)),
         BlockKind::Stack(_) => machine.frames().rev().find_map(|frame| {
-            let variables = (0..).map(heapwise_ir::VarId).zip(&frame.function.variables);
+            let variables = (0..).map(VarId).zip(&frame.function.variables);
             let mut holders = variables.filter(|(_, variable)| variable.holds_address);
             holders.find(|&(id, _)| machine.variable(frame, id).block == Some(block))?.1.name.as_deref()
         }),
         _ => None,
     }
-}
-
-pub(super) fn is_identifier(name: &str) -> bool {
-    !name.is_empty() && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
 }
 
 /// Such as "a heap block of 16 bytes" or "`buffer` (8 bytes)".
@@ -40,13 +36,12 @@ fn describe<'p>(program: &'p Program, machine: &Machine<'p, '_>, reference: Bloc
         (_, BlockKind::Global(id)) if program.globals[id.index()].read_only => format!("a constant of {size}"),
         (_, BlockKind::Global(_)) => format!("a static variable of {size}"),
         (_, BlockKind::Function(id)) => format!("the function `{}`", program.function(id).name),
-        (_, BlockKind::Library) => format!("{size} that belong to the C library"),
+        (_, BlockKind::Library | BlockKind::Disguise) => format!("a block of {size} that belongs to the C library"),
     }
 }
 
 /// The faulty pointer as the source writes it, without the fields that are taken of it.
 pub(super) fn pointer_text(program: &Program, fault: &Fault) -> Option<String> {
-    use heapwise_ir::Expr;
     let mut pointer = fault.pointer?;
     while let Expr::Field { base, .. } | Expr::Offset { base, .. } = pointer {
         pointer = base;
@@ -117,7 +112,7 @@ pub(super) fn notes(program: &Program, machine: &Machine, fault: &Fault) -> Vec<
             BlockKind::Global(id) => ((program.globals[id.index()].position, "declared here"), ""),
             BlockKind::Stack(_) => ((born.site.position, "declared here"), "its lifetime ends here"),
             BlockKind::Heap => ((born.site.position, "allocated here"), "freed here"),
-            BlockKind::Function(_) | BlockKind::Library => return notes,
+            _ => return notes,
         };
         notes.push(Note { position: birth.0, message: birth.1.into() });
         notes.extend((!is_live).then(|| Note { position: released.site.position, message: death.into() }));

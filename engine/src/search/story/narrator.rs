@@ -5,7 +5,7 @@ use heapwise_outcome::{Event, Note, Step};
 
 use super::messages::{self, bytes};
 use super::picture::Painter;
-use crate::concrete::{BlockKind, Choice, Fault, Frame, Machine, Source, Turn, Value};
+use crate::concrete::{BlockKind, Cause, Choice, Fault, Frame, Machine, Source, Turn, Value};
 use crate::naming;
 
 /// A long execution keeps this many steps from its start, those of its last stretch, and the milestones between.
@@ -140,7 +140,7 @@ impl<'p, 'f> Narrator<'p, 'f> {
                         machine,
                         Event::Allocation,
                         value,
-                        format!("{} are allocated", bytes(block.size)),
+                        format!("a block of {} is allocated", bytes(block.size)),
                         frame,
                     );
                 }
@@ -250,7 +250,8 @@ impl<'p, 'f> Narrator<'p, 'f> {
     /// The user's functions that are active at the fault, innermost first.
     pub fn stack(&self, machine: &Machine<'p, '_>) -> Vec<Note> {
         // A block that is lost by returning is lost in the function that returns.
-        let left = self.left.as_ref().filter(|left| left.call != Some(self.fault.moment.site));
+        let is_lost = matches!(self.fault.cause, Cause::Lost { .. });
+        let left = self.left.as_ref().filter(|left| is_lost && left.call != Some(self.fault.moment.site));
         let frames = left.into_iter().chain(machine.frames().rev()).filter(|frame| !frame.function.is_model);
         let mut position = self.fault.moment.site.position;
         let note = |frame: &Frame| {

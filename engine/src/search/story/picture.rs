@@ -5,9 +5,9 @@ use heapwise_outcome::{Picture, PictureBlock, PictureCell, PictureValue};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::messages::{bytes, is_identifier, variable_in};
+use super::messages::{bytes, variable_in};
 use crate::concrete::{BlockKind, BlockRef, Machine, Value};
-use crate::naming;
+use crate::naming::{self, is_identifier};
 
 const MAX_FRAMES: usize = 3;
 const MAX_VARIABLES: usize = 24;

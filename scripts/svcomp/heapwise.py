@@ -32,7 +32,7 @@ class Tool(BaseTool2):
         return str(tool_locator.find_executable("heapwise"))
 
     def version(self, executable: str) -> str:
-        return str(self._version_from_tool(executable, line_prefix="heapwise"))
+        return str(self._version_from_tool(executable, line_prefix="heapwise"))  # type: ignore[no-untyped-call]
 
     def cmdline(self, executable: str, options: list[str], task: Any, rlimits: Any) -> list[str]:
         split = options.index("--") if "--" in options else len(options)

@@ -9,6 +9,8 @@ mod commands;
 mod families;
 mod library;
 mod start;
+#[cfg(test)]
+mod tests;
 mod usage;
 mod value;
 

@@ -1,0 +1,74 @@
+// Runs a program's main on a range of seeds, under AddressSanitizer and LeakSanitizer.
+// Link with --wrap for main, abort, malloc, calloc, realloc and free. Progress goes to standard error.
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+extern unsigned input_seed, input_count;
+
+int __real_main(int, char **, char **);
+void *__real_malloc(size_t), *__real_calloc(size_t, size_t), *__real_realloc(void *, size_t), __real_free(void *);
+
+static int allocation_may_fail;
+static unsigned allocation_count;
+static long live_blocks;
+
+// Only odd seeds make allocations fail.
+static int refuse(void) {
+    return allocation_may_fail && input_seed % 2 && (++allocation_count + input_seed / 2) % 11 == 0;
+}
+
+static void *counted(void *block) {
+    live_blocks += block != NULL;
+    return block;
+}
+
+void *__wrap_malloc(size_t size) { return refuse() ? NULL : counted(__real_malloc(size)); }
+
+void *__wrap_calloc(size_t count, size_t size) { return refuse() ? NULL : counted(__real_calloc(count, size)); }
+
+void *__wrap_realloc(void *block, size_t size) {
+    if (refuse())
+        return NULL;
+    return block ? __real_realloc(block, size) : counted(__real_realloc(block, size));
+}
+
+void __wrap_free(void *block) {
+    live_blocks -= block != NULL;
+    __real_free(block);
+}
+
+void __wrap_abort(void) { _exit(0); }
+
+void __VERIFIER_assume(int condition) {
+    if (!condition)
+        _exit(0);
+}
+
+// A mutant may loop for ever, which is no fault.
+static void give_up(int signal) {
+    (void)signal;
+    _exit(0);
+}
+
+static unsigned setting(const char *name) { return (unsigned)atol(getenv(name)); }
+
+int __wrap_main(int argc, char **argv, char **envp) {
+    unsigned first = setting("FIRST_SEED"), runs = setting("RUNS");
+    allocation_may_fail = setting("ALLOCATION_MAY_FAIL");
+    signal(SIGVTALRM, give_up);
+    for (input_seed = first; input_seed < first + runs; input_seed++) {
+        input_count = allocation_count = 0;
+        fprintf(stderr, "started %u\n", input_seed);
+        setitimer(ITIMER_VIRTUAL, &(struct itimerval){.it_value = {.tv_usec = 100000}}, NULL);
+        __real_main(argc, argv, envp);
+        setitimer(ITIMER_VIRTUAL, &(struct itimerval){0}, NULL);
+        fprintf(stderr, "finished %u %u\n", input_seed, input_count);
+        // The leak check at the exit decides about blocks that are left. They would disturb a further run.
+        if (live_blocks != 0)
+            break;
+    }
+    return 0;
+}

@@ -34,7 +34,7 @@ int main(void) {
     list = reverse(list);
 
     while (list) {
-        free(list);
+        free(list); // expect: memory-leak
         list = list->next; // expect: use-after-free
     }
     return 0;

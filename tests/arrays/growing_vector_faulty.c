@@ -1,0 +1,20 @@
+// growing_vector.c with a fault: it grows one element too late.
+// verdict: unsafe
+#include "../support.h"
+
+int main(void) {
+    size_t count = 0, capacity = 2;
+    int *items = xmalloc(capacity * sizeof *items);
+    while (count < 100000 && maybe()) {
+        if (count > capacity) {
+            int *larger = realloc(items, 2 * capacity * sizeof *items);
+            if (!larger)
+                break;
+            items = larger;
+            capacity *= 2;
+        }
+        items[count++] = 0; // expect: out-of-bounds
+    }
+    free(items);
+    return 0;
+}

@@ -1,0 +1,16 @@
+// counted_length.c with a fault: it frees one more.
+// verdict: unsafe
+#include "../list.h"
+
+int main(void) {
+    struct node *list = NULL;
+    int count = 0;
+    for (; count < 100000 && maybe(); count++)
+        list = cons(0, list);
+    while (count-- >= 0) {
+        struct node *next = list->next; // expect: null-dereference
+        free(list);
+        list = next;
+    }
+    return 0;
+}

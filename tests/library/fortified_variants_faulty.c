@@ -1,0 +1,13 @@
+// fortified_variants.c with a fault: the copy is longer than its destination.
+// verdict: unsafe
+#include <stddef.h>
+
+void *__memcpy_chk(void *destination, const void *source, size_t length, size_t room);
+int __snprintf_chk(char *buffer, size_t size, int flag, size_t room, const char *format, ...);
+
+int main(void) {
+    char text[16], start[4];
+    int length = __snprintf_chk(text, sizeof text, 1, sizeof text, "%s", "heapwise");
+    __memcpy_chk(start, text, length, sizeof start); // expect: out-of-bounds
+    return 0;
+}

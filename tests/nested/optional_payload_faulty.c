@@ -1,0 +1,27 @@
+// optional_payload.c with a fault: the payload is used without a test.
+// verdict: unsafe
+#include "../support.h"
+
+struct entry {
+    int *payload;
+    struct entry *next;
+};
+
+int main(void) {
+    struct entry *entries = NULL;
+    while (maybe()) {
+        struct entry *entry = xmalloc(sizeof *entry);
+        entry->payload = maybe() ? xmalloc(sizeof(int)) : NULL;
+        entry->next = entries;
+        entries = entry;
+    }
+    for (struct entry *entry = entries; entry; entry = entry->next)
+        *entry->payload = 0; // expect: null-dereference
+    while (entries) {
+        struct entry *next = entries->next;
+        free(entries->payload);
+        free(entries);
+        entries = next;
+    }
+    return 0;
+}

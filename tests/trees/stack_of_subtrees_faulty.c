@@ -1,0 +1,28 @@
+// stack_of_subtrees.c with a fault: empty subtrees are pushed too.
+// verdict: unsafe
+#include "../tree.h"
+
+struct frame {
+    struct frame *below;
+    struct tree *subtree;
+};
+
+static struct frame *push(struct frame *stack, struct tree *subtree) {
+    struct frame *frame = xmalloc(sizeof *frame);
+    frame->below = stack;
+    frame->subtree = subtree;
+    return frame;
+}
+
+int main(void) {
+    struct frame *stack = push(NULL, any_tree());
+    while (stack) {
+        struct frame *top = stack;
+        struct tree *node = top->subtree;
+        stack = push(top->below, node->left); // expect: null-dereference
+        stack = push(stack, node->right);
+        free(node);
+        free(top);
+    }
+    return 0;
+}

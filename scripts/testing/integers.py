@@ -12,8 +12,16 @@ import analyzer
 import campaign
 import native
 
-# Csmith's small header sums the globals. Its full one computes a CRC, with a table that takes most of a run.
-FLAGS = ["-w", "-fwrapv", "-DCSMITH_MINIMAL", "-I/usr/include/csmith"]
+FLAGS = ["-w", "-fwrapv", "-I/usr/include/csmith"]
+# In place of Csmith's CRC, whose table would take most of each run.
+PRELUDE = """#include <float.h>
+#include <math.h>
+#include "random_inc.h"
+void reach_error(void);
+static uint64_t crc32_context;
+#define crc32_gentab()
+#define transparent_crc(value, name, flag) (crc32_context = 31 * crc32_context + (uint64_t)(value))
+"""
 SHAPE = ["--no-argc", "--max-funcs", "3", "--max-block-depth", "3", "--max-array-dim", "2"]
 SHAPE += ["--max-array-len-per-dim", "4"]
 LAST_CALL = "platform_main_end(crc32_context ^ 0xFFFFFFFFUL, print_hash_value);"
@@ -26,7 +34,7 @@ def trial(heapwise: analyzer.Analyzer, seed: int, directory: Path) -> campaign.T
 
     def variant(name: str, ending: str) -> Path:
         path = directory / f"{name}.c"
-        path.write_text("void reach_error(void);\n" + text.replace(LAST_CALL, ending))
+        path.write_text(text.replace('#include "csmith.h"', PRELUDE).replace(LAST_CALL, ending))
         return path
 
     printing = variant("printing", 'printf("%llu", (unsigned long long)crc32_context);')

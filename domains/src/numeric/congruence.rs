@@ -59,12 +59,15 @@ impl Congruence {
     }
 
     pub fn plus(self, other: Congruence) -> Congruence {
+        if self.modulus == 1 || other.modulus == 1 {
+            return Congruence::ALL;
+        }
         let modulus = gcd(self.modulus, other.modulus);
         sum(self.residue, other.residue).map_or(Congruence::ALL, |residue| Congruence::new(modulus, residue))
     }
 
     pub fn times(self, factor: i128) -> Congruence {
-        if factor == 1 {
+        if factor == 1 || factor == -1 && self.modulus == 1 {
             return self;
         }
         match product(self.modulus, factor.abs()).zip(product(self.residue, factor)) {

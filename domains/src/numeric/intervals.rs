@@ -95,6 +95,7 @@ impl Intervals {
         match expression.terms() {
             &[(node, 1)] if expression.constant() == 0 => *self.range(node),
             _ if !expression.is_moderate() => Range::ALL,
+            [] => Range::point(expression.constant()),
             terms => {
                 let (interval, congruence) = self.sum(terms.iter(), expression.constant());
                 Range::inhabited(interval, congruence)
@@ -144,8 +145,12 @@ impl Numeric for Intervals {
 
     fn guard(&mut self, constraint: &Constraint) {
         let value = constraint.expression();
-        let Range { interval, congruence } = self.evaluate(value).allowed_by(constraint);
-        if !self.is_bottom && value.is_moderate() && self.propagate(value, interval, congruence).is_none() {
+        let range = self.evaluate(value);
+        if self.is_bottom || !value.is_moderate() || range.satisfies(constraint) {
+            return;
+        }
+        let Range { interval, congruence } = range.allowed_by(constraint);
+        if self.propagate(value, interval, congruence).is_none() {
             *self = Intervals::bottom();
         }
     }
@@ -175,7 +180,8 @@ impl Numeric for Intervals {
     }
 
     fn compare(&self, other: &Self) -> bool {
-        self.is_bottom || !other.is_bottom && other.ranges.iter().all(|(node, range)| range.includes(self.range(*node)))
+        let is_within = |(node, range): &(Node, Range)| range.includes(self.range(*node));
+        self.is_bottom || !other.is_bottom && (self.ranges == other.ranges || other.ranges.iter().all(is_within))
     }
 
     fn join(&self, other: &Self) -> Self {

@@ -16,7 +16,7 @@ pub struct Node(pub u32);
 ///
 /// The operators are exact, and panic rather than wrap past 128 bits. Where numbers can grow without bound, use the
 /// `checked_` methods, or [`machine`](super::machine), which reduces them.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Linear {
     /// By ascending node, with no zero coefficient.
     terms: SmallVec<[(Node, i128); 2]>,
@@ -24,6 +24,7 @@ pub struct Linear {
 }
 
 impl Linear {
+    #[inline]
     pub fn terms(&self) -> &[(Node, i128)] {
         &self.terms
     }
@@ -32,6 +33,7 @@ impl Linear {
         self.constant
     }
 
+    #[inline]
     pub fn as_constant(&self) -> Option<i128> {
         self.terms.is_empty().then_some(self.constant)
     }
@@ -94,6 +96,7 @@ impl Linear {
     }
 
     /// Whether a domain can compute with these numbers. It knows nothing of any other expression.
+    #[inline]
     pub(super) fn is_moderate(&self) -> bool {
         moderate(self.constant).is_some() && self.terms.iter().all(|term| moderate(term.1).is_some())
     }
@@ -117,14 +120,37 @@ impl Linear {
     /// `None` if no integer point is a zero.
     pub(super) fn primitive(self) -> Option<Linear> {
         let Some(&(_, last)) = self.terms.last() else { return (self.constant == 0).then_some(self) };
+        if last == 1 {
+            return Some(self);
+        }
         let divisor = self.divisor();
         (divisor == 1 || self.constant % divisor == 0).then(|| if last < 0 { -self } else { self }.tightened())
     }
 }
 
+/// The derived one would copy term by term.
+impl Clone for Linear {
+    #[inline]
+    fn clone(&self) -> Linear {
+        let terms = match *self.terms {
+            [] => SmallVec::new(),
+            [term] => single(term),
+            [first, second] => SmallVec::from_buf([first, second]),
+            _ => SmallVec::from_slice(&self.terms),
+        };
+        Linear { terms, constant: self.constant }
+    }
+}
+
+#[inline]
+fn single(term: (Node, i128)) -> SmallVec<[(Node, i128); 2]> {
+    SmallVec::from_buf_and_len([term; 2], 1)
+}
+
 impl From<Node> for Linear {
+    #[inline]
     fn from(node: Node) -> Linear {
-        Linear { terms: smallvec::smallvec![(node, 1)], constant: 0 }
+        Linear { terms: single((node, 1)), constant: 0 }
     }
 }
 

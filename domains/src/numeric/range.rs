@@ -54,6 +54,9 @@ impl Range {
     }
 
     pub fn join(&self, other: &Range) -> Range {
+        if self == other {
+            return *self;
+        }
         Range { interval: self.interval.join(other.interval), congruence: self.congruence.join(other.congruence) }
     }
 

@@ -3,6 +3,8 @@
 mod lattice;
 mod rename;
 
+use smallvec::SmallVec;
+
 use super::shared::Shared;
 use super::{Constraint, Interval, Linear, Node, Numeric, identity};
 
@@ -107,7 +109,7 @@ impl<N: Numeric> WithEqualities<N> {
     /// True if a bound moved.
     fn tighten(&mut self) -> bool {
         let mut moved = false;
-        let mut kept = Vec::with_capacity(self.non_zero.len());
+        let mut kept = SmallVec::<[Linear; 12]>::with_capacity(self.non_zero.len());
         for stale in self.non_zero.clone().iter() {
             let Some(value) = self.resolve(stale).and_then(|value| self.inner.simplify(&value).primitive()) else {
                 continue;
@@ -128,7 +130,7 @@ impl<N: Numeric> WithEqualities<N> {
         if self.inner.is_bottom() {
             self.non_zero = Shared::default();
         } else if *kept != *self.non_zero {
-            self.non_zero = kept.into();
+            self.non_zero = kept.into_vec().into();
         }
         moved
     }
@@ -167,16 +169,20 @@ impl<N: Numeric> Numeric for WithEqualities<N> {
 
     fn compare(&self, other: &Self) -> bool {
         self.is_bottom()
-            || other.own_constraints().all(|constraint| self.entails(&constraint))
+            || (self.aliases == other.aliases && self.non_zero == other.non_zero
+                || other.own_constraints().all(|constraint| self.entails(&constraint)))
                 && self.inner_for(&other.aliases).compare(&other.inner)
     }
 
     fn join(&self, other: &Self) -> Self {
-        self.upper_bound(other, &other.non_zero, N::join)
+        self.upper_bound(other, other.non_zero.iter(), N::join)
     }
 
     fn widen(&self, other: &Self, thresholds: &[i128]) -> Self {
-        self.upper_bound(other, &[], |old, new| old.widen(new, thresholds))
+        let mut result = self.upper_bound(other, other.plain_disequalities(), |old, new| old.widen(new, thresholds));
+        // One that `other` entails only in another form would make `compare` fail at every step.
+        result.non_zero.retain(|value| other.entails(&Constraint::NonZero(value.clone())));
+        result
     }
 
     fn narrow(&self, other: &Self) -> Self {

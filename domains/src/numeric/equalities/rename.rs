@@ -8,9 +8,9 @@ use crate::numeric::{Linear, Node, Numeric};
 impl<N: Numeric> WithEqualities<N> {
     pub(super) fn renamed(&self, new_nodes: &[(Node, Linear)]) -> Self {
         // Sorting by their simplified terms brings together the new nodes that differ by a constant.
-        let mut resolved: Vec<(Node, Linear)> = Vec::with_capacity(new_nodes.len());
+        let mut resolved = SmallVec::<[(Node, Linear); 16]>::with_capacity(new_nodes.len());
         resolved.extend(new_nodes.iter().filter_map(|(node, value)| Some((*node, self.resolve(value)?))));
-        let simple: Vec<Linear> = resolved.iter().map(|(_, value)| self.inner.simplify(value)).collect();
+        let simple: SmallVec<[Linear; 16]> = resolved.iter().map(|(_, value)| self.inner.simplify(value)).collect();
         let mut order: SmallVec<[usize; 24]> = (0..simple.len()).filter(|&at| !simple[at].terms().is_empty()).collect();
         order.sort_unstable_by_key(|&at| (simple[at].terms(), resolved[at].0));
 
@@ -25,7 +25,9 @@ impl<N: Numeric> WithEqualities<N> {
             }));
         }
         aliases.sort_unstable_by_key(|alias| alias.node);
-        resolved.retain(|(node, _)| aliases.binary_search_by_key(node, |alias| alias.node).is_err());
+        if !aliases.is_empty() {
+            resolved.retain(|(node, _)| aliases.binary_search_by_key(node, |alias| alias.node).is_err());
+        }
 
         let mut non_zero = Vec::with_capacity(self.non_zero.len());
         non_zero.extend(self.non_zero.iter().filter_map(|value| translate(value, &leaders)));

@@ -36,7 +36,7 @@ fn close(system: &mut System, ranges: &mut Intervals) -> Result<bool, Failure> {
     let mut tableau = Tableau::new(&nodes, system, ranges)?;
     let mut is_unsettled = false;
     for (variable, &node) in nodes.iter().enumerate() {
-        let (low, high) = (tableau.minimize([(variable, 1)])?, tableau.minimize([(variable, -1)])?);
+        let (low, high) = (tableau.extreme(variable, 1)?, tableau.extreme(variable, -1)?);
         let bounds = Interval { low: low.map(round_up), high: high.map(|high| -round_up(high)) };
         ranges.restrict(node, bounds, Congruence::ALL).ok_or(Failure::Infeasible)?;
         let tight = ranges.range(node).interval;
@@ -53,14 +53,15 @@ fn close(system: &mut System, ranges: &mut Intervals) -> Result<bool, Failure> {
     let first_inequality = nodes.len() + system.equalities.len();
     for index in (0..system.inequalities.len()).rev() {
         let (variable, low) = (first_inequality + index, -system.inequalities[index].constant());
-        let is_tight = tableau.minimize([(variable, -1)])?.is_some_and(|high| -round_up(high) <= low);
-        if is_tight {
+        let current = tableau.current(variable);
+        let has_slack = current.numerator >= (low + 1) * current.denominator;
+        if !has_slack && tableau.extreme(variable, -1)?.is_some_and(|high| -round_up(high) <= low) {
             system.equalities.push(system.inequalities.remove(index));
             is_unsettled = true;
             continue;
         }
         tableau.set_bounds(variable, Interval::ALL);
-        if tableau.minimize([(variable, 1)])?.is_some_and(|least| least.numerator >= low * least.denominator) {
+        if tableau.extreme(variable, 1)?.is_some_and(|least| least.numerator >= low * least.denominator) {
             system.inequalities.remove(index);
         } else {
             tableau.set_bounds(variable, Interval { low: Some(low), high: None });

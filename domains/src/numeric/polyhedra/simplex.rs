@@ -123,6 +123,23 @@ impl Tableau {
         Fraction { numerator, denominator: entries[self.columns.len()].into() }
     }
 
+    /// The value of a variable at the current solution.
+    pub(super) fn current(&self, variable: usize) -> Fraction {
+        match self.variables[variable].0 {
+            Place::Row(row) => self.value(row),
+            Place::Column(column) => Fraction { numerator: self.columns[column].1, denominator: 1 },
+        }
+    }
+
+    /// The least value of a variable times `sign`.
+    pub(super) fn extreme(&mut self, variable: usize, sign: i64) -> Result<Option<Fraction>, Failure> {
+        let Fraction { numerator, denominator } = self.current(variable);
+        match end(&self.variables[variable].1, -sign).filter(|bound| bound * denominator == numerator) {
+            Some(bound) => Ok(Some(Fraction { numerator: bound * i128::from(sign), denominator: 1 })),
+            None => self.minimize([(variable, sign.into())]),
+        }
+    }
+
     /// Replaces the bounds of a variable. If they are tighter, `make_feasible` must follow.
     pub(super) fn set_bounds(&mut self, variable: usize, bounds: Interval) {
         let fits = |bound: &i128| bound.abs() <= MAX_CONSTANT;

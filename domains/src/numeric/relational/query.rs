@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::system::{eliminate, pivot};
 use super::{Block, Relational, Solver};
 use crate::numeric::arithmetic::sum;
+use crate::numeric::congruence::Congruence;
 use crate::numeric::range::Range;
 use crate::numeric::{Interval, Linear, Node};
 
@@ -21,6 +22,18 @@ impl<S> Relational<S> {
                 .is_some_and(|block| expression.nodes().any(|other| other > node && block.nodes.contains(&other)))
         };
         expression.terms().len() > 1 && expression.is_moderate() && expression.nodes().any(shares_block)
+    }
+
+    /// What the congruences of pivots say of an expression without any, as that of `n = a + b` does of `a + b`.
+    fn congruence_by_pivots(&self, expression: &Linear) -> Congruence {
+        let (node, factor) = expression.terms()[0];
+        let equalities = self.block(node).into_iter().flat_map(|block| &block.system.equalities);
+        let is_useful = |row: &&Linear| {
+            self.ranges.range(pivot(row).0).congruence.modulus > 1
+                && factor.checked_rem(row.coefficient(node)) == Some(0)
+        };
+        let forms = equalities.filter(is_useful).filter_map(|row| eliminate(expression.clone(), row, node));
+        forms.fold(Congruence::ALL, |known, form| known.meet(self.ranges.congruence(&form)).unwrap_or(known))
     }
 
     /// Replaces each pivot by its definition, where that needs no fraction.
@@ -71,6 +84,8 @@ impl<S: Solver> Relational<S> {
         let simple = self.without_pivots(expression.clone());
         let mut related = self.ranges.evaluate(&simple);
         if self.relates(&simple) {
+            related.congruence =
+                related.congruence.meet(self.congruence_by_pivots(&simple)).unwrap_or(related.congruence);
             let bounds = Interval { low: self.minimum(&simple), high: self.minimum(&-simple).map(|low| -low) };
             related.interval = related.interval.meet(bounds);
         }

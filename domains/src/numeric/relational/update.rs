@@ -14,14 +14,22 @@ const MAX_CLOSURES: usize = 4;
 
 /// `None` if there is no solution.
 fn close<S: Solver>(system: &mut System, ranges: &mut Intervals) -> Option<()> {
-    system.normalize(ranges)?;
-    keep_simplest(&mut system.inequalities, 2 * S::MAX_INEQUALITIES);
-    for _ in 0..MAX_CLOSURES {
-        // Normalizing has already drawn every conclusion from a single row.
-        if system.len() <= 1 || !S::close(system, ranges)? {
+    for round in 1..=MAX_CLOSURES {
+        let rows = system.len();
+        system.normalize(ranges)?;
+        keep_simplest(&mut system.inequalities, 2 * S::MAX_INEQUALITIES);
+        // Normalizing draws every conclusion from a row that is alone.
+        let is_unsettled = match system.len() {
+            0 => false,
+            1 => rows > 1,
+            _ => S::close(system, ranges)?,
+        };
+        if !is_unsettled {
             break;
         }
-        system.normalize(ranges)?;
+        if round == MAX_CLOSURES {
+            system.normalize(ranges)?;
+        }
     }
     keep_simplest(&mut system.inequalities, S::MAX_INEQUALITIES);
     system.inequalities.sort_unstable();

@@ -27,13 +27,24 @@ struct Height {
     inequalities: usize,
 }
 
-/// Falls when a bound reaches or passes a threshold, changes its number of digits or goes, and when a modulus shrinks.
+/// Above every size class.
+const TOP_CLASS: i32 = 32;
+
+/// Counts the bits of a small number and the bytes of a large one, so that even doubling soon stays in one class.
+fn size_class(value: i128) -> i32 {
+    let bits = magnitude(value);
+    bits.clamp(-7, 7) + bits / 8
+}
+
+/// Falls when a bound reaches or passes a threshold, changes its size class or goes, and when a modulus shrinks.
 fn range_height(range: &Range, thresholds: &[i128]) -> usize {
     let step = range.congruence.modulus.max(1);
     let up_to = |bound: i128| thresholds.partition_point(|&stop| stop <= bound);
     let from = |bound: i128| thresholds.len() - up_to(bound - 1);
-    let low = range.interval.low.map_or(0, |low| up_to(low) + up_to(low - step) + (129 + magnitude(low)) as usize);
-    let high = range.interval.high.map_or(0, |high| from(high) + from(high + step) + (129 - magnitude(high)) as usize);
+    let low =
+        range.interval.low.map_or(0, |low| up_to(low) + up_to(low - step) + (TOP_CLASS + size_class(low)) as usize);
+    let high =
+        range.interval.high.map_or(0, |high| from(high) + from(high + step) + (TOP_CLASS - size_class(high)) as usize);
     low + high + step.ilog2() as usize
 }
 

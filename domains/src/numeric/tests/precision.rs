@@ -128,6 +128,8 @@ fn disequalities_are_renamed_joined_and_used() {
         assert_entails(&guarded(&apart, [Constraint::at_most(0, Z)]), [Constraint::at_most(1, Z)]);
         let joined = at(&top, [(X, 1), (Y, 2), (Z, -4)]).join(&apart);
         assert_entails(&joined, [Constraint::not_equal(X, Y), Constraint::not_equal(Z, 0)]);
+        let null_and_not = guarded(&top, [Constraint::equal(X, 0), Constraint::not_equal(Y, 0)]);
+        assert_entails(&null_and_not.widen(&apart, &[]), [Constraint::not_equal(X, Y)]);
         let [below, above] = [-1, 1].map(|sign| guarded(&top, [Constraint::at_most(1, of(Z) * sign)]));
         assert_entails(&below.widen(&above, &[]), [Constraint::not_equal(Z, 0)]);
     }

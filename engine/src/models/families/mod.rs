@@ -7,6 +7,7 @@ pub mod environment;
 mod errno;
 mod format;
 mod format_at_run_time;
+mod locks;
 mod math;
 mod memory;
 mod numbers;
@@ -36,6 +37,7 @@ const FAMILIES: &[fn(&str) -> Option<Standard>] = &[
     descriptors::find,
     environment::find,
     errno::find,
+    locks::find,
     math::find,
     memory::find,
     numbers::find,

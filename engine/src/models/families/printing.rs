@@ -6,7 +6,7 @@ use super::allocation::heap_block;
 use super::format::{self, Amount, Conversion, Format};
 use super::format_at_run_time::{check_arguments, slots_of_va_list};
 use super::streams::check_stream;
-use super::{Standard, errno};
+use super::{Standard, errno, process};
 use crate::models::body::Body;
 use crate::models::value::{BYTE, INT, Operand, Value};
 
@@ -40,6 +40,11 @@ pub fn find(name: &str) -> Option<Standard> {
             body.store(&result, body.pointer_type, buffer);
             body.give(&output.length);
         },
+        "warn" | "warnx" | "vwarn" | "vwarnx" => |body| complain(body, 0),
+        "err" | "errx" | "verr" | "verrx" => |body| {
+            complain(body, 1);
+            process::exit(body);
+        },
         _ => return None,
     })
 }
@@ -47,6 +52,12 @@ pub fn find(name: &str) -> Option<Standard> {
 fn print(body: &mut Body, format_index: usize) {
     Output::of(body, format_index, false);
     body.give_unknown();
+}
+
+/// The functions of `<err.h>` accept a null format.
+fn complain(body: &mut Body, format_index: usize) {
+    let format = body.pointer(format_index);
+    body.when(format.differs(0), |body| drop(Output::of(body, format_index, false)));
 }
 
 struct Output {

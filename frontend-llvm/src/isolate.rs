@@ -46,7 +46,7 @@ fn run_child(input_bytes: u64, sink: RawFd, trial: impl FnOnce()) -> ! {
         unsafe { libc::setrlimit(resource, &limit) };
     };
     limit(libc::RLIMIT_CORE, 0);
-    limit(libc::RLIMIT_CPU, 5 + 5 * input_bytes / MEBIBYTE);
+    limit(libc::RLIMIT_CPU, 5 + 20 * input_bytes / MEBIBYTE);
     if let Some(in_use) = address_space() {
         limit(libc::RLIMIT_AS, in_use + 1024 * MEBIBYTE + 500 * input_bytes);
     }

@@ -10,7 +10,7 @@ pub fn forget_dead_temporaries(function: &mut Function) {
     if !function.has_body() {
         return;
     }
-    let liveness = Liveness::of(function);
+    let liveness = Liveness::of_some(function, |variable| function.variables[variable.index()].is_temporary());
     let predecessors = function.predecessors();
     let Function { blocks, variables, parameters, extra_arguments, position, .. } = function;
     let dying = |mut candidates: Vec<VarId>, is_live: &dyn Fn(VarId) -> bool| {

@@ -75,6 +75,11 @@ impl LiveAt<'_> {
 impl Liveness {
     /// Walks back from the reads of one variable at a time, so the cost is the total length of the live ranges.
     pub fn of(function: &Function) -> Liveness {
+        Liveness::of_some(function, |_| true)
+    }
+
+    /// Right for the tracked variables only. The others cost nothing, however long they live.
+    pub(crate) fn of_some(function: &Function, is_tracked: impl Fn(VarId) -> bool) -> Liveness {
         let mut blocks: Vec<BlockLiveness> = function
             .blocks
             .iter()
@@ -83,7 +88,7 @@ impl Liveness {
         let mut exposed_reads: Vec<(VarId, BlockId)> = Vec::new();
         for (index, block) in blocks.iter().enumerate() {
             let firsts = block.accesses.chunk_by(|left, right| left.variable == right.variable).map(|run| run[0]);
-            let reads = firsts.filter(|access| !access.is_write);
+            let reads = firsts.filter(|access| !access.is_write && is_tracked(access.variable));
             exposed_reads.extend(reads.map(|access| (access.variable, BlockId(index as u32))));
         }
         exposed_reads.sort_unstable();

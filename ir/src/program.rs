@@ -66,6 +66,8 @@ pub struct Function {
     pub exported: bool,
     /// A library model or start-up code: its faults are reported at the innermost call in the user's code.
     pub is_model: bool,
+    /// An optimiser has rewritten it. It may then compute, and discard, signed arithmetic that the source skips.
+    pub is_optimised: bool,
     /// Missing arguments are uninitialised, extra ones are dropped, others are cut or zero-extended to fit.
     pub parameters: Vec<VarId>,
     /// In a variadic function: receives the address of a stack block that holds the extra arguments, one after

@@ -24,8 +24,6 @@ pub struct Frame<'m> {
     /// For each `stackrestore`, the slots that it ends.
     pub restored: FxHashMap<Value<'m>, Vec<Value<'m>>>,
     pub scopes: Scopes<'m>,
-    /// Whether source variables have become plain values.
-    pub is_optimised: bool,
 }
 
 impl<'m> Frame<'m> {
@@ -40,7 +38,7 @@ impl<'m> Frame<'m> {
     }
 
     /// Gives a life to the slots of inner scopes that have no markers.
-    fn plan_scopes(&mut self, symbol: Value<'m>, flow: &Flow<'m>, slots: &[Value<'m>]) {
+    fn plan_scopes(&mut self, symbol: Value<'m>, flow: &Flow<'m>, slots: &[Value<'m>], is_optimised: bool) {
         let declared = slots.iter().filter_map(|&slot| {
             let record = self.declaration(slot)?;
             let is_inner = record.variable.facts().scope != symbol.debug_node();
@@ -48,7 +46,7 @@ impl<'m> Frame<'m> {
             (is_inner && !is_inlined).then_some((slot, record.variable, self.slots[&slot].life == Life::Function))
         });
         let declared: Vec<_> = declared.collect();
-        let scopes = (!self.is_optimised).then(|| Scopes::of(flow, &declared)).flatten();
+        let scopes = (!is_optimised).then(|| Scopes::of(flow, &declared)).flatten();
         for (slot, ..) in declared.into_iter().filter(|&(.., is_unmarked)| is_unmarked) {
             let life = if scopes.is_some() { Life::Scope } else { Life::Uncertain };
             self.slots.entry(slot).and_modify(|slot| slot.life = life);
@@ -80,7 +78,7 @@ impl<'m> Frame<'m> {
 
 impl<'m> Body<'_, 'm> {
     pub fn plan_frame(&mut self, symbol: Value<'m>, flow: &Flow<'m>, records: &[VariableRecord<'m>]) {
-        self.frame.is_optimised = !symbol.is_unoptimised();
+        self.function.is_optimised = !symbol.is_unoptimised();
         for record in records.iter().filter(|record| record.is_address) {
             self.frame.declarations.entry(record.subject).or_insert(*record);
         }
@@ -96,7 +94,7 @@ impl<'m> Body<'_, 'm> {
                 variable.scalar = Scalar { bits: self.shared.bits_of(slot.allocated_type()) as u8, is_pointer };
                 variable.holds_address = false;
                 // The first thing that an optimiser does is to remove such slots.
-                self.frame.is_optimised &= is_volatile;
+                self.function.is_optimised &= is_volatile;
             }
             // A source variable holds its block until its scope ends, so a slot that may be one is no temporary.
             let may_be_bypassed = has_jumps && variable.name.is_none() && !carries_a_result(slot, number == 0);
@@ -111,7 +109,7 @@ impl<'m> Body<'_, 'm> {
             let variable = self.variable(variable);
             self.frame.slots.insert(slot, Slot { variable, storage, life });
         }
-        self.frame.plan_scopes(symbol, flow, &slots);
+        self.frame.plan_scopes(symbol, flow, &slots, self.function.is_optimised);
         self.frame.plan_restores(flow, &slots);
     }
 

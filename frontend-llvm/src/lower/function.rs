@@ -96,7 +96,7 @@ impl<'m> Body<'_, 'm> {
         }
 
         let names = self.value_names(symbol, &records);
-        simplify(&mut self.function, self.frame.is_optimised);
+        simplify(&mut self.function);
         // Only now, so that they have been forgotten like any temporary.
         for (variable, source) in names {
             let (facts, variable) = (source.facts(), &mut self.function.variables[variable.index()]);

@@ -86,7 +86,7 @@ impl<'m> Body<'_, 'm> {
             Storage::Block => {
                 self.emit(Command::EndLifetime(self.read(variable)));
                 // Only optimised code can still name the slot. Elsewhere its address would just tell states apart.
-                !self.frame.is_optimised
+                !self.function.is_optimised
             }
         };
         if is_forgotten {

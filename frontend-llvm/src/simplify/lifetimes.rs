@@ -2,9 +2,9 @@
 
 use heapwise_ir::{Command, Function, Terminator, forget_dead_temporaries};
 
-pub fn forget_temporaries(function: &mut Function, is_optimised: bool) {
+pub fn forget_temporaries(function: &mut Function) {
     forget_dead_temporaries(function);
-    if !is_optimised {
+    if !function.is_optimised {
         return;
     }
     // After optimisation a temporary may stand for a variable that is still in scope. What only it holds is lost

@@ -13,7 +13,7 @@ pub use variables::remove_unused_variables;
 /// No expression grows past this many nodes, which bounds the time spent here and every later recursion.
 const MAX_EXPRESSION_SIZE: usize = 64;
 
-pub fn simplify(function: &mut Function, is_optimised: bool) {
+pub fn simplify(function: &mut Function) {
     blocks::tidy(function);
     expressions::rebuild(function);
     if threading::thread_jumps(function) {
@@ -22,7 +22,7 @@ pub fn simplify(function: &mut Function, is_optimised: bool) {
     }
     variables::adopt_parameters(function);
     blocks::tidy(function);
-    lifetimes::forget_temporaries(function, is_optimised);
+    lifetimes::forget_temporaries(function);
     blocks::tidy(function);
     lifetimes::merge_forgets(function);
 }

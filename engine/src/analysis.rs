@@ -1,15 +1,22 @@
-//! One entry function, from program to verdict.
+//! One entry function, from program to verdict: attempts at a proof take turns with the search for a fault.
 
 use std::time::Instant;
 
 use heapwise_ir::{FunctionId, Program};
 use heapwise_outcome::{Finding, Kind, Outcome, Phase, Statistics, Verdict};
 
+use crate::prover::Prover;
 use crate::search::Search;
 use crate::{Options, models};
 
-const FIRST_FUEL: u64 = 30_000;
+/// Steps of the concrete interpreter.
+const FIRST_FUEL: u64 = 20_000;
 const LAST_FUEL: u64 = 40_000_000;
+/// About how many concrete steps take as long as one abstract one. Work is counted, not timed, so that the outcome
+/// does not depend on the machine.
+const STEPS_PER_WORK: u64 = 8;
+/// How many attempts at a proof go on once a fault is known, to find out what else may fail.
+const ATTEMPTS_AFTER_FAULT: usize = 3;
 
 /// A program with its library models in place. Entries can be analysed from several threads at once.
 pub struct Analysis {
@@ -28,43 +35,103 @@ impl Analysis {
 
     /// `options` may differ from those given to [`Analysis::new`] only in their budget.
     pub fn check(&self, entry: FunctionId, options: &Options) -> Outcome {
-        let (mut program, began) = (self.program.clone(), Instant::now());
+        let mut program = self.program.clone();
         let start = models::start(&mut program, entry);
-        let mut search = Search::new(&program, start, options);
-        let mut fuel = FIRST_FUEL;
-        while fuel <= LAST_FUEL && !search.has_findings() && !search.is_exhausted() {
-            search.run(fuel, &[]);
-            fuel *= 2;
-        }
-        if search.has_findings() {
-            search.run(10 * FIRST_FUEL, &[]);
-        }
-        let (runs, steps) = search.effort();
-        let counts = vec![("runs".into(), runs), ("steps".into(), steps)];
-        let function = self.program.function(entry);
-        let mut findings = search.findings();
-        let verdict = if findings.is_empty() { Verdict::Unknown } else { Verdict::Unsafe };
-        if findings.is_empty() {
-            findings.push(Finding {
-                kind: Kind::Unsupported,
-                position: function.position,
-                function: function.name.clone(),
-                message: "no proof was attempted".into(),
-                notes: vec![],
-                help: vec![],
-                execution: None,
-            });
-        }
+        let mut contest = Contest {
+            prover: Prover::new(&program, start, options),
+            search: None,
+            searched: 0,
+            phase: Phase::default(),
+        };
+        contest.run(&program, start, options, entry);
+        let Contest { mut prover, search, phase, .. } = contest;
+
+        let mut findings = search.as_ref().map_or(vec![], Search::findings);
+        let verdict = match (findings.is_empty(), prover.is_proved()) {
+            (false, _) => Verdict::Unsafe,
+            (true, true) => Verdict::Safe,
+            (true, false) => Verdict::Unknown,
+        };
+        findings.extend(open_alarms(&prover, &findings, entry));
+        let mut assumptions = prover.assumptions();
+        assumptions.extend(options.assume_malloc_succeeds.then(|| "every allocation succeeds".into()));
+        let mut phases = std::mem::take(&mut prover.phases);
+        phases.extend(search.is_some().then_some(phase));
         Outcome {
-            entry: function.name.clone(),
+            entry: program.function(entry).name.clone(),
             verdict,
             precondition: None,
-            assumptions: vec![],
+            assumptions,
             findings,
             proved: vec![],
             invariants: vec![],
             definitions: String::new(),
-            statistics: Statistics { phases: vec![Phase { name: "search".into(), time: began.elapsed(), counts }] },
+            statistics: Statistics { phases },
         }
     }
+}
+
+struct Contest<'a> {
+    prover: Prover<'a>,
+    /// Only started once a proof has failed.
+    search: Option<Search<'a>>,
+    searched: u64,
+    phase: Phase,
+}
+
+impl<'a> Contest<'a> {
+    fn run(&mut self, program: &'a Program, start: FunctionId, options: &Options, entry: FunctionId) {
+        let (mut attempts, mut attempts_after_fault) = (0, 0);
+        while !options.budget.is_spent() {
+            let work = self.prover.advance();
+            attempts += 1;
+            if self.prover.is_proved() {
+                return;
+            }
+            // The first attempt gives up at any loop, which is no sign of a fault.
+            if attempts == 1 && self.prover.alarms().is_empty() {
+                continue;
+            }
+            let fuel = if self.prover.is_exhausted() { self.searched } else { work * STEPS_PER_WORK };
+            let search = self.search_for(fuel.max(FIRST_FUEL), program, start, options);
+            let is_search_over = search.is_exhausted();
+            if search.has_findings() {
+                let faults = search.findings();
+                attempts_after_fault += 1;
+                if attempts_after_fault > ATTEMPTS_AFTER_FAULT || open_alarms(&self.prover, &faults, entry).is_empty() {
+                    return;
+                }
+            }
+            if self.prover.is_exhausted() && (is_search_over || self.searched >= LAST_FUEL) {
+                return;
+            }
+        }
+    }
+
+    fn search_for(&mut self, fuel: u64, program: &'a Program, start: FunctionId, options: &Options) -> &Search<'a> {
+        let began = Instant::now();
+        let search = self.search.get_or_insert_with(|| Search::new(program, start, options));
+        search.run(fuel, &self.prover.alarms());
+        self.searched += fuel;
+        let (runs, steps) = search.effort();
+        let counts = vec![("runs".into(), runs), ("steps".into(), steps)];
+        self.phase = Phase { name: "search".into(), time: self.phase.time + began.elapsed(), counts };
+        search
+    }
+}
+
+/// The prover's findings that no confirmed fault accounts for.
+fn open_alarms(prover: &Prover, faults: &[Finding], entry: FunctionId) -> Vec<Finding> {
+    let accounts_for = |fault: &Finding, alarm: &Finding| {
+        let is_leak = |finding: &Finding| finding.kind == Kind::MemoryLeak;
+        let is_same_line = (fault.position.file, fault.position.line) == (alarm.position.file, alarm.position.line);
+        // The prover forgets dead variables, so it can see a block lost earlier than a real run does.
+        let is_same_block =
+            || alarm.notes.first().is_some_and(|site| fault.notes.iter().any(|note| note.position == site.position));
+        is_leak(fault) == is_leak(alarm) && (is_same_line || (is_leak(fault) && is_same_block()))
+    };
+    let mut alarms = prover.findings(entry);
+    alarms
+        .retain(|alarm| alarm.kind == Kind::BudgetExhausted || !faults.iter().any(|fault| accounts_for(fault, alarm)));
+    alarms
 }

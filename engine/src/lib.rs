@@ -8,6 +8,7 @@ mod concrete;
 pub mod models;
 mod naming;
 mod options;
+mod prover;
 mod search;
 
 pub use analysis::Analysis;

@@ -1,0 +1,191 @@
+//! Operations on ranges of bytes: `memcpy`, `memset`, `memcmp` and their kin.
+
+use heapwise_ir::{FunctionId, Position};
+use heapwise_outcome::Kind;
+
+use super::access::Access;
+use super::{Combined, Step, each};
+use crate::numeric::{Constraint, Interval, Linear, Numeric};
+use crate::shape::{Block, Cell, Context, Shape, Static, Storage, Target, Terminator, Value};
+
+impl<S: Shape, N: Numeric> Combined<S, N> {
+    /// `(addresses.., length → addresses.., length)`: checks ranges that start at the given depths below the length.
+    ///
+    /// The executions with length 0 at an address that is not valid go to `skipped`, with their operands popped.
+    fn check_ranges(
+        mut self,
+        operands: usize,
+        ranges: &[(usize, Access)],
+        step: &mut Step,
+        skipped: &mut Vec<Self>,
+    ) -> Vec<Self> {
+        let length = self.pop();
+        let length = self.read(length, step.context.pointer_bits, false, step.context);
+        let length = self.value_of(length);
+        self.push(length);
+        self.propagate_constants(length);
+        let mut states = vec![self];
+        for &(depth, access) in ranges {
+            states = each(states, |state, out| out.extend(state.unfold(depth, step.context)));
+            states = each(states, |mut state, out| {
+                let (address, length) = (state.operand(depth), state.operand(0).linear());
+                let is_live =
+                    address.node.and_then(|node| step.context.block(&state.graph, node)).is_some_and(|b| b.is_live);
+                if !is_live || length.as_constant() == Some(0) {
+                    let mut empty = state.clone();
+                    empty.pop_all(operands);
+                    skipped.extend(empty.assume(&Constraint::Zero(length.clone())).then_some(empty));
+                    if !state.assume(&Constraint::at_most(1, length.clone())) {
+                        return;
+                    }
+                }
+                if state.check_access(address, &length, access, step).is_some() {
+                    state.split_index(depth, step.context.precision.index_cases, out);
+                }
+            });
+        }
+        states
+    }
+
+    /// How many bytes a range surely has at a known place.
+    fn sure_length(&self, address: Value, length: &Linear) -> i64 {
+        let least = self.bounds(length).low.filter(|_| address.index.is_none());
+        least.map_or(0, |least| least.clamp(0, i128::from(i64::MAX / 4)) as i64)
+    }
+
+    /// Writes a range: `write` sets its first `sure` bytes, and the others become unknown.
+    fn overwrite(
+        &mut self,
+        address: Value,
+        length: &Linear,
+        sure: i64,
+        context: &Context,
+        write: impl FnOnce(&mut Block) -> Vec<Cell>,
+    ) -> Vec<Cell> {
+        let (extent, terminator) = (self.extent(address, length), self.terminator_after_write(address, length));
+        let Some(block) = address.node.and_then(|node| self.graph.block_mut(node)) else { return vec![] };
+        let rest = extent.start + sure..extent.end;
+        let mut replaced = if rest.is_empty() { vec![] } else { block.forget(rest) };
+        let surely_replaced = if sure > 0 { write(block) } else { vec![] };
+        block.terminator = terminator;
+        if replaced.iter().any(|cell| self.graph.target(cell.value).holds_memory()) {
+            context.has_forgotten_pointer.set(true);
+        }
+        replaced.extend(surely_replaced);
+        replaced
+    }
+
+    /// `(destination, source, length →)`
+    pub fn copy(self, step: &mut Step, out: &mut Vec<Self>) {
+        for mut state in self.check_ranges(3, &[(1, Access::Read), (2, Access::Write)], step, out) {
+            let (length, source, destination) = (state.pop().linear(), state.pop(), state.pop());
+            let Some(from) = source.node.and_then(|node| step.context.block(&state.graph, node)).cloned() else {
+                continue;
+            };
+            let sure = state.sure_length(source, &length).min(state.sure_length(destination, &length));
+            let extent = state.extent(source, &length);
+            let is_dropped = |cell: &Cell| cell.offset < extent.start || cell.bytes().end > extent.start + sure;
+            if from
+                .overlapping(&extent)
+                .iter()
+                .any(|cell| is_dropped(cell) && state.graph.target(cell.value) != Target::Number)
+            {
+                step.context.has_forgotten_pointer.set(true);
+            }
+            let replaced = state.overwrite(destination, &length, sure, step.context, |block| {
+                block.copy_from(&from, source.offset..source.offset + sure, destination.offset)
+            });
+            if length.as_constant().is_none() || destination.index.is_some() || from.terminator.is_some() {
+                state.copy_terminator(&from, source, destination, &length);
+            }
+            state.release(replaced.iter().map(|cell| cell.value), step, out);
+        }
+    }
+
+    fn copy_terminator(&mut self, from: &Block, source: Value, destination: Value, length: &Linear) {
+        let Some(zero) = from.some_terminator() else { return };
+        let distance = zero.offset.linear() - source.displacement();
+        if self.entails_at_most(0, distance.clone()) && self.entails_at_most(distance.clone() + 1, length.clone()) {
+            let is_first = zero.is_first && destination.displacement().as_constant() == Some(0);
+            let offset = self.value_of(destination.displacement() + distance);
+            if let Some(block) = destination.node.and_then(|node| self.graph.block_mut(node)) {
+                block.terminator = Some(Terminator { offset, is_first });
+            }
+        }
+    }
+
+    /// `(destination, byte, length →)`
+    pub fn fill(self, step: &mut Step, out: &mut Vec<Self>) {
+        for mut state in self.check_ranges(3, &[(2, Access::Write)], step, out) {
+            let (length, byte, destination) = (state.pop().linear(), state.pop(), state.pop());
+            let byte = state.constant(byte).map(|byte| byte as u8);
+            let size = destination.node.and_then(|node| state.graph.block(node)).map(|block| block.size.linear());
+            let is_whole = size.is_some_and(|size| state.entails_at_most(size, length.clone()));
+            let sure = if byte.is_some() { state.sure_length(destination, &length) } else { 0 };
+            let mut replaced = state.overwrite(destination, &length, sure, step.context, |block| {
+                block.fill(destination.offset..destination.offset + sure, byte.unwrap_or_default())
+            });
+            if let Some(block) =
+                destination.node.filter(|_| is_whole && byte == Some(0)).and_then(|node| state.graph.block_mut(node))
+            {
+                replaced.append(&mut block.cells);
+                (block.is_zeroed, block.terminator) = (true, None);
+            }
+            state.release(replaced.iter().map(|cell| cell.value), step, out);
+        }
+    }
+
+    /// `(address, length →)`
+    pub fn check_readable(self, step: &mut Step, out: &mut Vec<Self>) {
+        for mut state in self.check_ranges(2, &[(1, Access::Read)], step, out) {
+            state.pop_all(2);
+            out.push(state);
+        }
+    }
+
+    /// `(left, right, length → sign)`
+    pub fn compare_bytes(self, step: &mut Step, out: &mut Vec<Self>) {
+        let mut empty = vec![];
+        for mut state in self.check_ranges(3, &[(2, Access::Read), (1, Access::Read)], step, &mut empty) {
+            let (length, right, left) = (state.pop(), state.pop(), state.pop());
+            let byte = |address: Value, distance: i64| {
+                let block = step.context.block(&state.graph, address.fixed_node()?)?;
+                Some(block.read(address.offset + distance, 1)?.as_constant()? as u8)
+            };
+            let sign = length.as_constant().filter(|length| *length <= 4096).and_then(|length| {
+                let mut orders = (0..length).map(|at| Some(byte(left, at)?.cmp(&byte(right, at)?) as i128));
+                orders.find(|order| *order != Some(0)).unwrap_or(Some(0))
+            });
+            let sign = state.number_in(sign.map_or(Interval::new(-1, 1), Interval::point));
+            state.push(sign);
+            out.push(state);
+        }
+        for mut state in empty {
+            state.push(Value::NULL);
+            out.push(state);
+        }
+    }
+
+    /// `(addresses.. →)`: forgets the contents of all memory that the addresses lead to.
+    ///
+    /// Returns the functions whose addresses are there, and whether any memory was in reach.
+    pub fn havoc(mut self, operands: usize, step: &mut Step, out: &mut Vec<Self>) -> (Vec<FunctionId>, bool) {
+        let addresses = self.pop_all(operands);
+        let (_, entered) = self.graph.walk(addresses.iter().copied(), true, step.context);
+        let mut functions = vec![];
+        for &node in &entered {
+            if let Some(Static::Function(function)) = Static::of(node) {
+                functions.push(function);
+            } else if let Some(block) = self.graph.block_mut(node).filter(|block| block.storage != Storage::ReadOnly) {
+                (block.cells, block.is_zeroed, block.terminator) = (vec![], false, None);
+            } else if self.graph.remove_summary(node).is_some() && step.checks_leaks {
+                step.alarm(Kind::MemoryLeak, Position::default());
+            }
+        }
+        functions.sort_unstable();
+        let is_touched =
+            entered.iter().any(|node| self.graph.block(*node).is_some()) || !addresses.iter().all(|a| a.is_fixed());
+        self.collect(step, out);
+        (functions, is_touched)
+    }
+}

@@ -1,0 +1,126 @@
+//! Condition tests (section 4.3 of the paper).
+
+use heapwise_ir::Comparison;
+
+use super::Combined;
+use crate::numeric::{Constraint, Interval, Linear, Numeric, machine};
+use crate::shape::{Context, Shape, Target, Value};
+
+/// No block lies this close to address 0.
+pub(super) const NULL_PAGE: Interval = Interval { low: Some(-4096), high: Some(4096) };
+
+impl<S: Shape, N: Numeric> Combined<S, N> {
+    /// `(left, right →)`: keeps the executions in which the comparison holds.
+    pub fn guard(self, comparison: Comparison, bits: u8, context: &Context, out: &mut Vec<Self>) {
+        for mut state in self.unfold_to_compare(context) {
+            let (right, left) = (state.pop(), state.pop());
+            match (state.graph.target(left), state.graph.target(right)) {
+                (Target::Number, Target::Number) => {
+                    state.guard_numbers(comparison, [left, right], [left.linear(), right.linear()], bits, out)
+                }
+                (Target::Summary | Target::Export(_), _) if left.node == right.node && !is_equality(comparison) => {
+                    out.push(state)
+                }
+                _ if left.node == right.node => {
+                    let displacements = [left.displacement(), right.displacement()];
+                    let is_near = |linear: &Linear| {
+                        Interval::new(-(1 << 12), (1 << (bits - 1)) - 1).includes(state.bounds(linear))
+                    };
+                    if is_equality(comparison) || (is_unsigned(comparison) && displacements.iter().all(is_near)) {
+                        state.guard_numbers(as_signed(comparison), [left, right], displacements, bits, out)
+                    } else {
+                        out.push(state)
+                    }
+                }
+                _ => out.extend(state.guard_addresses(comparison, left, right, context)),
+            }
+        }
+    }
+
+    /// Unfolds what hides whether the top two operands are equal.
+    pub fn unfold_to_compare(self, context: &Context) -> Vec<Self> {
+        if self.operand(0).node == self.operand(1).node { vec![self] } else { self.unfold_all(2, context) }
+    }
+
+    fn guard_numbers(
+        self,
+        comparison: Comparison,
+        values: [Value; 2],
+        [left, right]: [Linear; 2],
+        bits: u8,
+        out: &mut Vec<Self>,
+    ) {
+        if let Some((left, right)) = left.as_constant().zip(right.as_constant()) {
+            return out.extend(comparison.holds(left as u64, right as u64, bits).then_some(self));
+        }
+        let Combined { mut graph, numeric, tidied_at, shape } = self;
+        let cases = machine::assume(&numeric, comparison, &left, &right, bits, &mut || graph.new_node());
+        for (graph, numeric) in std::iter::repeat_n(graph, cases.len()).zip(cases) {
+            let mut state = Combined { graph, numeric, tidied_at, shape };
+            // Equal values merge nodes, so that the graph keeps what a weak numeric domain would forget.
+            let equality = Constraint::equal(left.clone(), right.clone());
+            if comparison == Comparison::Equal
+                && state.graph.target(values[0]) == Target::Number
+                && state.numeric.entails(&equality)
+            {
+                state.graph.equate([(values[0], values[1])]);
+            }
+            values.into_iter().for_each(|value| state.propagate_constants(value));
+            out.push(state);
+        }
+    }
+
+    /// The values have different nodes, and one at least is an address.
+    fn guard_addresses(mut self, comparison: Comparison, left: Value, right: Value, context: &Context) -> Option<Self> {
+        if comparison != Comparison::Equal {
+            return Some(self);
+        }
+        let is_dead = |value| self.graph.target(value) == Target::Dead;
+        // Two dead blocks may be the same one, since summaries and joins do not tell them apart.
+        let are_apart = self.is_own_address(left, context) && self.is_own_address(right, context);
+        let is_null = |value: Value| {
+            self.graph.target(value) == Target::Number && NULL_PAGE.includes(self.bounds(&value.linear()))
+        };
+        let is_in_block = |value| matches!(self.graph.target(value), Target::Live | Target::Dead | Target::Static);
+        if (are_apart && !(is_dead(left) && is_dead(right)))
+            || (is_null(left) && is_in_block(right))
+            || (is_null(right) && is_in_block(left))
+        {
+            return None;
+        }
+        self.graph.equate([(left, right)]);
+        Some(self)
+    }
+
+    /// Whether the address is in its block, where no other block can be.
+    fn is_own_address(&self, address: Value, context: &Context) -> bool {
+        match (self.graph.target(address), address.node.and_then(|node| context.block(&self.graph, node))) {
+            (Target::Dead, _) => true,
+            (Target::Static | Target::Live, _) if address.index.is_none() && address.offset == 0 => true,
+            (Target::Static | Target::Live, Some(block)) => {
+                self.entails_at_most(0, address.displacement())
+                    && self.entails_at_most(address.displacement() + 1, block.size.linear())
+            }
+            _ => false,
+        }
+    }
+}
+
+fn is_equality(comparison: Comparison) -> bool {
+    matches!(comparison, Comparison::Equal | Comparison::NotEqual)
+}
+
+fn is_unsigned(comparison: Comparison) -> bool {
+    as_signed(comparison) != comparison
+}
+
+/// Addresses in one block are in the order of their offsets, which can be a little below zero.
+fn as_signed(comparison: Comparison) -> Comparison {
+    match comparison {
+        Comparison::Less { .. } => Comparison::Less { signed: true },
+        Comparison::LessOrEqual { .. } => Comparison::LessOrEqual { signed: true },
+        Comparison::Greater { .. } => Comparison::Greater { signed: true },
+        Comparison::GreaterOrEqual { .. } => Comparison::GreaterOrEqual { signed: true },
+        equality => equality,
+    }
+}

@@ -1,0 +1,164 @@
+//! Allocation, deallocation (section 4.3 of the paper), and memory that gets lost.
+
+use heapwise_ir::{AllocKind, Position};
+use heapwise_outcome::Kind;
+
+use super::{Combined, Step};
+use crate::numeric::{Constraint, Node, Numeric};
+use crate::shape::{Block, Garbage, Root, Shape, Storage, Target, Value};
+
+impl<S: Shape, N: Numeric> Combined<S, N> {
+    /// `(size → address)`
+    pub fn alloc(mut self, kind: AllocKind, step: &mut Step, out: &mut Vec<Self>) {
+        let (size, bits) = (self.pop(), step.context.pointer_bits);
+        if let AllocKind::Heap { may_fail: true, .. } = kind {
+            let mut failed = self.clone();
+            failed.push(Value::NULL);
+            out.push(failed);
+        }
+        let size = self.read(size, bits, false, step.context);
+        if !self.assume(&Constraint::at_most(size.clone(), (1i128 << (bits - 1)) - 1)) {
+            return;
+        }
+        let size = self.value_of(size);
+        let (storage, is_zeroed) = match kind {
+            AllocKind::Heap { zeroed, .. } => (Storage::Heap, zeroed),
+            AllocKind::Stack { .. } => (Storage::Stack, false),
+            AllocKind::Library => (Storage::Permanent, true),
+        };
+        let node = self.graph.new_node();
+        self.graph.insert_block(node, Block { is_zeroed, ..Block::new(size, storage, step.position) });
+        self.push(node.into());
+        self.propagate_constants(size);
+        out.push(self);
+    }
+
+    /// Keeps the executions in which an unfolded address is the start of a live heap block, and returns that block.
+    fn check_freeable(&mut self, address: Value, step: &mut Step) -> Option<Node> {
+        let block = address.node.and_then(|node| self.graph.block(node));
+        let site = block.map_or(Position::default(), |block| block.site);
+        match block.filter(|block| block.storage == Storage::Heap).map(|block| block.is_live) {
+            Some(true) => {
+                let is_at_start = Constraint::Zero(address.displacement());
+                if !self.numeric.entails(&is_at_start) {
+                    step.alarm(Kind::InvalidFree, site);
+                }
+                return address.node.filter(|_| self.assume(&is_at_start));
+            }
+            Some(false) => step.alarm(Kind::DoubleFree, site),
+            None => step.alarm(Kind::InvalidFree, site),
+        }
+        None
+    }
+
+    /// `(address →)`
+    pub fn free(self, step: &mut Step, out: &mut Vec<Self>) {
+        for mut state in self.unfold(0, step.context) {
+            let address = state.pop();
+            if state.graph.target(address) == Target::Number {
+                if state.constant(address) != Some(0) {
+                    step.alarm(Kind::InvalidFree, Position::default());
+                }
+                out.extend(state.assume(&Constraint::Zero(address.linear())).then_some(state));
+            } else if let Some(node) = state.check_freeable(address, step) {
+                let contents = state.kill(node);
+                state.release(contents, step, out);
+            }
+        }
+    }
+
+    /// `(address → size)`
+    pub fn block_size(self, step: &mut Step, out: &mut Vec<Self>) {
+        for mut state in self.unfold(0, step.context) {
+            let address = state.pop();
+            if let Some(size) = state.check_freeable(address, step).and_then(|node| Some(state.graph.block(node)?.size))
+            {
+                state.push(size);
+                out.push(state);
+            }
+        }
+    }
+
+    /// `(address →)`
+    pub fn end_lifetime(mut self, step: &mut Step, out: &mut Vec<Self>) {
+        let address = self.pop();
+        match address.node.filter(|&node| self.graph.is_stack_block(node)) {
+            Some(node) => {
+                let contents = self.kill(node);
+                self.release(contents, step, out);
+            }
+            None => out.push(self),
+        }
+    }
+
+    /// Ends the stack blocks that belong to no caller. Those that do are cutpoints.
+    pub fn end_own_stack(&mut self) {
+        let is_own = |node: &Node| {
+            self.graph.is_stack_block(*node) && self.graph.cutpoints().all(|value| value.node != Some(*node))
+        };
+        for node in self.graph.blocks().map(|(node, _)| node).filter(is_own).collect::<Vec<_>>() {
+            self.kill(node);
+        }
+    }
+
+    /// Returns the values that the block held.
+    fn kill(&mut self, node: Node) -> Vec<Value> {
+        let Some(block) = self.graph.remove_block(node) else { return vec![] };
+        self.graph.insert_block(node, Block { storage: block.storage, site: block.site, ..Block::dead() });
+        block.values().collect()
+    }
+
+    /// Looks for lost memory, if dropping these values can have lost any.
+    pub fn release(self, dropped: impl IntoIterator<Item = Value>, step: &mut Step, out: &mut Vec<Self>) {
+        let is_held = |value: Value| {
+            self.graph.roots.iter().map(|root| &root.1).chain(&self.graph.operands).any(|held| held.node == value.node)
+        };
+        match dropped.into_iter().any(|value| self.graph.target(value).holds_memory() && !is_held(value)) {
+            true => self.collect(step, out),
+            false => out.push(self),
+        }
+    }
+
+    /// Drops the memory that is unreachable, with an alarm if it is on the heap and leaks matter.
+    pub fn collect(mut self, step: &mut Step, out: &mut Vec<Self>) {
+        if !step.checks_leaks {
+            self.graph.drop_unmentioned(step.context);
+            return out.push(self);
+        }
+        let reached = self.graph.surely_reachable(&[]);
+        match self.graph.garbage(&reached) {
+            Some(Garbage::Possible(root)) => {
+                let mut cases = vec![];
+                self.take_cases(self.graph.split_empty(root), &mut cases);
+                return cases.into_iter().for_each(|case| case.collect(step, out));
+            }
+            Some(Garbage::Certain(node)) => step.alarm(Kind::MemoryLeak, self.graph.site_of(node)),
+            None => {}
+        }
+        self.graph.retain(&reached);
+        out.push(self);
+    }
+
+    /// Forgets roots that will not be read again, except those that some heap memory would be lost without.
+    pub fn forget_unneeded(&mut self, dead: &[Root], step: &Step) {
+        let holds_memory =
+            |root: &Root| self.graph.root(*root).is_some_and(|value| self.graph.target(value).holds_memory());
+        let (holding, mut forgotten): (Vec<Root>, Vec<Root>) = dead.iter().copied().partition(holds_memory);
+        let loses_nothing =
+            |roots: &[Root]| !step.checks_leaks || self.graph.garbage(&self.graph.surely_reachable(roots)).is_none();
+        if !holding.is_empty() && loses_nothing(&holding) {
+            forgotten.extend(&holding);
+        } else if holding.len() > 1 {
+            for &root in holding.iter().rev() {
+                forgotten.push(root);
+                forgotten.truncate(forgotten.len() - usize::from(!loses_nothing(&forgotten)));
+            }
+        }
+        for root in forgotten {
+            self.graph.set_root(root, None);
+        }
+        if !holding.is_empty() {
+            self.graph.drop_unmentioned(step.context);
+        }
+    }
+}

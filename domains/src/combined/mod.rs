@@ -1,0 +1,212 @@
+//! The cofibered combination (section 3.2 of the paper): a graph, and a numeric value over that graph's nodes.
+//!
+//! The transfer functions work on a stack of operands that the graph holds. Each takes a state and adds to `out` the
+//! states that cover all executions without a fault, and raises an alarm for each fault that it cannot rule out.
+
+mod access;
+mod arithmetic;
+mod bytes;
+mod frame;
+mod guard;
+mod lattice;
+mod lifetime;
+mod strings;
+
+use std::marker::PhantomData;
+
+pub use arithmetic::canonical;
+pub use frame::{Frame, Reach};
+use heapwise_ir::Position;
+use heapwise_outcome::Kind;
+
+use crate::numeric::machine::Machine;
+use crate::numeric::{Constraint, Interval, Linear, Node, Numeric};
+use crate::shape::{Case, Context, Graph, Shape, Target, Value};
+
+/// The memories of the graph whose valuations are also those of the numeric value.
+#[derive(Clone, Debug)]
+pub struct Combined<S, N> {
+    graph: Graph,
+    numeric: N,
+    /// The graph's next node when dead nodes were last removed.
+    tidied_at: u32,
+    shape: PhantomData<S>,
+}
+
+/// A fault that the analysis could not rule out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Alarm {
+    pub kind: Kind,
+    pub position: Position,
+    /// Where the block in question was allocated, if that is known.
+    pub site: Position,
+}
+
+/// What a transfer function needs besides the state.
+pub struct Step<'a> {
+    pub context: &'a Context,
+    pub position: Position,
+    pub checks_leaks: bool,
+    pub checks_overflow: bool,
+    pub alarms: Vec<Alarm>,
+}
+
+impl<'a> Step<'a> {
+    pub fn new(context: &'a Context, position: Position) -> Step<'a> {
+        Step { context, position, checks_leaks: true, checks_overflow: false, alarms: vec![] }
+    }
+
+    pub fn alarm(&mut self, kind: Kind, site: Position) {
+        let alarm = Alarm { kind, position: self.position, site };
+        if !self.alarms.contains(&alarm) {
+            self.alarms.push(alarm);
+        }
+    }
+}
+
+/// Applies a transfer function to each state.
+pub fn each<T>(states: Vec<T>, mut transfer: impl FnMut(T, &mut Vec<T>)) -> Vec<T> {
+    let mut out = Vec::with_capacity(states.len());
+    states.into_iter().for_each(|state| transfer(state, &mut out));
+    out
+}
+
+impl<S: Shape, N: Numeric> Combined<S, N> {
+    /// Unfolding may fail to reach a block, so it has to be bounded (section 4.2).
+    const MOST_UNFOLDINGS: usize = 12;
+
+    pub fn new(graph: Graph, numeric: N) -> Self {
+        Combined { tidied_at: graph.next, graph, numeric, shape: PhantomData }
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    pub fn graph_mut(&mut self) -> &mut Graph {
+        &mut self.graph
+    }
+
+    /// The same state in another shape domain.
+    pub fn recast<T>(self) -> Combined<T, N> {
+        Combined { graph: self.graph, numeric: self.numeric, tidied_at: self.tidied_at, shape: PhantomData }
+    }
+
+    pub fn numeric(&self) -> &N {
+        &self.numeric
+    }
+
+    pub fn push(&mut self, value: Value) {
+        self.graph.operands.push(value);
+    }
+
+    pub fn pop(&mut self) -> Value {
+        self.graph.operands.pop().expect("each operation pops what was pushed for it")
+    }
+
+    /// The top `count` operands, in the order in which they were pushed.
+    pub fn pop_all(&mut self, count: usize) -> Vec<Value> {
+        self.graph.operands.split_off(self.graph.operands.len() - count)
+    }
+
+    /// The operand `depth` places below the top.
+    pub fn operand(&self, depth: usize) -> Value {
+        self.graph.operands[self.graph.operands.len() - 1 - depth]
+    }
+
+    /// Unfolds until the operand does not point into a summary.
+    pub fn unfold(self, depth: usize, context: &Context) -> Vec<Self> {
+        let mut states = vec![self];
+        for _ in 0..Self::MOST_UNFOLDINGS {
+            let hidden = |state: &Self| {
+                let value = state.operand(depth);
+                value.node.filter(|_| matches!(state.graph.target(value), Target::Summary | Target::Export(_)))
+            };
+            if states.iter().all(|state| hidden(state).is_none()) {
+                break;
+            }
+            states = each(states, |state, out| match hidden(&state) {
+                Some(node) => state.take_cases(S::unfold(&state.graph, node, context), out),
+                None => out.push(state),
+            });
+        }
+        states
+    }
+
+    /// Unfolds at the top `count` operands.
+    pub fn unfold_all(self, count: usize, context: &Context) -> Vec<Self> {
+        if self.graph.summaries.is_empty() {
+            return vec![self];
+        }
+        (0..count).fold(vec![self], |states, depth| each(states, |state, out| out.extend(state.unfold(depth, context))))
+    }
+
+    /// Keeps the cases whose constraints the numeric value allows.
+    pub fn take_cases(&self, cases: Vec<Case>, out: &mut Vec<Self>) {
+        for Case { graph, constraints } in cases {
+            let mut state = Combined { graph, numeric: self.numeric.clone(), ..*self };
+            if constraints.iter().all(|constraint| state.assume(constraint)) {
+                out.push(state);
+            }
+        }
+    }
+
+    /// False if no valuation is left.
+    pub fn assume(&mut self, constraint: &Constraint) -> bool {
+        self.numeric.guard(constraint);
+        !self.numeric.is_bottom()
+    }
+
+    pub fn bounds(&self, linear: &Linear) -> Interval {
+        linear.as_constant().map_or_else(|| self.numeric.bounds(linear), Interval::point)
+    }
+
+    pub fn entails_at_most(&self, left: impl Into<Linear>, right: impl Into<Linear>) -> bool {
+        let gap = right.into() - left;
+        gap.as_constant().map_or_else(|| self.numeric.entails(&Constraint::NonNegative(gap)), |gap| gap >= 0)
+    }
+
+    /// The value of a number that can only have one.
+    pub fn constant(&self, value: Value) -> Option<i64> {
+        value.as_constant().or_else(|| self.numeric.bounds(&value.linear()).as_point()?.try_into().ok())
+    }
+
+    fn with_machine<T>(&mut self, compute: impl FnOnce(&mut Machine<N>) -> T) -> T {
+        let graph = &mut self.graph;
+        compute(&mut Machine { numeric: &mut self.numeric, fresh: &mut || graph.new_node() })
+    }
+
+    /// The number `linear`, with a new node if it needs one: steps 1 to 3 of an assignment in section 4.1.
+    pub fn value_of(&mut self, linear: Linear) -> Value {
+        Value::of_linear(&linear).unwrap_or_else(|| {
+            let node = self.graph.new_node();
+            self.numeric.assign(node, &linear);
+            node.into()
+        })
+    }
+
+    /// Replaces the nodes of a value by constants where the numeric value has only one for them.
+    fn propagate_constants(&mut self, value: Value) {
+        let integers = value.node.filter(|_| self.graph.target(value) == Target::Number);
+        for node in integers.into_iter().chain(value.index.map(|index| index.0)) {
+            if let Some(constant) = self.constant(node.into()) {
+                self.graph.substitute(node, Value::constant(constant));
+            }
+        }
+    }
+
+    /// Removes the nodes that the graph no longer mentions from the numeric value, and the dead blocks among them.
+    pub fn remove_dead_nodes(&mut self) {
+        let mentioned: rustc_hash::FxHashSet<Node> = self.graph.values().flat_map(Value::nodes).collect();
+        self.graph.blocks.retain(|(node, block)| block.is_live || mentioned.contains(node));
+        self.numeric.delete(&|node| !mentioned.contains(&node));
+        self.tidied_at = self.graph.next;
+    }
+
+    /// Removes dead nodes if enough have been made to pay for it.
+    pub fn tidy(&mut self) {
+        if (self.graph.next - self.tidied_at) as usize > 4 + self.graph.roots.len() / 2 + self.graph.blocks.len() / 2 {
+            self.remove_dead_nodes();
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! The disjunctive layer (sections 3.4 and 4.6 of the paper): finite sets of memory states.
+//!
+//! Each disjunct is tagged with its [`Signature`]. Disjuncts are joined when they have the same shape and agree on
+//! their flags: the numbers that have shown only a few constants in this context, and so probably steer the program.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::combined::Step;
+use crate::memory::Memory;
+use crate::numeric::Numeric;
+use crate::shape::{Context, Flag, Shape, Signature};
+
+/// The union of the memories of its disjuncts, at one program point.
+#[derive(Clone, Debug)]
+pub struct Disjunction<S, N> {
+    disjuncts: Vec<Disjunct<S, N>>,
+    by_shape: FxHashMap<u64, Vec<usize>>,
+    /// The constants that each place has shown.
+    seen: FxHashMap<u64, SmallVec<[i64; 4]>>,
+}
+
+#[derive(Clone, Debug)]
+struct Disjunct<S, N> {
+    /// `None` once another disjunct has absorbed it.
+    memory: Option<Memory<S, N>>,
+    tag: Signature,
+    joins: usize,
+    is_new: bool,
+}
+
+/// How a state is combined with a disjunct that has its tag.
+#[derive(Clone, Copy)]
+pub enum Merge<'a> {
+    /// Not at all: only states that others include are dropped.
+    Never,
+    Join,
+    /// By a join at first, then by widening.
+    Widen {
+        thresholds: &'a [i128],
+    },
+}
+
+impl<S, N> Default for Disjunction<S, N> {
+    fn default() -> Self {
+        Disjunction { disjuncts: vec![], by_shape: FxHashMap::default(), seen: FxHashMap::default() }
+    }
+}
+
+impl<S: Shape, N: Numeric> Disjunction<S, N> {
+    const JOINS_BEFORE_WIDENING: usize = 2;
+    /// A pointer that has been at more offsets than this walks an array.
+    const MOST_FIELD_OFFSETS: usize = 4;
+
+    /// Has the memories of all the states, with those of one tag merged.
+    pub fn partition(states: Vec<Memory<S, N>>, merge: Merge, context: &Context) -> Self {
+        let mut disjunction = Self::default();
+        disjunction.extend(states, merge, context);
+        disjunction
+    }
+
+    /// Has the memories of all the states in as few disjuncts as their shapes allow, by folding them first.
+    pub fn collapse(states: Vec<Memory<S, N>>, context: &Context) -> Self {
+        Self::partition(Self::fold(states, context), Merge::Join, context)
+    }
+
+    pub fn fold(states: Vec<Memory<S, N>>, context: &Context) -> Vec<Memory<S, N>> {
+        Memory::each(states, |state, out| out.extend(state.fold(context)))
+    }
+
+    /// Lifts a transfer function of the memory layer: `assign`, `guard`, `alloc`, `free` or any other.
+    pub fn transfer(
+        self,
+        step: &mut Step,
+        apply: impl FnOnce(Vec<Memory<S, N>>, &mut Step) -> Vec<Memory<S, N>>,
+    ) -> Self {
+        Self::partition(apply(self.into_states(), step), Merge::Never, step.context)
+    }
+
+    pub fn states(&self) -> impl Iterator<Item = &Memory<S, N>> {
+        self.disjuncts.iter().filter_map(|disjunct| disjunct.memory.as_ref())
+    }
+
+    pub fn into_states(self) -> Vec<Memory<S, N>> {
+        self.disjuncts.into_iter().filter_map(|disjunct| disjunct.memory).collect()
+    }
+
+    /// The disjuncts that were added or changed since the last call.
+    pub fn take_new(&mut self) -> Vec<Memory<S, N>> {
+        self.take_new_numbers().into_iter().filter_map(|number| self.get(number).cloned()).collect()
+    }
+
+    pub fn take_new_numbers(&mut self) -> Vec<usize> {
+        (0..self.disjuncts.len()).filter(|&number| std::mem::take(&mut self.disjuncts[number].is_new)).collect()
+    }
+
+    pub fn has_new(&self) -> bool {
+        self.disjuncts.iter().any(|disjunct| disjunct.is_new)
+    }
+
+    pub fn has_widened(&self) -> bool {
+        self.disjuncts.iter().any(|disjunct| disjunct.joins > Self::JOINS_BEFORE_WIDENING)
+    }
+
+    /// True only if each memory of `self` is one of `other`.
+    pub fn compare(&self, other: &Self) -> bool {
+        let is_included = |disjunct: &Disjunct<S, N>| {
+            disjunct.memory.as_ref().is_none_or(|memory| other.including(memory, disjunct.tag.shape).is_some())
+        };
+        self.disjuncts.iter().all(is_included)
+    }
+
+    /// Adds the memories of `other`.
+    pub fn join(&mut self, other: Self, context: &Context) {
+        self.extend(other.into_states(), Merge::Join, context);
+    }
+
+    /// Like `join`. A chain of widenings over finitely many shapes is finite.
+    pub fn widen(&mut self, other: Self, thresholds: &[i128], context: &Context) {
+        self.extend(other.into_states(), Merge::Widen { thresholds }, context);
+    }
+
+    pub fn extend(&mut self, states: Vec<Memory<S, N>>, merge: Merge, context: &Context) {
+        let tagged: Vec<_> = states.into_iter().map(|state| (state.0.signature(context), state)).collect();
+        tagged.iter().for_each(|(tag, _)| self.observe(tag, context));
+        for (tag, state) in tagged {
+            self.add_tagged(state, tag, merge, context);
+        }
+    }
+
+    /// Adds a state, and returns the number of a disjunct that includes it. Numbers are never reused.
+    pub fn add(&mut self, state: Memory<S, N>, merge: Merge, context: &Context) -> usize {
+        let tag = state.0.signature(context);
+        self.observe(&tag, context);
+        self.add_tagged(state, tag, merge, context)
+    }
+
+    /// The disjunct with a number, unless another has absorbed it.
+    pub fn get(&self, number: usize) -> Option<&Memory<S, N>> {
+        self.disjuncts.get(number)?.memory.as_ref()
+    }
+
+    /// How many numbers have been given out.
+    pub fn numbers(&self) -> usize {
+        self.disjuncts.len()
+    }
+
+    fn same_shape(&self, shape: u64) -> impl Iterator<Item = (usize, &Memory<S, N>)> {
+        self.by_shape.get(&shape).into_iter().flatten().filter_map(|&number| Some((number, self.get(number)?)))
+    }
+
+    fn including(&self, state: &Memory<S, N>, shape: u64) -> Option<usize> {
+        self.same_shape(shape).find(|(_, memory)| state.compare(memory)).map(|(number, _)| number)
+    }
+
+    fn most_values(flag: &Flag, context: &Context) -> usize {
+        context.precision.flag_values.max(if flag.is_offset { Self::MOST_FIELD_OFFSETS } else { 0 })
+    }
+
+    fn observe(&mut self, tag: &Signature, context: &Context) {
+        for flag in &tag.flags {
+            let values = self.seen.entry(flag.place).or_default();
+            if values.len() <= Self::most_values(flag, context) && !values.contains(&flag.value) {
+                values.push(flag.value);
+            }
+        }
+    }
+
+    fn agree(&self, left: &Signature, right: &Signature, context: &Context) -> bool {
+        let is_steady = |flag: &&Flag| self.seen[&flag.place].len() <= Self::most_values(flag, context);
+        left.flags.iter().filter(is_steady).eq(right.flags.iter().filter(is_steady))
+    }
+
+    fn add_tagged(&mut self, state: Memory<S, N>, tag: Signature, merge: Merge, context: &Context) -> usize {
+        // A state cannot be in a disjunct that has another constant somewhere, which is quick to see.
+        let may_include = |large: &Signature, small: &Signature| {
+            large
+                .flags
+                .iter()
+                .all(|flag| small.flags.contains(flag) || small.flags.iter().all(|other| other.place != flag.place))
+        };
+        let candidates: Vec<usize> = self.same_shape(tag.shape).map(|(number, _)| number).collect();
+        let includes_state = |&number: &usize| {
+            may_include(&self.disjuncts[number].tag, &tag)
+                && self.get(number).is_some_and(|memory| state.compare(memory))
+        };
+        if let Some(number) = candidates.iter().copied().find(includes_state) {
+            return number;
+        }
+        let merged = |number: usize| {
+            let Disjunct { memory, tag: own, joins, .. } = &self.disjuncts[number];
+            let memory = memory.as_ref().filter(|_| self.agree(own, &tag, context))?;
+            let mut merged = match merge {
+                Merge::Never => return None,
+                Merge::Widen { thresholds } if *joins >= Self::JOINS_BEFORE_WIDENING => {
+                    memory.widen(&state, thresholds)?
+                }
+                _ => memory.join(&state)?,
+            };
+            merged.0.bound_lengths(context);
+            Some((
+                number,
+                Disjunct { tag: merged.0.signature(context), memory: Some(merged), joins: joins + 1, is_new: true },
+            ))
+        };
+        let (number, disjunct) =
+            candidates.iter().copied().find_map(merged).unwrap_or_else(|| {
+                (self.disjuncts.len(), Disjunct { memory: Some(state), tag, joins: 0, is_new: true })
+            });
+        self.observe(&disjunct.tag, context);
+        for other in candidates.into_iter().filter(|&other| other != number) {
+            let Disjunct { memory, tag, .. } = &mut self.disjuncts[other];
+            memory.take_if(|small| {
+                may_include(&disjunct.tag, tag) && disjunct.memory.as_ref().is_some_and(|large| small.compare(large))
+            });
+        }
+        if number == self.disjuncts.len() {
+            self.by_shape.entry(disjunct.tag.shape).or_default().push(number);
+            self.disjuncts.push(disjunct);
+        } else {
+            self.disjuncts[number] = disjunct;
+        }
+        number
+    }
+}

@@ -1,0 +1,76 @@
+//! The transfer functions for commands. Each covers every execution that has no fault, and raises an alarm for each
+//! fault that it cannot rule out.
+
+use heapwise_ir::{AllocKind, Command, Expr, InputSource, Scalar, VarId};
+
+use super::Memory;
+use crate::combined::Step;
+use crate::numeric::Numeric;
+use crate::shape::Shape;
+
+impl<S: Shape, N: Numeric> Memory<S, N> {
+    /// `target = value`
+    pub fn assign(states: Vec<Self>, target: VarId, value: &Expr, step: &mut Step) -> Vec<Self> {
+        Self::set(Self::eval(states, value, step), target, step)
+    }
+
+    /// `*address = value`
+    pub fn store(states: Vec<Self>, address: &Expr, value: &Expr, step: &mut Step) -> Vec<Self> {
+        let scalar = value.scalar(step.context.pointer_bits);
+        Self::each(Self::eval_all(states, [value, address], step), |state, out| state.store(scalar, step, out))
+    }
+
+    /// `target = malloc(size)`, or a variable that comes into scope.
+    pub fn alloc(states: Vec<Self>, target: VarId, size: &Expr, kind: AllocKind, step: &mut Step) -> Vec<Self> {
+        let states = Self::each(Self::eval(states, size, step), |state, out| state.alloc(kind, step, out));
+        Self::set(states, target, step)
+    }
+
+    /// `free(address)`
+    pub fn free(states: Vec<Self>, address: &Expr, step: &mut Step) -> Vec<Self> {
+        Self::each(Self::eval(states, address, step), |state, out| state.free(step, out))
+    }
+
+    /// Any command but a call or an annotation, which need the program around them and leave the states as they are.
+    pub fn execute(
+        states: Vec<Self>,
+        command: &Command,
+        scalar_of: &dyn Fn(VarId) -> Scalar,
+        step: &mut Step,
+    ) -> Vec<Self> {
+        match command {
+            Command::Assign { target, value } => Self::assign(states, *target, value, step),
+            Command::Store { address, value } => Self::store(states, address, value, step),
+            Command::Alloc { target, size, kind } => Self::alloc(states, *target, size, *kind, step),
+            Command::Free(address) => Self::free(states, address, step),
+            Command::Assume(condition) => Self::guard(states, condition, step),
+            Command::Forget(variables) => Self::forget(states, variables, step),
+            Command::Input { target, source } => {
+                let (InputSource::Function { signed, .. } | InputSource::Environment { signed, .. }) = source;
+                Self::set(Self::arbitrary(states, scalar_of(*target), *signed), *target, step)
+            }
+            Command::Call { .. } | Command::Annotate(_) | Command::Assumption(_) => states,
+            _ => Self::execute_on_operands(states, command, step),
+        }
+    }
+
+    fn execute_on_operands(states: Vec<Self>, command: &Command, step: &mut Step) -> Vec<Self> {
+        let states = Self::each(Self::eval_all(states, command.operands(), step), |mut state, out| match command {
+            Command::EndLifetime(_) => state.end_lifetime(step, out),
+            Command::BlockSize { .. } => state.block_size(step, out),
+            Command::Copy { .. } => state.copy(step, out),
+            Command::Fill { .. } => state.fill(step, out),
+            Command::Scramble { .. } => {
+                let (length, byte) = (state.pop(), state.arbitrary(Scalar::int(8), true));
+                state.push(byte);
+                state.push(length);
+                state.fill(step, out)
+            }
+            Command::CheckReadable { .. } => state.check_readable(step, out),
+            Command::StringLength { limit, .. } => state.string_length(limit.is_some(), step, out),
+            Command::CompareBytes { .. } => state.compare_bytes(step, out),
+            other => unreachable!("`execute` handles {other:?}"),
+        });
+        command.targets().iter().fold(states, |states, target| Self::set(states, *target, step))
+    }
+}

@@ -1,0 +1,248 @@
+//! Blocks of memory and their cells: the points-to edges of the paper, grouped by the node they leave.
+
+use std::ops::Range;
+
+use heapwise_ir::{Position, TypeId, sign_extend};
+
+use super::Value;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Block {
+    pub size: Value,
+    pub storage: Storage,
+    /// False once it is freed or out of scope. A dead block has no cells.
+    pub is_live: bool,
+    /// The largest record that the program took it for.
+    pub record: Option<TypeId>,
+    /// Where it was allocated. This only guides folding and messages.
+    pub site: Position,
+    /// Whether the bytes outside the cells are zero. Otherwise nothing is known of them.
+    pub is_zeroed: bool,
+    /// Disjoint, by ascending offset.
+    pub cells: Vec<Cell>,
+    pub terminator: Option<Terminator>,
+}
+
+/// An offset, not always a constant, at which the byte is zero if the block has one. It is what makes a string.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Terminator {
+    pub offset: Value,
+    /// Whether no byte before it is zero.
+    pub is_first: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Storage {
+    Heap,
+    Stack,
+    /// A global, or memory of the C library.
+    Permanent,
+    ReadOnly,
+}
+
+/// `block + offset ↦ value`
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Cell {
+    pub offset: i64,
+    /// From 1 to 8 bytes.
+    pub size: u8,
+    /// Whether it was written as a pointer. This only tells null from 0 in heuristics.
+    pub is_pointer: bool,
+    pub value: Value,
+}
+
+/// What stands in for the type of a heap block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Layout {
+    pub record: Option<TypeId>,
+    /// `None` if it is not a constant.
+    pub size: Option<i64>,
+}
+
+impl Cell {
+    pub fn number(offset: i64, size: u8, value: Value) -> Cell {
+        Cell { offset, size, is_pointer: false, value }
+    }
+
+    pub fn bytes(&self) -> Range<i64> {
+        self.offset..self.offset + i64::from(self.size)
+    }
+
+    /// The cell for some of the bytes, if their value is known.
+    fn part(&self, bytes: Range<i64>) -> Option<Cell> {
+        let size = (bytes.end - bytes.start) as u8;
+        let shifted = self.value.as_constant()? >> (8 * (bytes.start - self.offset));
+        Some(Cell::number(bytes.start, size, Value::constant(sign_extend(shifted as u64, 8 * size))))
+    }
+}
+
+impl Block {
+    /// How many cells are worth making in order to remember that bytes are zero.
+    const MOST_EXPLICIT_BYTES: i64 = 512;
+
+    pub fn new(size: Value, storage: Storage, site: Position) -> Block {
+        Block { size, storage, is_live: true, record: None, site, is_zeroed: false, cells: vec![], terminator: None }
+    }
+
+    /// Some block that has been freed.
+    pub fn dead() -> Block {
+        Block { is_live: false, ..Block::new(Value::constant(0), Storage::Heap, Position::default()) }
+    }
+
+    pub fn is_live_heap(&self) -> bool {
+        self.is_live && self.storage == Storage::Heap
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout { record: self.record, size: self.size.as_constant() }
+    }
+
+    pub fn cell_at(&self, offset: i64) -> Option<&Cell> {
+        self.cells.binary_search_by_key(&offset, |cell| cell.offset).ok().map(|index| &self.cells[index])
+    }
+
+    fn overlapping_indices(&self, bytes: &Range<i64>) -> Range<usize> {
+        let first = self.cells.partition_point(|cell| cell.bytes().end <= bytes.start);
+        first..first + self.cells[first..].partition_point(|cell| cell.offset < bytes.end)
+    }
+
+    pub fn overlapping(&self, bytes: &Range<i64>) -> &[Cell] {
+        &self.cells[self.overlapping_indices(bytes)]
+    }
+
+    /// The value of `size` bytes, if it is that of a cell or a constant.
+    pub fn read(&self, offset: i64, size: u8) -> Option<Value> {
+        let bytes = offset..offset + i64::from(size);
+        if let [cell] = self.overlapping(&bytes)
+            && cell.bytes() == bytes
+        {
+            return Some(cell.value);
+        }
+        let byte_at = |position: i64| match self.overlapping(&(position..position + 1)) {
+            [cell] => cell.part(position..position + 1)?.value.as_constant(),
+            _ => self.is_zeroed.then_some(0),
+        };
+        let word =
+            bytes.rev().try_fold(0u64, |word, position| Some(word << 8 | u64::from(byte_at(position)? as u8)))?;
+        Some(Value::constant(sign_extend(word, 8 * size)))
+    }
+
+    /// The terminator, or else the last byte that the cells show to be zero.
+    pub fn some_terminator(&self) -> Option<Terminator> {
+        let is_zero = |offset: &i64| self.read(*offset, 1) == Some(Value::NULL);
+        let in_cells = || self.cells.iter().rev().flat_map(|cell| cell.bytes().rev()).find(is_zero);
+        let last_byte = || match self.size.as_constant() {
+            Some(size) => Some(size - 1).filter(|last| *last >= 0 && is_zero(last)).map(Value::constant),
+            None => (self.is_zeroed && self.cells.is_empty()).then(|| self.size.plus(-1)),
+        };
+        let offset = || last_byte().or_else(|| in_cells().map(Value::constant));
+        self.terminator.or_else(|| Some(Terminator { offset: offset()?, is_first: false }))
+    }
+
+    /// The paper's `mutate`, for any bytes. Returns the cells that it overwrote.
+    pub fn mutate(&mut self, cell: Cell) -> Vec<Cell> {
+        let replaced = self.take(cell.bytes());
+        let index = self.cells.partition_point(|other| other.offset < cell.offset);
+        self.cells.insert(index, cell);
+        replaced
+    }
+
+    /// Makes some bytes unknown. Returns the cells that it overwrote.
+    pub fn forget(&mut self, bytes: Range<i64>) -> Vec<Cell> {
+        self.spell_out_zeros();
+        self.take(bytes)
+    }
+
+    /// Sets some bytes to `byte`, or makes them unknown if they are too many. Returns the cells that it overwrote.
+    pub fn fill(&mut self, bytes: Range<i64>, byte: u8) -> Vec<Cell> {
+        if byte == 0 && (self.is_zeroed || (bytes.start == 0 && self.size.as_constant() == Some(bytes.end))) {
+            let replaced = self.take(bytes);
+            self.is_zeroed = true;
+            return replaced;
+        }
+        if bytes.end - bytes.start > Block::MOST_EXPLICIT_BYTES {
+            return self.forget(bytes);
+        }
+        let replaced = self.take(bytes.clone());
+        self.add_constant_cells(bytes, byte);
+        replaced
+    }
+
+    /// Copies the bytes `source` of another block to `offset`. Returns the cells that it overwrote.
+    pub fn copy_from(&mut self, from: &Block, source: Range<i64>, offset: i64) -> Vec<Cell> {
+        let distance = offset - source.start;
+        let target = offset..source.end + distance;
+        let (cells, gaps) = (from.overlapping(&source), from.gaps(source.clone()));
+        let copy_of = |cell: &Cell| match cell.offset.max(source.start)..cell.bytes().end.min(source.end) {
+            bytes if bytes == cell.bytes() => Some(*cell),
+            bytes => cell.part(bytes),
+        };
+        let is_all_known = (from.is_zeroed || gaps.is_empty()) && cells.iter().all(|cell| copy_of(cell).is_some());
+        let replaced = if is_all_known && !gaps.is_empty() {
+            self.fill(target, 0)
+        } else if is_all_known {
+            self.take(target)
+        } else {
+            self.forget(target)
+        };
+        for cell in cells.iter().filter_map(copy_of) {
+            self.mutate(Cell { offset: cell.offset + distance, ..cell });
+        }
+        replaced
+    }
+
+    /// Removes the cells in `bytes`, keeping what is known of the bytes around them.
+    fn take(&mut self, bytes: Range<i64>) -> Vec<Cell> {
+        let sticks_out = |cell: &Cell| cell.offset < bytes.start || cell.bytes().end > bytes.end;
+        if self.overlapping(&bytes).iter().any(|cell| sticks_out(cell) && cell.value.as_constant().is_none()) {
+            // What remains of that cell is unknown, and must not pass for zero.
+            self.spell_out_zeros();
+        }
+        let indices = self.overlapping_indices(&bytes);
+        let taken = &self.cells[indices.clone()];
+        let before = taken.first().filter(|cell| cell.offset < bytes.start);
+        let after = taken.last().filter(|cell| cell.bytes().end > bytes.end);
+        let before = before.and_then(|cell| cell.part(cell.offset..bytes.start));
+        let after = after.and_then(|cell| cell.part(bytes.end..cell.bytes().end));
+        self.cells.splice(indices, before.into_iter().chain(after)).collect()
+    }
+
+    /// Turns `is_zeroed` off, after giving the zeros cells of their own if they are few.
+    pub(crate) fn spell_out_zeros(&mut self) {
+        if !std::mem::take(&mut self.is_zeroed) {
+            return;
+        }
+        let end = self.size.as_constant().filter(|&size| size <= Block::MOST_EXPLICIT_BYTES).unwrap_or(0);
+        for gap in self.gaps(0..end) {
+            self.add_constant_cells(gap, 0);
+        }
+    }
+
+    /// The parts of `bytes` that lie in no cell.
+    pub fn gaps(&self, bytes: Range<i64>) -> Vec<Range<i64>> {
+        let cells = self.overlapping(&bytes);
+        let starts = [bytes.start].into_iter().chain(cells.iter().map(|cell| cell.bytes().end));
+        let ends = cells.iter().map(|cell| cell.offset).chain([bytes.end]);
+        starts.zip(ends).map(|(start, end)| start..end).filter(|gap| !gap.is_empty()).collect()
+    }
+
+    fn add_constant_cells(&mut self, bytes: Range<i64>, byte: u8) {
+        let mut offset = bytes.start;
+        while offset < bytes.end {
+            let fits = |size: &u8| offset % i64::from(*size) == 0 && offset + i64::from(*size) <= bytes.end;
+            let size = [4, 2].into_iter().find(fits).unwrap_or(1);
+            let value = Value::constant(sign_extend(u64::from_le_bytes([byte; 8]), 8 * size));
+            self.mutate(Cell::number(offset, size, value));
+            offset += i64::from(size);
+        }
+    }
+
+    pub(crate) fn values(&self) -> impl Iterator<Item = Value> + '_ {
+        self.cells.iter().map(|cell| cell.value).chain([self.size]).chain(self.terminator.map(|zero| zero.offset))
+    }
+
+    pub(crate) fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+        let terminator = self.terminator.iter_mut().map(|zero| &mut zero.offset);
+        self.cells.iter_mut().map(|cell| &mut cell.value).chain([&mut self.size]).chain(terminator)
+    }
+}

@@ -1,0 +1,57 @@
+//! What the domains know of the program and of the precision that is wanted.
+
+use rustc_hash::FxHashMap;
+
+use super::{Block, Graph, Roles};
+use crate::numeric::Node;
+
+#[derive(Clone, Debug, Default)]
+pub struct Context {
+    pub pointer_bits: u8,
+    /// Read-only globals. They never change, so no state holds them.
+    pub read_only: std::rc::Rc<FxHashMap<Node, Block>>,
+    /// The size of each record type, by type.
+    pub record_sizes: Vec<u64>,
+    /// The numbers that the program compares with, in ascending order.
+    pub constants: Vec<i64>,
+    pub roles: Roles,
+    pub precision: Precision,
+    /// Set once a pointer to live memory has become an unknown value, through which that memory can still be reached.
+    pub has_forgotten_pointer: std::cell::Cell<bool>,
+}
+
+/// Which distinctions folding and joining keep. No choice here can make a result unsound.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Precision {
+    /// Blocks that variables point to stay unfolded.
+    pub named_blocks: bool,
+    /// States stay apart if a pointer in a block is null in one of them only.
+    pub null_cells: bool,
+    /// A summary tells blocks apart by the constants in them.
+    pub tags: bool,
+    /// A summary tells blocks apart by where they were allocated, and by which of their pointers are null.
+    pub origins: bool,
+    /// Neighbours with different tags go into different summaries.
+    pub runs: bool,
+    /// The numeric domain relates nodes, so a frame must keep track of the numbers that it is related to.
+    pub relations: bool,
+    /// Summaries have lengths, and rules relate the numbers in a block.
+    pub lengths: bool,
+    /// Summaries have bounds on their contents, and rules have an order.
+    pub order: bool,
+    /// Arrays are cut into runs with symbolic bounds.
+    pub arrays: bool,
+    /// States stay apart on a number until it has shown this many different constants.
+    pub flag_values: usize,
+    /// An access at a variable index is split into this many cases at most.
+    pub index_cases: usize,
+    /// Folding goes on at the cost of forgetting pointers once more than this many stand in its way.
+    pub obstacles: usize,
+}
+
+impl Context {
+    /// The block at a node, in the graph or among the read-only globals.
+    pub fn block<'a>(&'a self, graph: &'a Graph, node: Node) -> Option<&'a Block> {
+        graph.block(node).or_else(|| self.read_only.get(&node))
+    }
+}

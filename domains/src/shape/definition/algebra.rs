@@ -1,0 +1,240 @@
+//! Inclusion, union and parts of definitions. Each operation says what it means for the derivations.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::{Alternative, Choice, Definition, Field, Key, Nested, Numbers, Quantity, Rule, Rules, Term, hull};
+use crate::numeric::Interval;
+
+type Thresholds<'a> = Option<&'a [i128]>;
+
+/// The definitions below fields that were asked for already. Unfolding asks for the same ones again and again.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Parts(RefCell<Vec<((Key, i64, bool), Part)>>);
+
+#[derive(Clone, Debug)]
+enum Part {
+    Nothing,
+    /// Kept apart from `Other`, which would make a cycle of references.
+    Same,
+    Other(Rc<Definition>),
+}
+
+impl Definition {
+    /// True only if each derivation of `other` is one of `self`, for the same arguments.
+    pub fn includes(&self, other: &Definition) -> bool {
+        let has_rule = |(key, rule): (&Key, &Rc<Rule>)| {
+            self.rules.get(key).is_some_and(|own| Rc::ptr_eq(own, rule) || rule_includes(own, rule))
+        };
+        self.exports == other.exports && choice_includes(&self.root, &other.root) && other.rules.iter().all(has_rule)
+    }
+
+    /// Has the derivations of both; a widening if there are thresholds. `None` if their blocks do not fit together.
+    pub fn union(self: &Rc<Self>, other: &Definition, thresholds: Thresholds) -> Option<Rc<Definition>> {
+        if self.includes(other) {
+            return Some(self.clone());
+        }
+        if self.exports != other.exports {
+            return None;
+        }
+        let (mut root, mut rules) = (self.root.clone(), self.rules.clone());
+        other.root.iter().try_for_each(|alternative| add_alternative(&mut root, alternative, thresholds))?;
+        merge_rules(&mut rules, &other.rules, thresholds)?;
+        Definition::new(root, rules, self.exports.clone()).map(Rc::new)
+    }
+
+    /// The same rules from another root.
+    pub fn with_root(&self, root: Choice) -> Option<Rc<Definition>> {
+        Definition::new(root, self.rules.clone(), self.exports.clone()).map(Rc::new)
+    }
+
+    /// The same memory, seen from a root that lies `distance` bytes further on. `None` unless it has a first block.
+    pub fn shifted(self: &Rc<Self>, distance: i64) -> Option<Rc<Definition>> {
+        if distance == 0 {
+            return Some(self.clone());
+        }
+        let shift = |alternative: &Alternative| match *alternative {
+            Alternative::Block { key, offset } => {
+                Some(Alternative::Block { key, offset: offset.checked_add(distance)? })
+            }
+            _ => None,
+        };
+        self.with_root(self.root.iter().map(shift).collect::<Option<_>>()?)
+    }
+
+    /// What lies below a field of the rule `key`, with or without the end. Terms and nested segments are left out.
+    pub fn below(self: &Rc<Self>, key: Key, field: &Field, holds_end: bool) -> Option<Rc<Definition>> {
+        let name = (key, field.offset, holds_end);
+        let known = self.parts.0.borrow().iter().find(|part| part.0 == name).map(|part| part.1.clone());
+        let part = known.unwrap_or_else(|| {
+            let root = field.choice.iter().filter(|alternative| alternative.stands_alone()).cloned().collect();
+            let part = match Definition::new(root, self.rules.clone(), self.exports.clone().filter(|_| holds_end)) {
+                None => Part::Nothing,
+                Some(below) if below == **self => Part::Same,
+                Some(below) => Part::Other(Rc::new(below)),
+            };
+            self.parts.0.borrow_mut().push((name, part.clone()));
+            part
+        });
+        match part {
+            Part::Nothing => None,
+            Part::Same => Some(self.clone()),
+            Part::Other(below) => Some(below),
+        }
+    }
+}
+
+fn choice_includes(large: &[Alternative], small: &[Alternative]) -> bool {
+    let includes = |large: &Alternative, small: &Alternative| match (large, small) {
+        (Alternative::Number(large), Alternative::Number(small)) => large.includes(small),
+        (Alternative::Segment(large), Alternative::Segment(small)) => {
+            large.shape == small.shape && large.definition.includes(&small.definition)
+        }
+        _ => large == small,
+    };
+    small.iter().all(|small| large.iter().any(|large| includes(large, small)))
+}
+
+pub(crate) fn add_alternative(choice: &mut Choice, new: &Alternative, thresholds: Thresholds) -> Option<()> {
+    for old in choice.iter_mut() {
+        match (old, new) {
+            (Alternative::Number(old), Alternative::Number(new)) => *old = old.union(new, thresholds),
+            (Alternative::Segment(old), Alternative::Segment(new)) if old.shape == new.shape => {
+                let definition = old.definition.union(&new.definition, thresholds)?;
+                *old = Rc::new(Nested { definition, shape: new.shape.clone() });
+            }
+            (old, new) if old == new => {}
+            _ => continue,
+        }
+        return Some(());
+    }
+    choice.push(new.clone());
+    choice.sort();
+    Some(())
+}
+
+/// Makes each rule derive what its namesake in `others` does, too.
+pub(crate) fn merge_rules(rules: &mut Rules, others: &Rules, thresholds: Thresholds) -> Option<()> {
+    for (key, other) in others {
+        let merged = match rules.get(key) {
+            Some(own) if Rc::ptr_eq(own, other) || rule_includes(own, other) => continue,
+            Some(own) => Rc::new(rule_union(own, other, thresholds)?),
+            None => other.clone(),
+        };
+        rules.insert(*key, merged);
+    }
+    Some(())
+}
+
+/// What a rule says of the bytes of a field of another rule. `None` if they straddle its own fields.
+fn counterpart(rule: &Rule, other: &Field) -> Option<Field> {
+    let end = |field: &Field| field.offset + i64::from(field.size);
+    match rule.fields.iter().find(|field| field.offset < end(other) && other.offset < end(field)) {
+        Some(field) => ((field.offset, field.size) == (other.offset, other.size)).then(|| field.clone()),
+        None => {
+            let numbers = if rule.is_zeroed { Numbers::point(0) } else { Numbers::ALL };
+            Some(Field::new(other.offset, other.size, other.is_pointer, vec![Alternative::Number(numbers)]))
+        }
+    }
+}
+
+/// The order that a field guarantees for the numbers at `offset`.
+pub(crate) fn order_of(field: &Field, offset: i64) -> Interval {
+    let known = field.order.iter().find(|(number, _)| *number == offset).map(|&(_, order)| order);
+    let has_blocks = field.choice.iter().any(|alternative| alternative.key().is_some());
+    known.unwrap_or(if has_blocks { Interval::ALL } else { Interval::new(1, 0) })
+}
+
+/// The bounds that a rule puts on a difference.
+fn relation_of(rule: &Rule, difference: &super::Difference) -> Interval {
+    if let Some(&(_, known)) = rule.relations.iter().find(|(other, _)| other == difference) {
+        return known;
+    }
+    let range = |quantity| match quantity {
+        Quantity::Field(offset) => rule.field_at(offset).and_then(Field::numbers).map_or(Interval::ALL, |n| n.range),
+        Quantity::Size => rule.size.range,
+        Quantity::SizeBehind(offset) if rule.field_at(offset).is_some_and(Field::is_link) => Interval::ALL,
+        Quantity::SizeBehind(_) => Interval::new(1, 0),
+    };
+    let (left, right) = (range(difference.left), range(difference.right));
+    if left.is_empty() { left } else { left.plus(right.times(-i128::from(difference.factor))) }
+}
+
+fn interval_includes(large: Interval, small: Interval) -> bool {
+    hull(large, small, None) == large
+}
+
+fn rule_includes(large: &Rule, small: &Rule) -> bool {
+    let field_includes = |large: &Field, small: &Field| {
+        choice_includes(&large.choice, &small.choice)
+            && small
+                .bindings
+                .iter()
+                .all(|&(name, term)| large.binding(name).is_some_and(|t| t == term || t == Term::Any))
+            && large.order.iter().all(|&(offset, order)| interval_includes(order, order_of(small, offset)))
+    };
+    let has_counterpart = |field: &Field| match small.field_at(field.offset).filter(|own| own.size == field.size) {
+        Some(own) => field_includes(field, own),
+        None => counterpart(small, field).is_some_and(|own| field_includes(field, &own)),
+    };
+    let is_covered = |field: &Field| {
+        large.field_at(field.offset).is_some_and(|own| own.size == field.size)
+            || field.numbers().is_some_and(|numbers| !large.is_zeroed || numbers.as_point() == Some(0))
+    };
+    large.size.includes(&small.size)
+        && (small.is_zeroed || !large.is_zeroed)
+        && (small.is_terminated || !large.is_terminated)
+        && large.fields.iter().all(has_counterpart)
+        && small.fields.iter().all(is_covered)
+        && large.relations.iter().all(|(difference, range)| interval_includes(*range, relation_of(small, difference)))
+}
+
+fn rule_union(left: &Rule, right: &Rule, thresholds: Thresholds) -> Option<Rule> {
+    let mut is_zeroed = left.is_zeroed && right.is_zeroed;
+    let mut fields: Vec<Field> = vec![];
+    for field in left.fields.iter().chain(&right.fields) {
+        match counterpart(left, field).zip(counterpart(right, field)) {
+            Some(_) if fields.iter().any(|done| done.offset == field.offset) => {}
+            Some((left, right)) => fields.push(field_union(left, &right, thresholds)?),
+            // Numbers that are cut up differently are forgotten; pointers cannot be.
+            None => is_zeroed = field.numbers().map(|_| false)?,
+        }
+    }
+    fields.sort_by_key(|field| field.offset);
+    // A relation that comes from the right must be new for a reason, or widening could go on for ever.
+    let is_new = |difference: &super::Difference| {
+        let range = relation_of(left, difference);
+        thresholds.is_none() || range.is_empty() || range.as_point().is_some()
+    };
+    let candidates = left.relations.iter().chain(right.relations.iter().filter(|(difference, _)| is_new(difference)));
+    let mut relations: Vec<_> = candidates
+        .map(|(difference, _)| {
+            (*difference, hull(relation_of(left, difference), relation_of(right, difference), thresholds))
+        })
+        .filter(|(_, range)| *range != Interval::ALL)
+        .collect();
+    relations.sort();
+    relations.dedup();
+    let (size, is_terminated) = (left.size.union(&right.size, thresholds), left.is_terminated && right.is_terminated);
+    Some(Rule { size, site: left.site, is_zeroed, is_terminated, fields, relations })
+}
+
+fn field_union(left: Field, right: &Field, thresholds: Thresholds) -> Option<Field> {
+    let mut offsets: Vec<i64> = left.order.iter().chain(&right.order).map(|&(offset, _)| offset).collect();
+    offsets.sort_unstable();
+    offsets.dedup();
+    // Orders are only ever signs, so they need no widening.
+    let order =
+        offsets.into_iter().map(|offset| (offset, hull(order_of(&left, offset), order_of(right, offset), None)));
+    let mut field = Field { order: order.filter(|(_, order)| *order != Interval::ALL).collect(), ..left };
+    field.is_pointer |= right.is_pointer;
+    right.choice.iter().try_for_each(|alternative| add_alternative(&mut field.choice, alternative, thresholds))?;
+    for &(name, term) in &right.bindings {
+        match field.bindings.iter_mut().find(|(own, _)| *own == name) {
+            Some((_, own)) if *own != term => *own = Term::Any,
+            Some(_) => {}
+            None => field.bindings.push((name, term)),
+        }
+    }
+    Some(field)
+}

@@ -1,0 +1,331 @@
+//! Inductive definitions, as data.
+//!
+//! A definition is a grammar. A [`Rule`] describes one block, and each of its fields lists the [`Alternative`]s for
+//! what it holds: a number, a pointer to a further block, or a term over the parameters. Rules have names
+//! ([`Key`]s) that are the same in all definitions, so inclusion and union go rule by rule, with no search.
+
+mod algebra;
+mod normal_form;
+mod numbers;
+
+use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+pub(crate) use algebra::{add_alternative, merge_rules, order_of};
+use heapwise_ir::Position;
+pub use numbers::Numbers;
+pub(crate) use numbers::{confine, hull};
+
+use super::{Layout, Value};
+use crate::numeric::Interval;
+
+/// The derivations that start with an alternative of `root`. In a segment, each uses [`Alternative::End`] once.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    root: Choice,
+    rules: Rules,
+    /// `Some` in a segment: the parameters whose values at the end are of interest.
+    exports: Option<Vec<Parameter>>,
+    /// What the root's alternatives need, in ascending order.
+    parameters: Vec<Parameter>,
+    /// For each rule, what it derives and needs.
+    uses: BTreeMap<Key, normal_form::Use>,
+    fingerprint: u64,
+    parts: algebra::Parts,
+}
+
+pub type Rules = BTreeMap<Key, Rc<Rule>>;
+
+/// Sorted, with at most one [`Alternative::Number`].
+pub type Choice = Vec<Alternative>;
+
+/// The name of a rule. Which blocks share a key decides precision, and never soundness.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Key {
+    pub layout: Layout,
+    /// A hash of the constants in the block that are kept apart.
+    pub tags: u32,
+    /// A hash of all else that is.
+    pub form: u32,
+}
+
+/// One live heap block.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Rule {
+    pub size: Numbers,
+    pub site: Position,
+    /// Whether the bytes outside the fields are zero.
+    pub is_zeroed: bool,
+    /// Whether some byte is zero, so that the block holds a string.
+    pub is_terminated: bool,
+    /// Disjoint, by ascending offset.
+    pub fields: Vec<Field>,
+    /// Pure constraints between the numbers in the block, in ascending order.
+    pub relations: Vec<(Difference, Interval)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Field {
+    pub offset: i64,
+    pub size: u8,
+    pub is_pointer: bool,
+    pub choice: Choice,
+    /// The arguments for the block or the end that the field leads to: exactly those that are needed, in order.
+    pub bindings: Vec<(Parameter, Term)>,
+    /// For a numeric field at each of these offsets: its value in any block below this field that has the same layout,
+    /// less its value in this block. The interval is empty while there is no such block.
+    pub order: Vec<(i64, Interval)>,
+}
+
+/// `left - factor * right`
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Difference {
+    pub left: Quantity,
+    pub right: Quantity,
+    pub factor: i32,
+}
+
+/// A number that belongs to a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Quantity {
+    Field(i64),
+    Size,
+    /// The size of the block that this field points to, if it points to one.
+    SizeBehind(i64),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Alternative {
+    /// Null is the number 0.
+    Number(Numbers),
+    /// An address in a dead block.
+    Dangling,
+    /// The address of a global or a function.
+    Static(Value),
+    /// `offset` bytes into a further block, which the rule `key` describes.
+    Block { key: Key, offset: i64 },
+    /// The end of the segment.
+    End,
+    /// Only in a field.
+    Term(Term),
+    /// The root of a segment of its own, such as a cyclic list that returns to this block. Only in a field.
+    Segment(Rc<Nested>),
+}
+
+/// A value that a rule can name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Term {
+    /// This many bytes into the rule's block.
+    This(i64),
+    Parameter(Parameter),
+    /// `plus` bytes past the value of the field at `offset`.
+    Field {
+        offset: i64,
+        plus: i64,
+    },
+    /// `plus` bytes past an existential variable of the rule.
+    Local {
+        name: i64,
+        plus: i64,
+    },
+    Fixed(Value),
+    Any,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Parameter {
+    /// Points back to the block before, from this many bytes past the address at which links enter a block.
+    Back(i64),
+    /// What the field at this offset points to in many blocks: a head, a root, shared data.
+    Shared(Layout, i64),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Nested {
+    pub definition: Rc<Definition>,
+    pub shape: NestedShape,
+}
+
+/// How a nested segment is tied to its block.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NestedShape {
+    pub arguments: Vec<(Parameter, Term)>,
+    pub end: Term,
+    pub exports: Vec<(Parameter, Term)>,
+}
+
+impl Definition {
+    pub fn root(&self) -> &[Alternative] {
+        &self.root
+    }
+
+    pub fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    pub fn exports(&self) -> Option<&[Parameter]> {
+        self.exports.as_deref()
+    }
+
+    /// The rules that the first block can follow.
+    pub fn first_keys(&self) -> impl Iterator<Item = Key> + '_ {
+        keys_in(&self.root)
+    }
+
+    pub fn may_be_empty(&self) -> bool {
+        self.root.iter().any(|alternative| alternative.key().is_none())
+    }
+
+    /// The layout of the first block, if it has only one.
+    pub fn first_layout(&self) -> Option<Layout> {
+        let layout = self.first_keys().next()?.layout;
+        self.first_keys().all(|key| key.layout == layout).then_some(layout)
+    }
+
+    pub fn has_layout(&self, layout: Layout) -> bool {
+        self.rules.keys().any(|key| key.layout == layout)
+    }
+
+    pub fn fields(&self) -> impl Iterator<Item = (Key, &Field)> {
+        self.rules.iter().flat_map(|(key, rule)| rule.fields.iter().map(move |field| (*key, field)))
+    }
+
+    /// Whether the end of the segment can lie at or below a field.
+    pub fn may_end_in(&self, choice: &[Alternative]) -> bool {
+        choice.iter().any(|alternative| normal_form::may_end(alternative, &self.uses))
+    }
+
+    /// Whether a field of some rule gives the parameter a new value.
+    pub fn rebinds(&self, parameter: Parameter) -> bool {
+        let bindings = self.fields().flat_map(|(_, field)| &field.bindings);
+        bindings.into_iter().any(|&(name, term)| name == parameter && term != Term::Parameter(parameter))
+    }
+
+    /// The parameters that a rule needs.
+    pub fn needs(&self, key: Key) -> &[Parameter] {
+        &self.uses[&key].parameters
+    }
+
+    /// The static addresses that any block may hold.
+    pub(crate) fn statics(&self, visit: &mut impl FnMut(Value)) {
+        let fields = || self.fields().map(|(_, field)| field);
+        let mut terms: Vec<Term> = fields().flat_map(|field| &field.bindings).map(|binding| binding.1).collect();
+        for alternative in self.root.iter().chain(fields().flat_map(|field| &field.choice)) {
+            match alternative {
+                Alternative::Static(value) => visit(*value),
+                Alternative::Term(term) => terms.push(*term),
+                Alternative::Segment(nested) => {
+                    terms.extend(nested.shape.terms());
+                    nested.definition.statics(visit);
+                }
+                _ => {}
+            }
+        }
+        for term in terms {
+            if let Term::Fixed(value) = term {
+                visit(value);
+            }
+        }
+    }
+
+    /// How deep segments nest in it.
+    pub(crate) fn depth(&self) -> usize {
+        let depth = |alternative: &Alternative| match alternative {
+            Alternative::Segment(nested) => 1 + nested.definition.depth(),
+            _ => 0,
+        };
+        self.fields().flat_map(|(_, field)| &field.choice).map(depth).max().unwrap_or(0)
+    }
+}
+
+fn keys_in(choice: &[Alternative]) -> impl Iterator<Item = Key> + '_ {
+    choice.iter().filter_map(Alternative::key)
+}
+
+impl Alternative {
+    pub const NULL: Alternative = Alternative::Number(Numbers::point(0));
+
+    pub fn key(&self) -> Option<Key> {
+        match self {
+            Alternative::Block { key, .. } => Some(*key),
+            _ => None,
+        }
+    }
+
+    /// Whether it makes sense without the block that holds it, and so can be a root.
+    pub fn stands_alone(&self) -> bool {
+        !matches!(self, Alternative::Term(_) | Alternative::Segment(_))
+    }
+}
+
+impl Rule {
+    pub fn field_at(&self, offset: i64) -> Option<&Field> {
+        self.fields.iter().find(|field| field.offset == offset)
+    }
+
+    /// Whether the block surely holds the value of the parameter.
+    pub fn stores(&self, parameter: Parameter) -> bool {
+        self.fields.iter().any(|field| field.choice == [Alternative::Term(Term::Parameter(parameter))])
+    }
+}
+
+impl Field {
+    pub fn new(offset: i64, size: u8, is_pointer: bool, choice: Choice) -> Field {
+        Field { offset, size, is_pointer, choice, bindings: vec![], order: vec![] }
+    }
+
+    pub fn numbers(&self) -> Option<&Numbers> {
+        match &self.choice[..] {
+            [Alternative::Number(numbers)] => Some(numbers),
+            _ => None,
+        }
+    }
+
+    pub fn binding(&self, parameter: Parameter) -> Option<Term> {
+        self.bindings.iter().find(|(name, _)| *name == parameter).map(|&(_, term)| term)
+    }
+
+    /// Whether it can lead to a further block or to the end.
+    pub fn is_link(&self) -> bool {
+        self.choice.iter().any(|alternative| matches!(alternative, Alternative::Block { .. } | Alternative::End))
+    }
+}
+
+impl NestedShape {
+    pub fn terms(&self) -> impl Iterator<Item = Term> + '_ {
+        self.arguments.iter().chain(&self.exports).map(|binding| binding.1).chain([self.end])
+    }
+}
+
+impl PartialEq for Definition {
+    fn eq(&self, other: &Definition) -> bool {
+        self.fingerprint == other.fingerprint
+            && (&self.root, &self.exports, &self.rules) == (&other.root, &other.exports, &other.rules)
+    }
+}
+
+impl Eq for Definition {}
+
+impl Hash for Definition {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.fingerprint.hash(state);
+    }
+}
+
+impl Ord for Nested {
+    /// A choice has one nested segment of each shape, so the shape is enough to sort by.
+    fn cmp(&self, other: &Nested) -> std::cmp::Ordering {
+        (&self.shape, self.definition.fingerprint).cmp(&(&other.shape, other.definition.fingerprint))
+    }
+}
+
+impl PartialOrd for Nested {
+    fn partial_cmp(&self, other: &Nested) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}

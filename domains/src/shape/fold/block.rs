@@ -1,0 +1,132 @@
+//! Folds a block, with the summaries that only it points to, into one summary.
+
+use std::hash::BuildHasher;
+use std::rc::Rc;
+
+use rustc_hash::FxBuildHasher;
+
+use super::draft::Draft;
+use super::{Folder, Holder};
+use crate::numeric::Node;
+use crate::shape::definition::{
+    Alternative, Definition, Field, Key, Numbers, Parameter, Rule, Rules, Term, merge_rules,
+};
+use crate::shape::{Block, Cell, Role, Summary, Target, Value};
+
+impl Folder<'_> {
+    /// Segments nest no deeper, which keeps the definitions finitely many.
+    const DEEPEST_NESTING: usize = 6;
+
+    /// `None` if the block must stay, for instance because it leads to two places that others point to.
+    pub(super) fn fold_block(&mut self, node: Node) -> Option<()> {
+        let block = self.with_back_pointers(node)?;
+        let tags = self.tags(&block);
+        let children = self.children(node, &block, tags);
+        let draft = Draft::of(self, node, &block, &children)?;
+        let is_cycle = |field: &Field| matches!(field.choice[..], [Alternative::Segment(_)]);
+        if self.holders.is_named(node) && draft.fields.iter().any(is_cycle) {
+            // A nested segment has no measures, and the program is about to walk this one.
+            return None;
+        }
+
+        let key = Key { layout: block.layout(), tags, form: self.form(&block, &draft.fields) };
+        let rule = Rule {
+            size: self.numbers(block.size),
+            site: block.site,
+            is_zeroed: block.is_zeroed,
+            is_terminated: self.is_terminated(&block),
+            relations: self.relations(&block, &draft.fields, &draft.below),
+            fields: draft.fields,
+        };
+        let mut rules = Rules::from([(key, Rc::new(rule))]);
+        draft.below.iter().try_for_each(|(_, child)| merge_rules(&mut rules, child.definition.rules(), None))?;
+        let exports = draft.end.as_ref().map(|(_, end)| end.exports.iter().map(|export| export.0).collect());
+        let definition = Definition::new(vec![Alternative::Block { key, offset: 0 }], rules, exports)?;
+        if definition.depth() > Folder::DEEPEST_NESTING {
+            return None;
+        }
+
+        let below: Vec<&Summary> = draft.below.iter().map(|(_, child)| child).collect();
+        let (holder, end) = draft.end.unzip();
+        let measures = self.block_measures(&definition, &block, holder, &below);
+        let mut arguments = draft.arguments;
+        arguments.retain(|(name, _)| definition.parameters().contains(name));
+        arguments.sort_unstable();
+        self.graph.remove_block(node);
+        children.iter().for_each(|child| drop(self.graph.remove_summary(*child)));
+        self.graph.insert_summary(Summary { root: node, definition: Rc::new(definition), arguments, end, measures });
+        for (holder, last) in draft.redirected {
+            holder.value_mut(self.graph).into_iter().for_each(|value| *value = last);
+        }
+        Some(())
+    }
+
+    /// The block, with a cell for each back pointer even if the program never set it.
+    fn with_back_pointers(&mut self, node: Node) -> Option<Block> {
+        let mut block = self.graph.block(node)?.clone();
+        let size = self.context.pointer_bits / 8;
+        for offset in self.context.roles.back_pointers(block.layout()) {
+            if block.overlapping(&(offset..offset + i64::from(size))).is_empty() {
+                let value = if block.is_zeroed { Value::NULL } else { self.graph.new_node().into() };
+                block.mutate(Cell { offset, size, is_pointer: true, value });
+            }
+        }
+        Some(block)
+    }
+
+    /// The summaries that the block owns, and that nothing else points to.
+    fn children(&mut self, node: Node, block: &Block, tags: u32) -> Vec<Node> {
+        let links = block.cells.iter().filter(|cell| self.context.roles.of(block, cell.offset) == Role::Owner);
+        let mut children: Vec<Node> = (links.filter(|cell| self.graph.target(cell.value) == Target::Summary))
+            .filter_map(|cell| cell.value.fixed_node())
+            .collect();
+        children.sort_unstable();
+        children.dedup();
+        children.retain(|&child| {
+            let Some(summary) = self.graph.summary(child) else { return false };
+            let is_cycle = self.holders.at(child).contains(&Holder::End(child));
+            let starts_run = self.starts_run(block.layout(), tags, &summary.definition);
+            !is_cycle && (!starts_run || self.may_forget_at(child))
+        });
+        loop {
+            let before = children.clone();
+            let is_inside =
+                |holder: Holder| holder.piece().is_some_and(|piece| piece == node || before.contains(&piece));
+            children.retain(|&child| self.can_hide(child, is_inside));
+            if children.len() == before.len() {
+                return children;
+            }
+        }
+    }
+
+    /// Whether a definition has blocks that are to be kept apart from one with these tags.
+    pub(super) fn starts_run(&self, layout: crate::shape::Layout, tags: u32, definition: &Definition) -> bool {
+        self.context.precision.runs && definition.rules().keys().any(|key| key.layout == layout && key.tags != tags)
+    }
+
+    /// A rule lists the alternatives of each field on their own, so fields that depend on each other need rules of
+    /// their own.
+    fn form(&self, block: &Block, fields: &[Field]) -> u32 {
+        let origins = self.context.precision.origins;
+        let ties = fields.iter().filter_map(|field| match &field.choice[..] {
+            [Alternative::Term(Term::Parameter(_))] => None,
+            [Alternative::Term(term)] => Some((field.offset, *term)),
+            [Alternative::Segment(nested)] => Some((field.offset, nested.shape.end)),
+            [Alternative::Number(numbers)] if origins && field.is_pointer && *numbers == Numbers::point(0) => {
+                Some((field.offset, Term::Fixed(Value::NULL)))
+            }
+            _ => None,
+        });
+        let site = (origins && block.layout().size.is_some()).then_some(block.site);
+        FxBuildHasher.hash_one((ties.collect::<Vec<_>>(), site)) as u32
+    }
+
+    /// The parameter that a field stands for, if it does not own what it points to.
+    pub(super) fn parameter(&self, block: &Block, offset: i64) -> Option<Parameter> {
+        match self.context.roles.of(block, offset) {
+            Role::Owner => None,
+            Role::Back => Some(Parameter::Back(offset - self.context.roles.link(block.layout()))),
+            Role::Shared => Some(Parameter::Shared(block.layout(), offset)),
+        }
+    }
+}

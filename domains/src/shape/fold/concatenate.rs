@@ -1,0 +1,125 @@
+//! Folds a segment and the summary at its end into one.
+
+use std::rc::Rc;
+
+use super::{Folder, Holder};
+use crate::numeric::Node;
+use crate::shape::definition::{Alternative, Definition, Parameter, Term, add_alternative, merge_rules};
+use crate::shape::summary::{Arguments, lookup};
+use crate::shape::{Summary, Value};
+
+impl Folder<'_> {
+    /// `None` if there is no such pair at `root`, or if something else points to where they meet.
+    pub(super) fn concatenate(&mut self, root: Node) -> Option<()> {
+        let first = self.graph.summary(root).filter(|first| !first.definition.may_be_empty())?;
+        let joint = first.end.as_ref()?.value;
+        let middle = joint.fixed_node().filter(|&middle| middle != root)?;
+        let (first, second) = (first.clone(), self.graph.summary(middle)?.clone());
+        let is_inside =
+            |holder| holder == Holder::End(root) || matches!(holder, Holder::Argument(piece, _) if piece == middle);
+        self.can_hide(middle, is_inside).then_some(())?;
+        for &(_, last) in first.exports().iter().filter(|(name, _)| first.definition.rebinds(*name)) {
+            let is_inside = |holder| {
+                holder == Holder::Export(root) || matches!(holder, Holder::Argument(piece, _) if piece == middle)
+            };
+            last.node.is_none_or(|last| self.can_hide(last, is_inside)).then_some(())?;
+        }
+        if first.definition.rules().keys().any(|key| self.starts_run(key.layout, key.tags, &second.definition)) {
+            self.may_forget_at(middle).then_some(())?;
+        }
+
+        let mut arguments = first.arguments.clone();
+        let mut rebound = vec![];
+        for &name in second.definition.parameters() {
+            rebound.extend(
+                self.hand_over(&first, &mut arguments, name, lookup(&second.arguments, name), joint)?
+                    .map(|how| (name, how)),
+            );
+        }
+        let continuation = second.definition.shifted(joint.offset)?;
+        let mut rules = first.definition.rules().clone();
+        self.extend_order(&mut rules, &first, &second);
+        for &(name, _) in &arguments[first.arguments.len()..] {
+            // Until now a missing binding meant that the parameter did not matter.
+            let fields = rules.values_mut().flat_map(|rule| &mut Rc::make_mut(rule).fields);
+            let above_end = fields.filter(|field| first.definition.may_end_in(&field.choice));
+            above_end.for_each(|field| field.bindings.push((name, Term::Parameter(name))));
+        }
+        for rule in rules.values_mut().filter(|rule| rule.fields.iter().any(|f| f.choice.contains(&Alternative::End))) {
+            for field in Rc::make_mut(rule).fields.iter_mut().filter(|field| field.choice.contains(&Alternative::End)) {
+                field.choice.retain(|alternative| *alternative != Alternative::End);
+                for &(name, how) in &rebound {
+                    let term = how.term(field.offset);
+                    // The binding also serves the blocks that the field led to already.
+                    let is_in_use = field
+                        .choice
+                        .iter()
+                        .filter_map(Alternative::key)
+                        .any(|key| first.definition.needs(key).contains(&name));
+                    let term = if is_in_use && field.binding(name) != Some(term) { Term::Any } else { term };
+                    field.bindings.retain(|binding| binding.0 != name);
+                    field.bindings.push((name, term));
+                }
+                continuation.root().iter().try_for_each(|next| add_alternative(&mut field.choice, next, None))?;
+            }
+        }
+        merge_rules(&mut rules, continuation.rules(), None)?;
+        let definition =
+            Definition::new(first.definition.root().to_vec(), rules, continuation.exports().map(<[_]>::to_vec))?;
+
+        let measures = self.concatenated_measures(&definition, &first, &second);
+        arguments.retain(|(name, _)| definition.parameters().contains(name));
+        arguments.sort_unstable();
+        self.graph.remove_summary(middle);
+        *self.graph.summary_mut(root)? =
+            Summary { root, definition: Rc::new(definition), arguments, end: second.end, measures };
+        Some(())
+    }
+
+    /// Makes a parameter have `value` at the end of `first`. The inner `None` means that its bindings do so already.
+    fn hand_over(
+        &mut self,
+        first: &Summary,
+        arguments: &mut Arguments,
+        name: Parameter,
+        value: Option<Value>,
+        joint: Value,
+    ) -> Option<Option<Handover>> {
+        let Some(value) = value else { return Some(Some(Handover::Term(Term::Any))) };
+        if first.exports().contains(&(name, value)) {
+            return Some(None);
+        }
+        if value.fixed_node() == joint.node {
+            return Some(Some(Handover::IntoNextBlock(value.offset - joint.offset)));
+        }
+        if matches!(name, Parameter::Shared(..)) && !first.definition.rebinds(name) {
+            let is_needed = first.definition.parameters().contains(&name);
+            if lookup(arguments, name) == Some(value) || !is_needed {
+                arguments.extend((!is_needed).then_some((name, value)));
+                return Some(None);
+            }
+        }
+        if value.is_fixed() {
+            return Some(Some(Handover::Term(Term::Fixed(value))));
+        }
+        let is_lost = self.graph.target(value).holds_memory();
+        (!is_lost || self.may_forget_at(first.root)).then_some(Some(Handover::Term(Term::Any)))
+    }
+}
+
+/// A new binding for the fields that held the end.
+#[derive(Clone, Copy)]
+enum Handover {
+    Term(Term),
+    /// This many bytes past the field's own value.
+    IntoNextBlock(i64),
+}
+
+impl Handover {
+    fn term(self, offset: i64) -> Term {
+        match self {
+            Handover::Term(term) => term,
+            Handover::IntoNextBlock(plus) => Term::Field { offset, plus },
+        }
+    }
+}

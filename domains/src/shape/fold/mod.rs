@@ -1,0 +1,194 @@
+//! Folding: the weakening rules of section 4.5 of the paper, applied until none is left.
+//!
+//! There are two. A block and the summaries that only it points to become one summary ([`block`]); and a segment and the
+//! summary at its end become one ([`concatenate`]). Both write down the rules that describe what they fold, so the
+//! definitions are learnt from the states. What remains unfolded are the nodes that variables or several pointers
+//! lead to, which makes the number of folded shapes finite for tree-like structures.
+
+mod block;
+mod concatenate;
+mod draft;
+mod holders;
+mod measures;
+mod numbers;
+
+use rustc_hash::FxHashSet;
+
+use self::holders::{Holder, Holders};
+pub use self::numbers::Arithmetic;
+use super::definition::Parameter;
+use super::{Context, Graph, Role, Static, Value};
+use crate::numeric::Node;
+
+struct Folder<'a> {
+    graph: &'a mut Graph,
+    arithmetic: &'a mut dyn Arithmetic,
+    context: &'a Context,
+    holders: Holders,
+    /// Whether a rule may apply although that turns a pointer into an unknown value.
+    may_forget: bool,
+    /// The nodes at which that was all that kept a rule from applying.
+    obstacles: FxHashSet<Node>,
+}
+
+/// A case split that must come before folding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Preparation {
+    SplitEmpty(Node),
+    Unfold(Node),
+}
+
+impl Graph {
+    /// Weakens the graph into its folded form.
+    pub fn fold(&mut self, arithmetic: &mut dyn Arithmetic, context: &Context) {
+        let holders = Holders::of(self);
+        let mut folder =
+            Folder { graph: self, arithmetic, context, holders, may_forget: false, obstacles: FxHashSet::default() };
+        folder.fold_all();
+        if folder.obstacles.len() > context.precision.obstacles {
+            folder.may_forget = true;
+            folder.fold_all();
+        }
+    }
+
+    /// Finds a summary that hides whether two pointers are equal, or a block that should be seen.
+    pub fn preparation(&self, context: &Context) -> Option<Preparation> {
+        if self.summaries.is_empty() {
+            return None;
+        }
+        let (holders, precision) = (Holders::of(self), context.precision);
+        self.summaries.iter().find_map(|summary| {
+            let (root, definition) = (summary.root, &summary.definition);
+            let is_cycle = summary.end.as_ref().is_some_and(|end| end.value.node == Some(root));
+            if is_cycle || (precision.named_blocks && holders.is_named(root)) {
+                return Some(Preparation::Unfold(root));
+            }
+            let is_shared =
+                || holders.at(root).len() > 1 && holders.at(root).iter().any(|holder| *holder != Holder::Root);
+            if definition.may_be_empty() && (summary.end.is_some() || precision.null_cells || is_shared()) {
+                return Some(Preparation::SplitEmpty(root));
+            }
+            let end = summary.end.as_ref()?;
+            end.exports.iter().filter(|(name, _)| definition.rebinds(*name)).find_map(|&(name, last)| {
+                let expected = self.back_pointer(end.value, name);
+                let is_expected = |holder: &Holder| *holder == Holder::Export(root) || Some(*holder) == expected;
+                let node = last.node.filter(|&node| self.target(node.into()) == super::Target::Export(root))?;
+                (!holders.at(node).iter().all(is_expected)).then_some(Preparation::Unfold(node))
+            })
+        })
+    }
+
+    /// Where the block at `successor` has its pointer to the block before.
+    fn back_pointer(&self, successor: Value, name: Parameter) -> Option<Holder> {
+        let (node, Parameter::Back(distance)) = (successor.fixed_node()?, name) else { return None };
+        match self.summary(node) {
+            Some(_) => Some(Holder::Argument(node, name)),
+            None => Some(Holder::Cell { block: node, offset: successor.offset + distance }),
+        }
+    }
+}
+
+impl Folder<'_> {
+    /// A chain of blocks without names is folded from this depth on, whatever their types.
+    const DEEPEST_PLAIN_BLOCK: usize = 5;
+
+    fn fold_all(&mut self) {
+        loop {
+            self.obstacles.clear();
+            let mut has_changed = false;
+            for (node, is_in_structure) in self.bottom_up() {
+                if self.is_worth_folding(node, is_in_structure) && self.fold_block(node).is_some() {
+                    (self.holders, has_changed) = (Holders::of(self.graph), true);
+                }
+                while self.concatenate(node).is_some() {
+                    (self.holders, has_changed) = (Holders::of(self.graph), true);
+                }
+            }
+            if !has_changed {
+                return;
+            }
+        }
+    }
+
+    /// The blocks and summaries, each after those it owns, and whether each hangs from a recursive structure.
+    fn bottom_up(&self) -> Vec<(Node, bool)> {
+        let graph = &*self.graph;
+        let named = graph.roots.iter().filter_map(|(_, value)| value.node);
+        let statics = graph.blocks().map(|(node, _)| node).filter(|node| Static::of(*node).is_some());
+        let rest = graph.summaries.iter().map(|summary| summary.root).chain(graph.blocks().map(|(node, _)| node));
+        let (mut seen, mut order) = (FxHashSet::default(), vec![]);
+        for start in named.chain(statics).chain(rest) {
+            let mut pending = vec![(start, 0, false)];
+            while let Some((node, depth, is_finished)) = pending.pop() {
+                if is_finished {
+                    order.push((node, depth >= Folder::DEEPEST_PLAIN_BLOCK));
+                } else if seen.insert(node) {
+                    pending.push((node, depth, true));
+                    let is_recursive = graph.block(node).is_none_or(|block| self.is_recursive(block));
+                    let depth = if is_recursive { Folder::DEEPEST_PLAIN_BLOCK } else { depth + 1 };
+                    pending.extend(self.owned_by(node).into_iter().rev().map(|below| (below, depth, false)));
+                }
+            }
+        }
+        order
+    }
+
+    fn owned_by(&self, node: Node) -> Vec<Node> {
+        let is_piece = |node: &Node| self.graph.block(*node).is_some() || self.graph.summary(*node).is_some();
+        let Some(block) = self.graph.block(node) else {
+            let end = self.graph.summary(node).and_then(|summary| summary.end.as_ref()?.value.node);
+            return end.filter(is_piece).into_iter().collect();
+        };
+        let links = block.cells.iter().filter(|cell| self.context.roles.of(block, cell.offset) == Role::Owner);
+        links.filter_map(|cell| cell.value.node).filter(is_piece).collect()
+    }
+
+    fn is_recursive(&self, block: &super::Block) -> bool {
+        let layout = block.layout();
+        let has_layout = |node: Node| match self.graph.summary(node) {
+            Some(summary) => summary.definition.has_layout(layout),
+            None => self.graph.block(node).is_some_and(|other| other.is_live_heap() && other.layout() == layout),
+        };
+        block.is_live_heap()
+            && (self.context.roles.is_recursive(layout)
+                || (layout.record.is_none() && block.cells.iter().filter_map(|cell| cell.value.node).any(has_layout)))
+    }
+
+    fn is_worth_folding(&self, node: Node, is_in_structure: bool) -> bool {
+        let Some(block) = self.graph.block(node).filter(|block| block.is_live_heap()) else { return false };
+        match self.holders.is_named(node) {
+            true => self.is_recursive(block) && !self.context.precision.named_blocks,
+            false => self.is_recursive(block) || is_in_structure,
+        }
+    }
+
+    /// Whether a pointer may be forgotten in order to fold at `node`. If not, that is an obstacle.
+    fn may_forget_at(&mut self, node: Node) -> bool {
+        match self.may_forget {
+            true => self.context.has_forgotten_pointer.set(true),
+            false => drop(self.obstacles.insert(node)),
+        }
+        self.may_forget
+    }
+
+    /// Whether `node` can stop being a node of its own, given the holders that go into the same summary.
+    fn can_hide(&mut self, node: Node, is_inside: impl Fn(Holder) -> bool) -> bool {
+        let mut outside = self.holders.at(node).iter().copied().filter(|holder| !is_inside(*holder)).peekable();
+        if outside.peek().is_none() {
+            return true;
+        }
+        let is_owning = |holder| match holder {
+            Holder::Root | Holder::End(_) => true,
+            Holder::Argument(..) | Holder::Export(_) => false,
+            Holder::Cell { block, offset } => {
+                self.graph.block(block).is_none_or(|block| self.context.roles.of(block, offset) == Role::Owner)
+            }
+        };
+        !outside.any(is_owning) && self.may_forget_at(node)
+    }
+
+    /// Whether nothing is lost by describing a value that one holder has as "some number" or "dangling".
+    fn is_private(&self, value: Value) -> bool {
+        !self.graph.target(value).holds_memory() && value.node.is_none_or(|node| self.holders.at(node).len() <= 1)
+    }
+}

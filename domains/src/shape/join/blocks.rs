@@ -1,0 +1,97 @@
+//! The bijection rule for points-to edges.
+
+use super::{Goal, Pairing, Pending, Side};
+use crate::numeric::Node;
+use crate::shape::{Block, Cell, Terminator, Value};
+
+impl Pairing<'_> {
+    /// The node of the block that stands for two blocks. Each block has one partner.
+    pub(super) fn block_pair(&mut self, left: Node, right: Node) -> Option<Node> {
+        match (self.left.paired.get(&left), self.right.paired.get(&right)) {
+            (None, None) => {
+                let result = self.result.new_node();
+                self.left.paired.insert(left, result.into());
+                self.right.paired.insert(right, result.into());
+                self.pending.push_back(Pending::Blocks { result, left, right });
+                Some(result)
+            }
+            (from_left, from_right) => from_left.filter(|_| from_left == from_right)?.node,
+        }
+    }
+
+    pub(super) fn blocks(&mut self, result: Node, left: Node, right: Node) -> Option<()> {
+        let (shared, right) = (self.left.graph.shared_block(left)?, self.right.graph.block(right)?);
+        let left = &**shared;
+        let has_other_type =
+            left.record != right.record && left.size != right.size && left.size.is_fixed() && right.size.is_fixed();
+        if left.storage != right.storage || has_other_type {
+            return None;
+        }
+        let mut joined = Block {
+            size: self.number(left.size, right.size),
+            record: left.record.or(right.record),
+            is_zeroed: left.is_zeroed && right.is_zeroed,
+            cells: Vec::with_capacity(left.cells.len()),
+            ..Block::new(left.size, left.storage, left.site)
+        };
+        for cell in &left.cells {
+            // Where the two cut bytes up differently, the right block decides, so that comparing can succeed.
+            let is_cut_differently = !has_twin(right, cell) && !right.overlapping(&cell.bytes()).is_empty();
+            match right.read(cell.offset, cell.size) {
+                _ if is_cut_differently => {
+                    let is_covered = right.gaps(cell.bytes()).is_empty() || cell.value == Value::NULL;
+                    joined.is_zeroed &= is_covered;
+                    self.left.is_forgettable(cell.value).then_some(())?;
+                }
+                Some(other) => {
+                    let is_pointer =
+                        cell.is_pointer || right.cell_at(cell.offset).is_some_and(|other| other.is_pointer);
+                    joined.cells.push(Cell { value: self.value(cell.value, other)?, is_pointer, ..*cell });
+                }
+                None => self.left.forget(cell, &mut joined)?,
+            }
+        }
+        for cell in right.cells.iter().filter(|cell| !has_twin(left, cell)) {
+            match left.read(cell.offset, cell.size) {
+                Some(other) => {
+                    let value = self.value(other, cell.value)?;
+                    joined.mutate(Cell { value, ..*cell });
+                }
+                None => {
+                    self.weaken_right()?;
+                    self.right.forget(cell, &mut joined)?;
+                }
+            }
+        }
+        if left.terminator.is_some() || right.terminator.is_some() {
+            joined.terminator = left.some_terminator().zip(right.some_terminator()).map(|(left, right)| Terminator {
+                offset: self.number(left.offset, right.offset),
+                is_first: left.is_first && right.is_first,
+            });
+            if right.terminator.is_some_and(|own| joined.terminator.is_none_or(|zero| zero.is_first != own.is_first)) {
+                self.weaken_right()?;
+            }
+        }
+        if right.is_zeroed && !joined.is_zeroed {
+            self.weaken_right()?;
+        }
+        if let Goal::Join(_) = self.goal {
+            match joined == *left {
+                true => self.result.insert_block(result, shared.clone()),
+                false => self.result.insert_block(result, joined),
+            }
+        }
+        Some(())
+    }
+}
+
+fn has_twin(block: &Block, cell: &Cell) -> bool {
+    block.cell_at(cell.offset).is_some_and(|own| own.size == cell.size)
+}
+
+impl Side<'_> {
+    fn forget(&self, cell: &Cell, joined: &mut Block) -> Option<()> {
+        joined.is_zeroed = false;
+        self.is_forgettable(cell.value).then_some(())
+    }
+}

@@ -1,0 +1,187 @@
+//! Inclusion and join of graphs (sections 4.4 and 4.5 of the paper).
+//!
+//! Both walk the two graphs side by side from their roots. Each pair of values gets a node in the result, which gives
+//! the paper's triples. Blocks pair with blocks and summaries with summaries, and null pairs with a summary, which it
+//! weakens. All other weakening is [`Graph::fold`], which comes first.
+
+mod blocks;
+mod numbers;
+mod summaries;
+
+use std::collections::VecDeque;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+pub(crate) use self::numbers::{divided, gcd};
+use super::{Block, Graph, Static, Target, Value};
+use crate::numeric::{Constraint, Linear, Node};
+
+/// The node `result` stands for `left` in the left graph and for `right` in the right one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Triple {
+    pub result: Node,
+    pub left: Linear,
+    pub right: Linear,
+}
+
+pub struct Joined {
+    pub graph: Graph,
+    /// For the nodes that can be numbers.
+    pub triples: Vec<Triple>,
+}
+
+/// The left graph is included in the right one, for those of its valuations that meet the obligations.
+pub struct Inclusion {
+    /// The paper's Φ: what each number node of the right graph is in the left one.
+    pub map: Vec<(Node, Linear)>,
+    pub obligations: Vec<Constraint>,
+}
+
+#[derive(Clone, Copy)]
+enum Goal<'a> {
+    /// Fails wherever the right graph would have to be weakened.
+    Compare,
+    /// Widens if there are thresholds.
+    Join(Option<&'a [i128]>),
+}
+
+/// One of the two graphs, and what became of its blocks and summaries.
+struct Side<'a> {
+    graph: &'a Graph,
+    /// The value in the result for each node that was paired.
+    paired: FxHashMap<Node, Value>,
+}
+
+struct Pairing<'a> {
+    goal: Goal<'a>,
+    left: Side<'a>,
+    right: Side<'a>,
+    result: Graph,
+    /// The node for each pair of numbers, which are shifted so that the left one has no constant.
+    numbers: IndexMap<(Linear, Linear), Value, FxBuildHasher>,
+    /// Pairs whose contents are still to be joined.
+    pending: VecDeque<Pending>,
+    /// Arguments that only one side needs, to be settled when all else is.
+    lone_arguments: Vec<summaries::LoneArgument>,
+    /// The summaries of the result that are null on one side.
+    has_empty_side: Vec<Node>,
+}
+
+enum Pending {
+    Blocks { result: Node, left: Node, right: Node },
+    Summaries { result: Node, left: Option<Node>, right: Option<Node> },
+}
+
+impl Graph {
+    /// `Some` only if each memory of `self` is one of `other`, with the nodes of `other` valued as the map says.
+    pub fn compare(&self, other: &Graph) -> Option<Inclusion> {
+        Pairing::run(self, other, Goal::Compare)?.inclusion()
+    }
+
+    /// A graph that has the memories of both, or `None` if their shapes differ. Widens if there are thresholds.
+    pub fn join(&self, other: &Graph, thresholds: Option<&[i128]>) -> Option<Joined> {
+        let pairing = Pairing::run(self, other, Goal::Join(thresholds))?;
+        Some(Joined { triples: pairing.triples().collect(), graph: pairing.result })
+    }
+}
+
+impl<'a> Pairing<'a> {
+    fn run(left: &'a Graph, right: &'a Graph, goal: Goal<'a>) -> Option<Pairing<'a>> {
+        let side = |graph| Side { graph, paired: FxHashMap::default() };
+        let mut pairing = Pairing {
+            goal,
+            left: side(left),
+            right: side(right),
+            result: Graph::default(),
+            numbers: IndexMap::default(),
+            pending: VecDeque::new(),
+            lone_arguments: vec![],
+            has_empty_side: vec![],
+        };
+        pairing.roots()?;
+        while let Some(pending) = pairing.pending.pop_front() {
+            match pending {
+                Pending::Blocks { result, left, right } => pairing.blocks(result, left, right)?,
+                Pending::Summaries { result, left, right } => pairing.summaries(result, left, right)?,
+            }
+        }
+        pairing.settle_lone_arguments()?;
+        (pairing.left.is_all_paired() && pairing.right.is_all_paired()).then_some(pairing)
+    }
+
+    /// `None` when comparing, since the result is about to say less than the right graph.
+    fn weaken_right(&self) -> Option<()> {
+        matches!(self.goal, Goal::Join(_)).then_some(())
+    }
+
+    fn roots(&mut self) -> Option<()> {
+        let (left, right) = (self.left.graph, self.right.graph);
+        for &(root, value) in &left.roots {
+            match right.root(root) {
+                Some(other) => {
+                    let value = self.value(value, other)?;
+                    self.result.roots.push((root, value));
+                }
+                None => self.left.is_forgettable(value).then_some(())?,
+            }
+        }
+        for &(_, value) in right.roots.iter().filter(|(root, _)| left.root(*root).is_none()) {
+            self.right.is_forgettable(value).then_some(())?;
+            self.weaken_right()?;
+        }
+        for (node, _) in left.blocks().filter(|(node, _)| Static::of(*node).is_some()) {
+            self.left.paired.insert(node, node.into());
+            self.right.paired.insert(node, node.into());
+            self.pending.push_back(Pending::Blocks { result: node, left: node, right: node });
+        }
+        Some(())
+    }
+
+    fn value(&mut self, left: Value, right: Value) -> Option<Value> {
+        if left == right && left.is_fixed() {
+            return Some(left);
+        }
+        match (self.left.graph.target(left), self.right.graph.target(right)) {
+            (Target::Number, Target::Number) => Some(self.number(left, right)),
+            (Target::Static, Target::Static) if left.node == right.node => Some(self.pointer(left.node?, left, right)),
+            (Target::Live, Target::Live) => {
+                let base = self.block_pair(left.node?, right.node?)?;
+                Some(self.pointer(base, left, right))
+            }
+            (Target::Dead, Target::Dead)
+                if left.offset == right.offset && left.index.is_none() && right.index.is_none() =>
+            {
+                let base = self.number(left.node?.into(), right.node?.into());
+                self.result.insert_block(base.node?, Block::dead());
+                Some(base.plus(left.offset))
+            }
+            (Target::Dead, Target::Number) if right.node.is_some() => Some(self.number(left, right)),
+            (Target::Dead | Target::Number, Target::Dead) if left.node.is_some() => {
+                self.weaken_right()?;
+                Some(self.number(left, right))
+            }
+            (Target::Export(left_root), Target::Export(right_root)) => {
+                self.summary_pair(left_root.into(), right_root.into(), true)?;
+                (left.offset == right.offset && left.index.is_none() && right.index.is_none()).then_some(())?;
+                Some(self.number(left.node?.into(), right.node?.into()).plus(left.offset))
+            }
+            (Target::Summary, Target::Summary | Target::Number) | (Target::Number, Target::Summary) => {
+                self.summary_pair(left, right, false)
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Side<'_> {
+    /// Whether the value can become an unknown one without cutting off memory.
+    fn is_forgettable(&self, value: Value) -> bool {
+        !self.graph.target(value).holds_memory()
+    }
+
+    fn is_all_paired(&self) -> bool {
+        let live = self.graph.blocks().filter(|(_, block)| block.is_live).map(|(node, _)| node);
+        live.chain(self.graph.summaries.iter().map(|summary| summary.root)).all(|node| self.paired.contains_key(&node))
+    }
+}

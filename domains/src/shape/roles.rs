@@ -1,0 +1,228 @@
+//! What each pointer field is for, guessed from snapshots of the heap. Roles steer folding and are never assumed.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Block, Graph, Layout, Static};
+use crate::numeric::Node;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    /// Leads to the next block of the structure: `next`, `left`, a payload.
+    #[default]
+    Owner,
+    /// Points to the block that owns this one: `prev`, `parent`.
+    Back,
+    /// Points to the same block from many: `head`, `root`, shared data.
+    Shared,
+}
+
+type FieldName = (Layout, i64);
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Roles {
+    fields: BTreeMap<FieldName, Role>,
+    /// The offset at which links enter the blocks of a layout, if it is not 0.
+    links: BTreeMap<Layout, i64>,
+    recursive: BTreeSet<Layout>,
+    /// The records that have a field of their own type, or of one that leads back to it.
+    recursive_records: BTreeSet<heapwise_ir::TypeId>,
+}
+
+impl Roles {
+    pub fn of(&self, block: &Block, offset: i64) -> Role {
+        self.fields.get(&(block.layout(), offset)).copied().filter(|_| block.is_live_heap()).unwrap_or_default()
+    }
+
+    pub fn set(&mut self, layout: Layout, offset: i64, role: Role) {
+        self.fields.insert((layout, offset), role);
+    }
+
+    pub fn back_pointers(&self, layout: Layout) -> Vec<i64> {
+        let fields = self.fields.range((layout, i64::MIN)..=(layout, i64::MAX));
+        fields.filter(|(_, role)| **role == Role::Back).map(|((_, offset), _)| *offset).collect()
+    }
+
+    pub fn link(&self, layout: Layout) -> i64 {
+        self.links.get(&layout).copied().unwrap_or(0)
+    }
+
+    /// Whether a block of this layout can lead to another.
+    pub fn is_recursive(&self, layout: Layout) -> bool {
+        self.recursive.contains(&layout) || layout.record.is_some_and(|record| self.recursive_records.contains(&record))
+    }
+
+    pub fn set_recursive(&mut self, record: heapwise_ir::TypeId) {
+        self.recursive_records.insert(record);
+    }
+}
+
+/// The pointers between heap blocks in one exact graph.
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    /// The heap blocks that variables, globals and stack blocks point to.
+    entries: Vec<Node>,
+    pointers: Vec<Pointer>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Pointer {
+    from: Node,
+    field: FieldName,
+    to: Node,
+    to_layout: Layout,
+    to_offset: i64,
+}
+
+impl Snapshot {
+    pub fn of(graph: &Graph) -> Snapshot {
+        let heap_block =
+            |value: super::Value| Some((value.node?, graph.block(value.node?).filter(|b| b.is_live_heap())?));
+        let mut entries: Vec<Node> = graph.roots().iter().filter_map(|root| Some(heap_block(root.1)?.0)).collect();
+        let mut pointers = vec![];
+        for (from, block) in graph.blocks() {
+            for (cell, (to, target)) in block.cells.iter().filter_map(|cell| Some((cell, heap_block(cell.value)?))) {
+                if !block.is_live_heap() || Static::of(from).is_some() {
+                    entries.push(to);
+                } else if from != to {
+                    let field = (block.layout(), cell.offset);
+                    pointers.push(Pointer {
+                        from,
+                        field,
+                        to,
+                        to_layout: target.layout(),
+                        to_offset: cell.value.offset,
+                    });
+                }
+            }
+        }
+        Snapshot { entries, pointers }
+    }
+
+    /// How many pointers there are between heap blocks.
+    pub fn size(&self) -> usize {
+        self.pointers.len()
+    }
+
+    /// Keeps the `count` largest snapshots, and for each field the one that shows most of it.
+    pub fn keep_most_telling(snapshots: &mut Vec<Snapshot>, count: usize) {
+        snapshots.sort_by_key(|snapshot| std::cmp::Reverse(snapshot.size()));
+        let mut best: BTreeMap<FieldName, (usize, usize)> = BTreeMap::new();
+        for (index, snapshot) in snapshots.iter().enumerate() {
+            let mut uses: BTreeMap<FieldName, usize> = BTreeMap::new();
+            snapshot.pointers.iter().for_each(|pointer| *uses.entry(pointer.field).or_default() += 1);
+            for (field, uses) in uses {
+                let known = best.entry(field).or_insert((uses, index));
+                *known = if uses > known.0 { (uses, index) } else { *known };
+            }
+        }
+        let mut indices = 0..;
+        snapshots.retain(|_| {
+            indices.next().is_some_and(|index| index < count || best.values().any(|known| known.1 == index))
+        });
+    }
+
+    fn reached_without(&self, field: Option<FieldName>) -> usize {
+        let mut reached: FxHashSet<Node> = self.entries.iter().copied().collect();
+        let mut pending = self.entries.clone();
+        while let Some(node) = pending.pop() {
+            let first = self.pointers.partition_point(|pointer| pointer.from < node);
+            let leaving = self.pointers[first..].iter().take_while(|pointer| pointer.from == node);
+            pending
+                .extend(leaving.filter(|p| Some(p.field) != field && reached.insert(p.to)).map(|pointer| pointer.to));
+        }
+        reached.len()
+    }
+}
+
+/// How the pointers in one field relate to the forest of owners that was built before it.
+#[derive(Default)]
+struct Votes {
+    total: usize,
+    /// To a block that had no owner yet.
+    owning: usize,
+    to_owner: usize,
+    /// To a block below, which no other pointer in this field leads to.
+    skipping: usize,
+}
+
+/// The owner of each block, in each snapshot.
+type Forest = FxHashMap<Node, Node>;
+
+fn is_at_or_above(forest: &Forest, ancestor: Node, node: Node) -> bool {
+    std::iter::successors(Some(node), |node| forest.get(node).copied()).any(|above| above == ancestor)
+}
+
+impl Roles {
+    /// Builds a spanning forest of each snapshot, field by field, starting with those that blocks cannot be reached
+    /// without. `sounds_backward` breaks ties, as between `next` and `prev` when both ends of a list have a name.
+    pub fn learn(&mut self, snapshots: &[Snapshot], sounds_backward: &dyn Fn(Layout, i64) -> bool) {
+        let pointers = || snapshots.iter().flat_map(|snapshot| &snapshot.pointers);
+        let mut fields: Vec<FieldName> =
+            pointers().map(|pointer| pointer.field).collect::<BTreeSet<_>>().into_iter().collect();
+        let reached: usize = snapshots.iter().map(|snapshot| snapshot.reached_without(None)).sum();
+        fields.sort_by_cached_key(|&field| {
+            let essential =
+                reached - snapshots.iter().map(|snapshot| snapshot.reached_without(Some(field))).sum::<usize>();
+            let is_link = pointers().any(|pointer| pointer.field == field && pointer.to_layout == field.0);
+            (sounds_backward(field.0, field.1), !is_link, std::cmp::Reverse(essential))
+        });
+        let mut forests = vec![Forest::default(); snapshots.len()];
+        let mut others = vec![];
+        for field in fields {
+            let mut grown = forests.clone();
+            let votes = vote(snapshots, &mut grown, field);
+            if 2 * votes.owning > votes.total { forests = grown } else { others.push(field) }
+        }
+        for field in others {
+            let votes = vote(snapshots, &mut forests.clone(), field);
+            let is_link = pointers().any(|pointer| pointer.field == field && pointer.to_layout == field.0);
+            if 2 * (votes.owning + votes.skipping) <= votes.total {
+                self.fields.insert(
+                    field,
+                    if is_link && 3 * votes.to_owner > 2 * votes.total { Role::Back } else { Role::Shared },
+                );
+            }
+        }
+        self.learn_links(pointers().filter(|pointer| !self.fields.contains_key(&pointer.field)).copied().collect());
+    }
+
+    fn learn_links(&mut self, links: Vec<Pointer>) {
+        let mut leads_to: BTreeSet<(Layout, Layout)> =
+            links.iter().map(|link| (link.field.0, link.to_layout)).collect();
+        for middle in links.iter().map(|link| link.to_layout).collect::<BTreeSet<_>>() {
+            let before = leads_to.iter().filter(|pair| pair.1 == middle);
+            let through: Vec<_> =
+                before.flat_map(|a| leads_to.iter().filter(|b| b.0 == middle).map(|b| (a.0, b.1))).collect();
+            leads_to.extend(through);
+        }
+        self.recursive.extend(leads_to.into_iter().filter(|(from, to)| from == to).map(|pair| pair.0));
+        for link in links.iter().filter(|link| link.field.0 == link.to_layout) {
+            self.links.entry(link.to_layout).or_insert(link.to_offset);
+        }
+    }
+}
+
+/// Adds the field's pointers to the forests where they fit, and counts how they do.
+fn vote(snapshots: &[Snapshot], forests: &mut [Forest], field: FieldName) -> Votes {
+    let mut votes = Votes::default();
+    for (snapshot, forest) in snapshots.iter().zip(forests) {
+        let pointers: Vec<&Pointer> = snapshot.pointers.iter().filter(|pointer| pointer.field == field).collect();
+        for &&Pointer { from, to, .. } in &pointers {
+            votes.total += 1;
+            if forest.get(&from) == Some(&to) {
+                votes.to_owner += 1;
+            } else if is_at_or_above(forest, to, from) {
+                // It closes a cycle, which one pointer in a cyclic list has to.
+                votes.total -= usize::from(pointers.iter().filter(|other| other.to == to).count() == 1);
+            } else if let std::collections::hash_map::Entry::Vacant(owner) = forest.entry(to) {
+                owner.insert(from);
+                votes.owning += 1;
+            } else if is_at_or_above(forest, from, to) && pointers.iter().filter(|other| other.to == to).count() == 1 {
+                votes.skipping += 1;
+            }
+        }
+    }
+    votes
+}

@@ -1,0 +1,70 @@
+//! A cheap description of a graph, by which the disjunctive layer decides what to join.
+
+use std::collections::VecDeque;
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
+
+use super::{Context, Graph, Static, Target, Value};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Signature {
+    /// The same for any two graphs that can be joined: a hash of the paths between their blocks and segments.
+    pub shape: u64,
+    /// The constants that may be worth keeping apart.
+    pub flags: Vec<Flag>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Flag {
+    /// A hash of the access path.
+    pub place: u64,
+    pub value: i64,
+    /// Whether it is the offset of a pointer, and so says which field the pointer is at.
+    pub is_offset: bool,
+}
+
+impl Graph {
+    /// `constant_of` gives the value of a number that can only have one.
+    pub fn signature(&self, constant_of: &dyn Fn(Value) -> Option<i64>, context: &Context) -> Signature {
+        let path = |from: u64, step: i64| FxBuildHasher.hash_one((from, step));
+        let roots = self.roots.iter().map(|(root, value)| (FxBuildHasher.hash_one(root), *value, true));
+        let statics = self.blocks().filter(|(node, _)| Static::of(*node).is_some());
+        let statics = statics.map(|(node, _)| (path(0, node.0.into()), Value::from(node), true));
+        let mut pending: VecDeque<(u64, Value, bool)> = roots.chain(statics).collect();
+        let (mut shape, mut flags, mut first_paths) = (FxHasher::default(), vec![], FxHashMap::default());
+        while let Some((place, value, may_be_flag)) = pending.pop_front() {
+            let end = match self.target(value) {
+                Target::Number => {
+                    let constant = constant_of(value).filter(|_| may_be_flag && context.precision.flag_values > 0);
+                    flags.extend(constant.map(|value| Flag { place, value, is_offset: false }));
+                    continue;
+                }
+                Target::Dead | Target::Export(_) => continue,
+                Target::Static | Target::Live => None,
+                Target::Summary => match value.node.and_then(|root| self.summary(root)?.end.as_ref()) {
+                    None => continue,
+                    end => end,
+                },
+            };
+            let Some(node) = value.node else { continue };
+            let first_path = *first_paths.entry(node).or_insert(place);
+            (place, first_path, Static::of(node).map(Static::node)).hash(&mut shape);
+            if end.is_none() && value.index.is_none() {
+                flags.push(Flag { place, value: value.offset, is_offset: true });
+            }
+            if first_path != place {
+                continue;
+            }
+            pending.extend(end.map(|end| (path(place, -1), end.value, false)));
+            for cell in self.block(node).into_iter().flat_map(|block| &block.cells) {
+                pending.push_back((
+                    path(place, cell.offset),
+                    cell.value,
+                    !cell.is_pointer || context.precision.null_cells,
+                ));
+            }
+        }
+        Signature { shape: shape.finish(), flags }
+    }
+}

@@ -1,0 +1,261 @@
+//! Calls: the callee gets the memory that it can reach, and its results are reused when it gets the same again.
+
+use std::hash::BuildHasher;
+use std::rc::Rc;
+
+use heapwise_domains::combined::{Combined, Reach};
+use heapwise_domains::memory::Memory;
+use heapwise_domains::numeric::AnyNumeric;
+use heapwise_domains::shape::{Block, Cell, Root, Shape, Static, Storage, Value};
+use heapwise_ir::{BlockId, Expr, FunctionId, Position, Scalar, VarId};
+use heapwise_outcome::Kind;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::loops::Exits;
+use super::{Effects, GaveUp, Interpreter, Run, States};
+use crate::Detail;
+use crate::prover::strategy::Loops;
+
+#[derive(Clone, Copy)]
+pub(super) struct Call<'p> {
+    pub results: &'p [VarId],
+    pub callee: &'p Expr,
+    pub arguments: &'p [Expr],
+    pub place: (BlockId, usize),
+    pub position: Position,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Code {
+    Function(FunctionId),
+    Loop(FunctionId, usize),
+}
+
+/// What some code does from some states. A function's results are its one exit.
+pub(super) struct Solution<S> {
+    entry: States<S>,
+    pub exits: Exits<S>,
+    pub effects: Effects,
+}
+
+pub(super) struct Memo<S> {
+    /// By the code and a hash of the graphs.
+    solutions: FxHashMap<(Code, u64), Vec<Rc<Solution<S>>>>,
+    /// How many different states each function has been called in.
+    contexts: FxHashMap<FunctionId, usize>,
+}
+
+impl<S> Default for Memo<S> {
+    fn default() -> Self {
+        Memo { solutions: FxHashMap::default(), contexts: FxHashMap::default() }
+    }
+}
+
+impl<S: Shape> Interpreter<'_, S> {
+    /// Exact graphs follow a recursion down to here.
+    const DEEPEST_CALL: usize = 200;
+
+    pub(super) fn remembered(
+        &mut self,
+        code: Code,
+        entry: States<S>,
+        solve: impl FnOnce(&mut Self, States<S>) -> Run<Exits<S>>,
+    ) -> Run<Rc<Solution<S>>> {
+        // A loop's invariant is recorded with its frame, and in a recursion it rests on results that still grow.
+        let is_reusable = self.walk.is_none()
+            && match code {
+                Code::Function(_) => true,
+                Code::Loop(function, _) => {
+                    self.options.detail == Detail::None && self.survey.recursion(function).is_none()
+                }
+            };
+        let graphs: Vec<_> = entry.iter().map(|state| state.0.graph()).collect();
+        let key = (code, FxBuildHasher.hash_one(graphs));
+        let is_same = |solution: &&Rc<Solution<S>>| {
+            solution.entry.len() == entry.len()
+                && solution.entry.iter().zip(&entry).all(|(known, state)| known.0.is_same(&state.0))
+        };
+        if let Some(solution) =
+            self.memo.solutions.get(&key).and_then(|known| known.iter().rev().take(32).find(is_same))
+        {
+            self.log.counts.reused += 1;
+            return Ok(solution.clone());
+        }
+        let kept = if is_reusable { entry.clone() } else { vec![] };
+        let (exits, effects) = self.apart(|this| solve(this, entry))?;
+        let solution = Rc::new(Solution { entry: kept, exits, effects });
+        if is_reusable {
+            self.memo.solutions.entry(key).or_default().push(solution.clone());
+        }
+        Ok(solution)
+    }
+
+    pub(super) fn run_call(&mut self, call: Call, states: States<S>) -> Run<States<S>> {
+        let mut states = self.step(call.position, |step| {
+            let states = Memory::eval(states, call.callee, step);
+            let states = Memory::each(states, |state, out| out.extend(state.unfold(0, step.context)));
+            Memory::eval_all(states, call.arguments, step)
+        });
+        let live = self.survey.body(self.function).liveness.live_after(call.place.0, call.place.1);
+        self.forget_dead(&mut states, &|variable| live.contains(variable) && !call.results.contains(&variable));
+        let mut returned = vec![];
+        for Memory(state) in states {
+            let target = state.operand(call.arguments.len());
+            match target.fixed_node().filter(|_| target.offset == 0).and_then(Static::of) {
+                Some(Static::Function(callee)) if self.survey.program.function(callee).has_body() => {
+                    returned.extend(self.call_body(call, callee, state)?);
+                }
+                Some(Static::Function(callee)) => returned.extend(self.call_external(call, callee, state)),
+                _ if target.node.is_none() => self.raise_kind(Kind::NullDereference, call.position, None),
+                _ => self.raise_kind(Kind::InvalidPointer, call.position, None),
+            }
+        }
+        Ok(self.step(call.position, |step| {
+            call.results.iter().rev().fold(returned, |states, result| Memory::set(states, *result, step))
+        }))
+    }
+
+    /// `(callee, arguments.. → results..)`
+    fn call_body(&mut self, call: Call, callee: FunctionId, mut state: Combined<S, AnyNumeric>) -> Run<States<S>> {
+        if self.depth > Self::DEEPEST_CALL {
+            return Err(GaveUp::Unsuited(call.position));
+        }
+        self.spend(2 + state.graph().size() / 8, call.position)?;
+        let roots = self.bind_parameters(call, callee, &mut state);
+        let is_recursive = self.survey.recursion(callee).is_some() && self.strategy.loops == Loops::Widened;
+        let is_general = is_recursive || self.has_many_contexts(callee);
+        let function = self.survey.program.function(callee);
+        let integers = function.parameters.iter().filter(|id| !function.variables[id.index()].scalar.is_pointer);
+        let pinned =
+            (is_general && self.context.precision.relations).then(|| integers.map(|id| Root::Variable(*id)).collect());
+        let reach = Reach { roots, globals: self.survey.globals(callee), follows_back_pointers: !is_recursive, pinned };
+        let (frame, local) = state.split(reach, self.context);
+
+        let solve = |this: &mut Self, entry: States<S>| {
+            *this.memo.contexts.entry(callee).or_default() += 1;
+            let mut results = vec![];
+            for state in entry {
+                results.extend(if is_general {
+                    this.run_general(callee, state, call.position)?
+                } else {
+                    this.run_function(callee, state)?
+                });
+            }
+            Ok(vec![(BlockId(0), results)])
+        };
+        let solution = match self.is_solving(callee) {
+            true => {
+                let (exits, effects) = self.apart(|this| solve(this, vec![Memory(local)]))?;
+                Rc::new(Solution { entry: vec![], exits, effects })
+            }
+            false => self.remembered(Code::Function(callee), vec![Memory(local)], solve)?,
+        };
+        self.include(&solution.effects, &frame, call.position);
+        let results = &solution.exits[0].1;
+        let whole =
+            std::iter::repeat_n(frame, results.len()).zip(results).filter_map(|(frame, result)| frame.merge(&result.0));
+        let states = whole.map(Memory).collect();
+        Ok(self.take_results(call, callee, states))
+    }
+
+    /// Whether a function has been analysed so often that one general result is worth some precision.
+    fn has_many_contexts(&self, function: FunctionId) -> bool {
+        const MOST_CONTEXTS: usize = 24;
+        let is_cheap = self.strategy.loops == Loops::Widened && self.context.precision.flag_values == 0;
+        is_cheap
+            && self.memo.contexts.get(&function).is_some_and(|&count| count >= MOST_CONTEXTS)
+            && !self.survey.body(function).loops.is_empty()
+    }
+
+    /// Pops the callee and its arguments, and returns the roots that it starts with.
+    fn bind_parameters(
+        &self,
+        call: Call,
+        callee: FunctionId,
+        state: &mut Combined<S, AnyNumeric>,
+    ) -> Vec<(Root, Value)> {
+        let (function, bits) = (self.survey.program.function(callee), self.context.pointer_bits);
+        let values = state.pop_all(call.arguments.len());
+        state.pop();
+        let mut arguments = values.into_iter().zip(call.arguments.iter().map(|argument| argument.scalar(bits)));
+        let mut roots = vec![];
+        for (parameter, (value, scalar)) in function.parameters.iter().zip(arguments.by_ref()) {
+            roots.push((
+                Root::Variable(*parameter),
+                self.fit(state, value, scalar, function.variables[parameter.index()].scalar),
+            ));
+        }
+        if let Some(variable) = function.extra_arguments {
+            let (mut cells, mut size) = (vec![], 0);
+            for (value, scalar) in arguments {
+                cells.push(Cell { offset: size, size: scalar.bytes() as u8, is_pointer: scalar.is_pointer, value });
+                size += scalar.slot_bytes(bits) as i64;
+            }
+            let node = state.graph_mut().new_node();
+            state.graph_mut().insert_block(
+                node,
+                Block { cells, ..Block::new(Value::constant(size), Storage::Stack, call.position) },
+            );
+            roots.push((Root::Variable(variable), node.into()));
+        }
+        roots
+    }
+
+    /// A value as a function that was declared with another type takes it.
+    fn fit(&self, state: &mut Combined<S, AnyNumeric>, value: Value, from: Scalar, to: Scalar) -> Value {
+        if from.bits == to.bits {
+            return value;
+        }
+        let number = state.read(value, from.bits.min(to.bits), false, self.context);
+        state.value_of(number)
+    }
+
+    /// Moves the results that the caller wants from their roots to the stack, and drops the others.
+    fn take_results(&mut self, call: Call, callee: FunctionId, states: States<S>) -> States<S> {
+        let (caller, function) = (self.survey.program.function(self.function), self.survey.program.function(callee));
+        let mut taken = vec![];
+        for Memory(mut state) in states {
+            let results: Vec<_> = (0..)
+                .zip(&function.results)
+                .map(|(index, scalar)| (state.graph_mut().set_root(Root::Result(index), None), *scalar))
+                .collect();
+            for (index, target) in call.results.iter().enumerate() {
+                let wanted = caller.variables[target.index()].scalar;
+                let value = match results.get(index) {
+                    Some(&(Some(value), scalar)) => self.fit(&mut state, value, scalar, wanted),
+                    _ => state.arbitrary(wanted, true),
+                };
+                state.push(value);
+            }
+            let is_exact = call.arguments.len() == function.parameters.len()
+                && call.arguments.iter().zip(&function.parameters).all(|(argument, id)| {
+                    argument.scalar(self.context.pointer_bits).bits == function.variables[id.index()].scalar.bits
+                });
+            self.step(call.position, |step| match is_exact {
+                true => state.release(results.into_iter().filter_map(|result| result.0), step, &mut taken),
+                false => state.collect(step, &mut taken),
+            });
+        }
+        taken.into_iter().map(Memory).collect()
+    }
+
+    /// Evaluates the returned values, and ends the function's variables and stack blocks.
+    pub(super) fn leave(&mut self, states: States<S>, values: &[Expr], position: Position) -> States<S> {
+        self.step(position, |step| {
+            Memory::each(Memory::eval_all(states, values, step), |mut state, out| {
+                let variables =
+                    state.graph().roots().iter().map(|root| root.0).filter(|root| matches!(root, Root::Variable(_)));
+                for root in variables.collect::<Vec<_>>() {
+                    state.graph_mut().set_root(root, None);
+                }
+                for (index, value) in (0..).zip(state.pop_all(values.len())) {
+                    state.graph_mut().set_root(Root::Result(index), Some(value));
+                }
+                state.end_own_stack();
+                let first = out.len();
+                state.collect(step, out);
+                out[first..].iter_mut().for_each(Combined::remove_dead_nodes);
+            })
+        })
+    }
+}

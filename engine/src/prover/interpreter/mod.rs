@@ -1,0 +1,293 @@
+//! The abstract interpreter (section 5 of the paper), over control-flow graphs.
+
+mod calls;
+mod effects;
+mod external;
+mod loops;
+mod recursion;
+mod start;
+mod walk;
+
+use heapwise_domains::combined::{Frame, Step};
+use heapwise_domains::disjunctive::{Disjunction, Merge};
+use heapwise_domains::memory::Memory;
+use heapwise_domains::numeric::AnyNumeric;
+use heapwise_domains::shape::{Context, Root, Shape};
+use heapwise_ir::{BlockId, Command, FunctionId, Position, Statement, Stop, Terminator, VarId};
+use heapwise_outcome::Kind;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+pub use self::effects::{Cause, Effects, Log, Point, Raised};
+pub use self::start::context;
+pub use self::walk::Walk;
+use super::strategy::{Loops, Strategy};
+use super::survey::{Element, Survey};
+use crate::{Detail, Options, Property};
+
+type State<S> = Memory<S, AnyNumeric>;
+type States<S> = Vec<State<S>>;
+
+/// Why an attempt ended before its fixpoint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GaveUp {
+    /// With more fuel it might get there.
+    OutOfFuel(Position),
+    /// It will not: the strategy does not suit the loop or the recursion here.
+    Unsuited(Position),
+}
+
+type Run<T> = Result<T, GaveUp>;
+
+pub struct Interpreter<'a, S> {
+    survey: &'a Survey<'a>,
+    options: &'a Options,
+    strategy: Strategy,
+    context: &'a Context,
+    fuel: u64,
+    /// The function that is being analysed, and how many calls deep it is.
+    function: FunctionId,
+    depth: usize,
+    /// The parts that the loops being analysed in this function have set aside, outermost first.
+    frames: Vec<Frame<S, AnyNumeric>>,
+    memo: calls::Memo<S>,
+    recursions: recursion::Tables<S>,
+    walk: Option<Walk>,
+    /// What the innermost call or loop has done so far.
+    effects: Effects,
+    log: Log,
+}
+
+/// The states that wait at the blocks of one function or loop.
+struct Flow<S> {
+    waiting: IndexMap<BlockId, States<S>, FxBuildHasher>,
+    returned: States<S>,
+    /// How many states there were when they were last merged. Merging again only pays when there are many more.
+    merged: usize,
+}
+
+impl<S> Flow<S> {
+    fn new() -> Self {
+        Flow { waiting: IndexMap::default(), returned: vec![], merged: 0 }
+    }
+
+    fn send(&mut self, block: BlockId, mut states: States<S>) {
+        if !states.is_empty() {
+            self.waiting.entry(block).or_default().append(&mut states);
+        }
+    }
+
+    fn take(&mut self, block: BlockId) -> States<S> {
+        self.waiting.swap_remove(&block).unwrap_or_default()
+    }
+}
+
+impl<'a, S: Shape> Interpreter<'a, S> {
+    pub fn new(
+        survey: &'a Survey<'a>,
+        options: &'a Options,
+        strategy: Strategy,
+        context: &'a Context,
+        fuel: u64,
+    ) -> Self {
+        Interpreter {
+            survey,
+            options,
+            strategy,
+            context,
+            fuel,
+            function: FunctionId(0),
+            depth: 0,
+            frames: vec![],
+            memo: calls::Memo::default(),
+            recursions: recursion::Tables::default(),
+            walk: None,
+            effects: Effects::default(),
+            log: Log::default(),
+        }
+    }
+
+    fn spend(&mut self, work: usize, position: Position) -> Run<()> {
+        let before = self.log.counts.work;
+        self.log.counts.work += work as u64;
+        let is_time_to_look = before / 64 != self.log.counts.work / 64;
+        match self.log.counts.work > self.fuel || (is_time_to_look && self.options.budget.is_spent()) {
+            true => Err(GaveUp::OutOfFuel(self.log.last_loop.unwrap_or(position))),
+            false => Ok(()),
+        }
+    }
+
+    /// Runs a transfer function and raises its alarms.
+    fn step<T>(&mut self, position: Position, transfer: impl FnOnce(&mut Step) -> T) -> T {
+        let mut step = Step::new(self.context, position);
+        step.checks_leaks = self.options.property.forbids(Kind::MemoryLeak);
+        step.checks_overflow = self.options.property.forbids(Kind::SignedOverflow);
+        let result = transfer(&mut step);
+        step.alarms.into_iter().for_each(|alarm| self.raise(alarm, None));
+        result
+    }
+
+    /// The states in which a function returns, with only its results and cutpoints left as roots.
+    fn run_function(&mut self, function: FunctionId, entry: State<S>) -> Run<States<S>> {
+        let caller = (std::mem::replace(&mut self.function, function), std::mem::take(&mut self.frames));
+        self.depth += 1;
+        self.log.counts.bodies += 1;
+        let mut flow = Flow::new();
+        flow.send(BlockId(0), vec![entry]);
+        match self.walk {
+            Some(_) => self.walk_function(&mut flow)?,
+            None => self.run_elements(&self.survey.body(function).elements, &mut flow)?,
+        }
+        let position = self.survey.program.function(function).position;
+        let results = self.merge(flow.returned, &mut 0, position)?;
+        self.depth -= 1;
+        (self.function, self.frames) = caller;
+        Ok(results)
+    }
+
+    fn run_elements(&mut self, elements: &[Element], flow: &mut Flow<S>) -> Run<()> {
+        let (function, body) = (self.survey.program.function(self.function), self.survey.body(self.function));
+        for element in elements {
+            match *element {
+                _ if flow.waiting.is_empty() => break,
+                Element::Loop(index) => self.run_loop(index, flow)?,
+                Element::Block(block) => {
+                    let mut states = flow.take(block);
+                    if body.is_merge[block.index()] && states.len() > 1 {
+                        self.forget_dead_at(block, &mut states);
+                        states = self.merge(states, &mut flow.merged, function.blocks[block.index()].position)?;
+                    }
+                    self.run_block(block, states, flow)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps the number of states down, at no loss of precision while they are few.
+    fn merge(&mut self, mut states: States<S>, merged: &mut usize, position: Position) -> Run<States<S>> {
+        if states.len() <= 1.max(*merged) {
+            return Ok(states);
+        }
+        let (is_enumerating, tolerated) =
+            (self.strategy.loops == Loops::Enumerated, self.strategy.width.max(2 * *merged));
+        if states.len() > tolerated || is_enumerating || *merged == 0 {
+            self.spend(2 * states.len(), position)?;
+            states.iter_mut().for_each(|state| state.0.remove_dead_nodes());
+            let merge = if is_enumerating || states.len() <= tolerated { Merge::Never } else { Merge::Join };
+            states = Disjunction::partition(states, merge, self.context).into_states();
+        }
+        if states.len() > 2 * tolerated && self.strategy.loops == Loops::Widened {
+            self.spend(8 * states.len(), position)?;
+            states = Disjunction::collapse(states, self.context).into_states();
+        }
+        if states.len() > tolerated / 2 {
+            *merged = states.len().max(*merged);
+        }
+        self.log.counts.most_states = self.log.counts.most_states.max(states.len() as u64);
+        Ok(states)
+    }
+
+    fn forget_dead_at(&mut self, block: BlockId, states: &mut States<S>) {
+        let live = self.survey.body(self.function).liveness.live_in(block);
+        self.forget_dead(states, &|variable| live.contains(variable));
+    }
+
+    /// Dead variables stand in the way of folding and of joining.
+    fn forget_dead(&mut self, states: &mut States<S>, is_live: &dyn Fn(VarId) -> bool) {
+        let function = self.survey.program.function(self.function);
+        let keeps_named = self.strategy.keeps_dead_variables || (function.is_model && self.depth == 1);
+        self.step(Position::default(), |step| {
+            for Memory(state) in states {
+                let is_dead = |&(root, value): &(Root, _)| match root {
+                    Root::Variable(variable) if !is_live(variable) => {
+                        let is_kept = keeps_named && !function.variables[variable.index()].is_temporary();
+                        (!is_kept || !state.graph().target(value).holds_memory()).then_some(root)
+                    }
+                    _ => None,
+                };
+                let dead: Vec<Root> = state.graph().roots().iter().filter_map(is_dead).collect();
+                state.forget_unneeded(&dead, step);
+            }
+        });
+    }
+
+    fn run_block(&mut self, block: BlockId, mut states: States<S>, flow: &mut Flow<S>) -> Run<()> {
+        let code = &self.survey.program.function(self.function).blocks[block.index()];
+        states.iter_mut().for_each(|state| state.0.tidy());
+        for (index, statement) in code.statements.iter().enumerate() {
+            if states.is_empty() {
+                return Ok(());
+            }
+            self.spend(states.len(), statement.position)?;
+            if self.options.detail == Detail::Everything {
+                self.record_line(statement.position, &states);
+            }
+            states = self.run_statement(statement, (block, index), states)?;
+            if let Some(walk) = &mut self.walk {
+                walk.keep_one(&mut states, statement);
+            }
+        }
+        if states.is_empty() {
+            return Ok(());
+        }
+        self.spend(states.len(), code.position)?;
+        if self.options.detail == Detail::Everything {
+            self.record_line(code.position, &states);
+        }
+        match &code.terminator {
+            Terminator::Jump(target) => flow.send(*target, states),
+            Terminator::Branch { condition, then, otherwise } => {
+                let (holds, fails) = self.step(code.position, |step| Memory::branch(states, condition, step));
+                flow.send(*then, holds);
+                flow.send(*otherwise, fails);
+            }
+            Terminator::Return(values) => flow.returned.extend(self.leave(states, values, code.position)),
+            Terminator::Stop(stop) => self.stop(stop, &states, code.statements.last(), code.position),
+        }
+        Ok(())
+    }
+
+    fn run_statement(&mut self, statement: &Statement, place: (BlockId, usize), states: States<S>) -> Run<States<S>> {
+        let (function, position) = (self.survey.program.function(self.function), statement.position);
+        match &statement.command {
+            Command::Call { results, callee, arguments } => {
+                return self.run_call(calls::Call { results, callee, arguments, place, position }, states);
+            }
+            Command::Assumption(text) => self.log.assume(text),
+            Command::Annotate(_) => {
+                self.unsupported("an annotation", position);
+                return Ok(vec![]);
+            }
+            _ => {}
+        }
+        let scalar_of = |variable: VarId| function.variables[variable.index()].scalar;
+        Ok(self.step(position, |step| Memory::execute(states, &statement.command, &scalar_of, step)))
+    }
+
+    fn stop(&mut self, stop: &Stop, states: &States<S>, before: Option<&Statement>, position: Position) {
+        let property = self.options.property;
+        match stop {
+            Stop::Unsupported(construct) => return self.unsupported(construct, position),
+            Stop::Unreachable if !before.is_some_and(|statement| self.is_external_call(statement)) => {
+                return self.unsupported("code that is marked unreachable, whose behaviour is undefined", position);
+            }
+            Stop::Unreachable => {
+                self.log.assume("a function without a body that is declared `noreturn` ends the program")
+            }
+            Stop::AssertionFailure(condition) if property == Property::Default => {
+                self.raise_kind(Kind::AssertionFailure, position, condition.as_deref());
+            }
+            Stop::ReachError if property.forbids(Kind::AssertionFailure) => {
+                self.raise_kind(Kind::AssertionFailure, position, None)
+            }
+            _ => {}
+        }
+        if property == Property::ValidMemcleanup {
+            self.effects.stop = Some(position);
+            if states.iter().any(|state| state.0.graph().has_heap()) {
+                self.raise_kind(Kind::MemoryLeak, position, None);
+            }
+        }
+    }
+}

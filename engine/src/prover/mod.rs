@@ -1,0 +1,175 @@
+//! The search for a proof: a portfolio of strategies, each of which runs the abstract interpreter once.
+
+mod findings;
+mod interpreter;
+mod roles;
+mod strategy;
+mod survey;
+
+use std::collections::VecDeque;
+use std::time::Instant;
+
+use heapwise_domains::shape::{Context, Exact, Inductive};
+use heapwise_ir::{FunctionId, Position, Program};
+use heapwise_outcome::{Finding, Kind, Phase};
+
+use self::interpreter::{Effects, GaveUp, Interpreter, Log};
+use self::strategy::{Loops, Strategy};
+use self::survey::Survey;
+use crate::Options;
+
+pub struct Prover<'a> {
+    survey: Survey<'a>,
+    start: FunctionId,
+    options: &'a Options,
+    context: Context,
+    has_roles: bool,
+    /// What is still to be tried, each with its fuel. One that runs out goes to the back with more.
+    queue: VecDeque<(Strategy, u64)>,
+    /// The attempt that reached a fixpoint with the fewest alarms.
+    best: Option<Attempt>,
+    /// The last attempt that gave up, and why.
+    unfinished: Option<(GaveUp, Attempt)>,
+    pub phases: Vec<Phase>,
+}
+
+struct Attempt {
+    effects: Effects,
+    log: Log,
+}
+
+impl<'a> Prover<'a> {
+    const FIRST_FUEL: u64 = 30_000;
+    const GROWTH_OF_FUEL: u64 = 8;
+    const LAST_FUEL: u64 = 100_000_000;
+
+    pub fn new(program: &'a Program, start: FunctionId, options: &'a Options) -> Prover<'a> {
+        let survey = Survey::new(program, start);
+        let statements: usize = survey
+            .reachable()
+            .flat_map(|id| &program.function(id).blocks)
+            .map(|block| block.statements.len() + 1)
+            .sum();
+        let fuel = |strategy: &Strategy| match strategy.loops {
+            Loops::Decided => 2_000 + 4 * statements as u64,
+            Loops::Enumerated => Prover::FIRST_FUEL / 4,
+            Loops::Widened => Prover::FIRST_FUEL + 100 * statements as u64,
+        };
+        let queue =
+            Strategy::portfolio(options.numeric).into_iter().map(|strategy| (strategy, fuel(&strategy))).collect();
+        let context = interpreter::context(&survey);
+        Prover {
+            survey,
+            start,
+            options,
+            context,
+            has_roles: false,
+            queue,
+            best: None,
+            unfinished: None,
+            phases: vec![],
+        }
+    }
+
+    pub fn is_proved(&self) -> bool {
+        self.best.as_ref().is_some_and(|best| best.effects.alarms.is_empty())
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.queue.is_empty()
+    }
+
+    /// Makes the next attempt, and returns the work that it took.
+    pub fn advance(&mut self) -> u64 {
+        let Some((strategy, fuel)) = self.queue.pop_front() else { return 0 };
+        if strategy.loops == Loops::Widened && !std::mem::replace(&mut self.has_roles, true) {
+            let began = Instant::now();
+            let (roles, work) = roles::infer(&self.survey, self.start, self.options, &self.context);
+            self.context.roles = roles;
+            self.phases.push(Phase {
+                name: "snapshots".into(),
+                time: began.elapsed(),
+                counts: vec![("work".into(), work)],
+            });
+        }
+        let began = Instant::now();
+        let context =
+            Context { precision: strategy.precision, has_forgotten_pointer: false.into(), ..self.context.clone() };
+        let (result, effects, log) = match strategy.loops {
+            Loops::Widened => {
+                Interpreter::<Inductive>::new(&self.survey, self.options, strategy, &context, fuel).run(self.start)
+            }
+            _ => Interpreter::<Exact>::new(&self.survey, self.options, strategy, &context, fuel).run(self.start),
+        };
+        let attempt = Attempt { effects, log };
+        let work = attempt.log.counts.work;
+        let suffix = if strategy.keeps_dead_variables { ", all variables" } else { "" };
+        let name = format!("proof: {}{suffix}{}", strategy.name, if result.is_ok() { "" } else { " (gave up)" });
+        self.phases.push(Phase { name, time: began.elapsed(), counts: log_counts(&attempt) });
+        self.conclude(strategy, fuel, result, attempt);
+        work
+    }
+
+    fn conclude(&mut self, strategy: Strategy, fuel: u64, result: Result<(), GaveUp>, attempt: Attempt) {
+        let alarms = &attempt.effects.alarms;
+        let has_only_leaks = !alarms.is_empty() && alarms.keys().all(|(kind, _)| *kind == Kind::MemoryLeak);
+        if has_only_leaks && !strategy.keeps_dead_variables {
+            self.queue.insert(self.queue.len().min(2), (Strategy { keeps_dead_variables: true, ..strategy }, fuel));
+        }
+        match result {
+            Ok(()) if self.best.as_ref().is_none_or(|best| alarms.len() < best.effects.alarms.len()) => {
+                self.best = Some(attempt)
+            }
+            Ok(()) => {}
+            Err(reason) => {
+                let may_succeed =
+                    strategy.loops != Loops::Decided && (alarms.is_empty() || strategy.narrows || self.best.is_none());
+                if matches!(reason, GaveUp::OutOfFuel(_)) && may_succeed && fuel < Prover::LAST_FUEL {
+                    self.queue.push_back((strategy, fuel * Prover::GROWTH_OF_FUEL));
+                }
+                if strategy.loops == Loops::Widened || self.unfinished.is_none() {
+                    self.unfinished = Some((reason, attempt));
+                }
+            }
+        }
+    }
+
+    fn reported(&self) -> Option<&Attempt> {
+        self.best.as_ref().or(self.unfinished.as_ref().map(|(_, attempt)| attempt))
+    }
+
+    pub fn alarms(&self) -> Vec<(Kind, Position)> {
+        self.reported().into_iter().flat_map(|attempt| attempt.effects.alarms.keys().copied()).collect()
+    }
+
+    /// Why there is no proof: the open alarms, and where the analysis stopped if it reached no fixpoint.
+    pub fn findings(&self, entry: FunctionId) -> Vec<Finding> {
+        let (program, entry) = (self.survey.program, self.survey.program.function(entry));
+        let alarms = self.reported().into_iter().flat_map(|attempt| attempt.effects.alarms.values());
+        let mut findings: Vec<Finding> =
+            alarms.map(|raised| findings::of_alarm(program, raised, &entry.name)).collect();
+        findings.sort_by_key(|finding| (finding.position, finding.kind));
+        if self.best.is_none() {
+            let reason = self.unfinished.as_ref().map_or(GaveUp::OutOfFuel(entry.position), |(reason, _)| *reason);
+            findings.push(findings::of_giving_up(reason, self.options.budget.is_spent(), &entry.name));
+        }
+        findings
+    }
+
+    pub fn assumptions(&self) -> Vec<String> {
+        self.reported().into_iter().flat_map(|attempt| attempt.log.assumptions.iter().cloned()).collect()
+    }
+}
+
+fn log_counts(attempt: &Attempt) -> Vec<(String, u64)> {
+    let counts = attempt.log.counts;
+    let named = [
+        ("work", counts.work),
+        ("bodies analysed", counts.bodies),
+        ("results reused", counts.reused),
+        ("iterations", counts.iterations),
+        ("most disjuncts", counts.most_states),
+        ("alarms", attempt.effects.alarms.len() as u64),
+    ];
+    named.into_iter().map(|(name, count)| (name.into(), count)).collect()
+}

@@ -1,0 +1,43 @@
+//! Guesses what the pointer fields of the program's structures are for, from its types and from snapshots.
+
+use heapwise_domains::shape::{Context, Exact, Layout, Roles};
+use heapwise_ir::{FunctionId, Program, Type, TypeId};
+
+use super::interpreter::{Interpreter, Walk};
+use super::strategy::Strategy;
+use super::survey::Survey;
+use crate::{Detail, Options, naming};
+
+const WALKS: u64 = 2;
+const FUEL_OF_WALK: u64 = 2500;
+
+/// Returns the roles, and the work that finding them took.
+pub fn infer(survey: &Survey, start: FunctionId, options: &Options, context: &Context) -> (Roles, u64) {
+    let program = survey.program;
+    let mut roles = Roles::default();
+    for record in (0..program.types.len() as u32).map(TypeId).filter(|&ty| targets(program, ty).contains(&ty)) {
+        roles.set_recursive(record);
+    }
+    let options = Options { detail: Detail::None, ..options.clone() };
+    let (mut snapshots, mut work) = (vec![], 0);
+    for seed in 0..WALKS {
+        let interpreter = Interpreter::<Exact>::new(survey, &options, Strategy::STRAIGHT, context, FUEL_OF_WALK);
+        let (found, spent) = interpreter.snapshots(start, Walk::new(seed));
+        snapshots.extend(found);
+        work += spent;
+    }
+    roles.learn(&snapshots, &|layout, offset| sounds_backward(program, layout, offset));
+    (roles, work)
+}
+
+/// What the pointer fields of a record point to.
+fn targets(program: &Program, ty: TypeId) -> Vec<TypeId> {
+    let Type::Record(record) = &program.types[ty.index()] else { return vec![] };
+    record.fields.iter().filter_map(|field| naming::pointee(program, field.ty)).collect()
+}
+
+pub fn sounds_backward(program: &Program, layout: Layout, offset: i64) -> bool {
+    let name = naming::field_name(program, layout.record, offset as u64, None).to_lowercase();
+    let last = name.rsplit('.').next().unwrap_or_default();
+    ["prev", "parent", "pred"].iter().any(|word| last.contains(word))
+}

@@ -1,0 +1,145 @@
+//! The call graph, and the globals that each function needs to be given.
+
+use heapwise_domains::numeric::Node;
+use heapwise_domains::shape::Static;
+use heapwise_ir::{BasicBlock, Expr, FunctionId, GlobalId, Program};
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::{calls_in, each_expr, order, sorted};
+
+pub struct CallGraph {
+    /// The functions that the start can lead to.
+    functions: IndexSet<FunctionId, FxBuildHasher>,
+    /// The globals that they, or other such globals, name; and the exported ones.
+    named: IndexSet<GlobalId, FxBuildHasher>,
+    /// The functions whose address is taken, which a call through a pointer may reach.
+    indirect: Vec<FunctionId>,
+    /// For each function, its strongly connected component.
+    component: Vec<usize>,
+    /// For each component.
+    is_recursive: Vec<bool>,
+    globals: Vec<Vec<Node>>,
+}
+
+pub fn exported(program: &Program) -> impl Iterator<Item = GlobalId> + '_ {
+    (0..)
+        .map(GlobalId)
+        .zip(&program.globals)
+        .filter(|(_, global)| global.exported && !global.read_only)
+        .map(|(id, _)| id)
+}
+
+impl CallGraph {
+    pub fn new(program: &Program, start: FunctionId) -> CallGraph {
+        let (functions, named, indirect) = discover(program, start);
+        let count = functions.len();
+        let mut graph =
+            CallGraph { functions, named, indirect, component: vec![0; count], is_recursive: vec![], globals: vec![] };
+        let code = |graph: &CallGraph, index: usize| program.function(graph.functions[index]).blocks.iter();
+        let callees: Vec<Vec<usize>> = (0..count).map(|index| graph.callees(code(&graph, index))).collect();
+        let edges = callees.iter().enumerate().flat_map(|(from, callees)| callees.iter().map(move |&to| (to, from)));
+        for (number, members) in order::components(count, edges).into_iter().enumerate() {
+            members.iter().for_each(|&member| graph.component[member] = number);
+            graph.is_recursive.push(members.len() > 1 || callees[members[0]].contains(&members[0]));
+            graph.globals.push(vec![]);
+            graph.globals[number] = match program.function(graph.functions[members[0]]).has_body() {
+                true => graph.globals_of_code(program, members.iter().flat_map(|&member| code(&graph, member))),
+                false => exported(program).map(|global| Static::Global(global).node()).collect(),
+            };
+        }
+        graph
+    }
+
+    pub fn reachable(&self) -> impl Iterator<Item = FunctionId> + '_ {
+        self.functions.iter().copied()
+    }
+
+    pub fn is_named(&self, global: GlobalId) -> bool {
+        self.named.contains(&global)
+    }
+
+    fn component_of(&self, function: FunctionId) -> Option<usize> {
+        Some(self.component[self.functions.get_index_of(&function)?])
+    }
+
+    pub fn globals(&self, function: FunctionId) -> &[Node] {
+        self.component_of(function).map_or(&[], |component| &self.globals[component])
+    }
+
+    pub fn recursion(&self, function: FunctionId) -> Option<usize> {
+        self.component_of(function).filter(|&component| self.is_recursive[component])
+    }
+
+    fn callees<'p>(&self, code: impl Iterator<Item = &'p BasicBlock>) -> Vec<usize> {
+        let targets = calls_in(code).flat_map(|callee| match callee {
+            Expr::Function(function) => std::slice::from_ref(function),
+            _ => &self.indirect[..],
+        });
+        sorted(targets.filter_map(|function| self.functions.get_index_of(function)).collect())
+    }
+
+    /// The globals that some code names, or that the functions it calls do.
+    pub fn globals_of_code<'p>(
+        &self,
+        program: &Program,
+        code: impl Iterator<Item = &'p BasicBlock> + Clone,
+    ) -> Vec<Node> {
+        let mut globals: Vec<Node> = self
+            .callees(code.clone())
+            .into_iter()
+            .flat_map(|callee| &self.globals[self.component[callee]])
+            .copied()
+            .collect();
+        if calls_in(code.clone()).any(|callee| !matches!(callee, Expr::Function(_))) {
+            // The pointer may be one that the program was given, to code outside it.
+            globals.extend(exported(program).map(|global| Static::Global(global).node()));
+        }
+        each_expr(code, |expr| {
+            // A constant without pointers leads to nothing that a state holds.
+            if let Expr::Global(id) = expr
+                && let global = &program.globals[id.index()]
+                && !(global.read_only
+                    && global.initial.iter().flatten().all(|(_, part)| matches!(part, Expr::Const { .. })))
+            {
+                globals.push(Static::Global(*id).node());
+            }
+        });
+        sorted(globals)
+    }
+}
+
+/// The functions and globals that `start` leads to, through code and initialisers, and the functions whose address is taken.
+fn discover(
+    program: &Program,
+    start: FunctionId,
+) -> (IndexSet<FunctionId, FxBuildHasher>, IndexSet<GlobalId, FxBuildHasher>, Vec<FunctionId>) {
+    let mut functions = IndexSet::from_iter([start]);
+    let mut globals: IndexSet<GlobalId, FxBuildHasher> = exported(program).collect();
+    let (mut taken, mut functions_done, mut globals_done) = (vec![], 0, 0);
+    loop {
+        let (mut named, mut direct): (Vec<&Expr>, Vec<&Expr>) = (vec![], vec![]);
+        let mut note = |expr| named.extend(matches!(expr, &Expr::Function(_) | &Expr::Global(_)).then_some(expr));
+        if let Some(function) = functions.get_index(functions_done) {
+            each_expr(program.function(*function).blocks.iter(), note);
+            direct.extend(calls_in(program.function(*function).blocks.iter()));
+            functions_done += 1;
+        } else if let Some(global) = globals.get_index(globals_done) {
+            program.globals[global.index()].initial.iter().flatten().for_each(|(_, part)| part.walk(&mut note));
+            globals_done += 1;
+        } else {
+            return (functions, globals, sorted(taken));
+        }
+        let direct: rustc_hash::FxHashSet<*const Expr> = direct.into_iter().map(std::ptr::from_ref).collect();
+        for expr in named {
+            match *expr {
+                Expr::Function(function) => {
+                    functions.insert(function);
+                    taken.extend((!direct.contains(&std::ptr::from_ref(expr))).then_some(function));
+                }
+                Expr::Global(global) => _ = globals.insert(global),
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! What can be read off the program text: loops, live variables, the call graph, the constants.
+
+mod calls;
+mod order;
+
+use std::cell::OnceCell;
+
+use heapwise_domains::numeric::Node;
+use heapwise_domains::shape::Static;
+use heapwise_ir::{
+    BasicBlock, BlockId, Command, Expr, Function, FunctionId, Liveness, Position, Program, VarId, sign_extend,
+};
+
+use self::calls::CallGraph;
+pub use self::order::Element;
+
+pub struct Survey<'p> {
+    pub program: &'p Program,
+    calls: CallGraph,
+    bodies: Vec<OnceCell<Body>>,
+    /// The numbers that the reachable code compares with, in ascending order.
+    pub constants: Vec<i64>,
+}
+
+pub struct Body {
+    pub elements: Vec<Element>,
+    pub loops: Vec<Loop>,
+    pub liveness: Liveness,
+    /// For each block, whether several jumps lead to it.
+    pub is_merge: Vec<bool>,
+    /// For each block, the innermost loop that holds it.
+    pub innermost: Vec<Option<usize>>,
+}
+
+pub struct Loop {
+    pub head: BlockId,
+    pub position: Position,
+    pub body: Vec<Element>,
+    blocks: Vec<BlockId>,
+    /// The variables that it reads or writes, in ascending order.
+    pub variables: Vec<VarId>,
+    /// The globals that it, or anything it calls, names.
+    pub globals: Vec<Node>,
+    /// The numbers that it compares with.
+    pub constants: Vec<i64>,
+}
+
+impl Loop {
+    pub fn contains(&self, block: BlockId) -> bool {
+        self.blocks.binary_search(&block).is_ok()
+    }
+}
+
+impl<'p> Survey<'p> {
+    pub fn new(program: &'p Program, start: FunctionId) -> Survey<'p> {
+        let calls = CallGraph::new(program, start);
+        let functions = calls.reachable().map(|id| program.function(id)).filter(|function| !function.is_model);
+        let mut constants = compared_constants(functions.flat_map(|function| &function.blocks));
+        constants.push(0);
+        let bodies = program.functions.iter().map(|_| OnceCell::new()).collect();
+        Survey { program, calls, bodies, constants: sorted(constants) }
+    }
+
+    pub fn body(&self, id: FunctionId) -> &Body {
+        self.bodies[id.index()].get_or_init(|| self.survey_body(self.program.function(id)))
+    }
+
+    /// The globals that a function, or anything it calls, names.
+    pub fn globals(&self, function: FunctionId) -> &[Node] {
+        self.calls.globals(function)
+    }
+
+    /// A number that mutually recursive functions share; `None` if the function is not recursive.
+    pub fn recursion(&self, function: FunctionId) -> Option<usize> {
+        self.calls.recursion(function)
+    }
+
+    pub fn reachable(&self) -> impl Iterator<Item = FunctionId> + '_ {
+        self.calls.reachable()
+    }
+
+    /// Whether any code that may run can get at a global.
+    pub fn is_named(&self, global: heapwise_ir::GlobalId) -> bool {
+        self.calls.is_named(global)
+    }
+
+    /// The globals that code outside the program can change.
+    pub fn exported_globals(&self) -> impl Iterator<Item = Node> + '_ {
+        calls::exported(self.program).map(|global| Static::Global(global).node())
+    }
+
+    fn survey_body(&self, function: &Function) -> Body {
+        let (elements, nests) = order::weak_topological_order(function);
+        let mut innermost = vec![None; function.blocks.len()];
+        for (index, nest) in nests.iter().enumerate().rev() {
+            nest.blocks.iter().for_each(|block| innermost[block.index()] = Some(index));
+        }
+        let survey_loop = |order::Nest { head, body, blocks }| {
+            let code = || blocks.iter().map(|block: &BlockId| &function.blocks[block.index()]);
+            let mut variables: Vec<VarId> =
+                code().flat_map(|block| &block.statements).flat_map(|s| s.command.targets()).copied().collect();
+            each_expr(code(), |expr| {
+                variables.extend(if let Expr::Var(variable, _) = expr { Some(*variable) } else { None })
+            });
+            let first = &function.blocks[head.index()];
+            let positions =
+                [first.position].into_iter().chain(first.statements.iter().map(|statement| statement.position));
+            Loop {
+                head,
+                position: positions.filter(|position| position.is_known()).min().unwrap_or(function.position),
+                variables: sorted(variables),
+                globals: self.calls.globals_of_code(self.program, code()),
+                constants: sorted(compared_constants(code())),
+                body,
+                blocks,
+            }
+        };
+        Body {
+            elements,
+            loops: nests.into_iter().map(survey_loop).collect(),
+            liveness: Liveness::of(function),
+            is_merge: function.predecessors().iter().map(|predecessors| predecessors.len() > 1).collect(),
+            innermost,
+        }
+    }
+}
+
+fn each_expr<'p>(code: impl Iterator<Item = &'p BasicBlock>, mut visit: impl FnMut(&'p Expr)) {
+    for block in code {
+        let operands = block.statements.iter().flat_map(|statement| statement.command.operands());
+        operands.chain(block.terminator.operands()).for_each(|expr| expr.walk(&mut visit));
+    }
+}
+
+fn calls_in<'p>(code: impl Iterator<Item = &'p BasicBlock>) -> impl Iterator<Item = &'p Expr> {
+    code.flat_map(|block| &block.statements).filter_map(|statement| match &statement.command {
+        Command::Call { callee, .. } => Some(callee),
+        _ => None,
+    })
+}
+
+fn compared_constants<'p>(code: impl Iterator<Item = &'p BasicBlock>) -> Vec<i64> {
+    let mut constants = vec![];
+    each_expr(code, |expr| {
+        if let Expr::Compare { left, right, .. } = expr {
+            for side in [left, right] {
+                if let Expr::Const { value, scalar } = **side {
+                    constants.push(sign_extend(value, scalar.bits.max(2)));
+                }
+            }
+        }
+    });
+    constants
+}
+
+fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+    items.sort_unstable();
+    items.dedup();
+    items
+}

@@ -55,6 +55,7 @@ impl Analysis {
         findings.extend(open_alarms(&prover, &findings, entry));
         let mut assumptions = prover.assumptions();
         assumptions.extend(options.assume_malloc_succeeds.then(|| "every allocation succeeds".into()));
+        let (invariants, definitions) = prover.invariants();
         let mut phases = std::mem::take(&mut prover.phases);
         phases.extend(search.is_some().then_some(phase));
         Outcome {
@@ -63,9 +64,9 @@ impl Analysis {
             precondition: None,
             assumptions,
             findings,
-            proved: vec![],
-            invariants: vec![],
-            definitions: String::new(),
+            proved: prover.proved(),
+            invariants,
+            definitions,
             statistics: Statistics { phases },
         }
     }

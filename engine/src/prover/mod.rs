@@ -1,7 +1,9 @@
 //! The search for a proof: a portfolio of strategies, each of which runs the abstract interpreter once.
 
+mod evidence;
 mod findings;
 mod interpreter;
+mod picture;
 mod roles;
 mod strategy;
 mod survey;

@@ -10,7 +10,10 @@ type Thresholds<'a> = Option<&'a [i128]>;
 
 /// The definitions below fields that were asked for already. Unfolding asks for the same ones again and again.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Parts(RefCell<Vec<((Key, i64, bool), Part)>>);
+pub(super) struct Parts(RefCell<Vec<(PartName, Part)>>);
+
+/// A rule, the offset of its field, and whether the part holds the end.
+type PartName = (Key, i64, bool);
 
 #[derive(Clone, Debug)]
 enum Part {

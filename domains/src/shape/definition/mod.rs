@@ -270,7 +270,7 @@ impl Rule {
 
     /// Whether the block surely holds the value of the parameter.
     pub fn stores(&self, parameter: Parameter) -> bool {
-        self.fields.iter().any(|field| field.choice == [Alternative::Term(Term::Parameter(parameter))])
+        self.fields.iter().any(|field| field.stores(parameter))
     }
 }
 
@@ -284,6 +284,10 @@ impl Field {
             [Alternative::Number(numbers)] => Some(numbers),
             _ => None,
         }
+    }
+
+    pub fn stores(&self, parameter: Parameter) -> bool {
+        self.choice == [Alternative::Term(Term::Parameter(parameter))]
     }
 
     pub fn binding(&self, parameter: Parameter) -> Option<Term> {

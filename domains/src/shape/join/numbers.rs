@@ -32,7 +32,7 @@ impl Pairing<'_> {
     fn scaled_pair(&mut self, left: Linear, right: Linear, has_stride: bool) -> Value {
         let offset = left.constant();
         let factors = left.terms().iter().chain(right.terms()).map(|term| term.1);
-        let stride = factors.fold(right.constant() - offset, |stride, factor| gcd(stride, factor)).abs();
+        let stride = factors.fold(right.constant() - offset, gcd).abs();
         match i32::try_from(stride) {
             Ok(scale @ 2..) if has_stride => {
                 let index = self.pair(divided(&(left - offset), stride), divided(&(right - offset), stride));

@@ -21,11 +21,13 @@ pub(super) fn sum(left: i128, right: i128) -> Option<i128> {
 
 /// Non-negative, and zero only if both are.
 pub(super) fn gcd(left: i128, right: i128) -> i128 {
-    let (mut left, mut right) = (left.abs(), right.abs());
+    let (mut left, mut right) = (left.unsigned_abs(), right.unsigned_abs());
     while right > 1 {
-        (left, right) = (right, left % right);
+        // Division of 128-bit numbers is a slow library call.
+        let narrow = u64::try_from(left).ok().zip(u64::try_from(right).ok());
+        (left, right) = (right, narrow.map_or_else(|| left % right, |(left, right)| (left % right).into()));
     }
-    if right == 1 { 1 } else { left }
+    if right == 1 { 1 } else { left as i128 }
 }
 
 /// `divisor` is positive.

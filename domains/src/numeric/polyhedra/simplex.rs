@@ -11,8 +11,8 @@ use crate::numeric::{Interval, Intervals, Node};
 
 /// With values up to `MAX_CONSTANT`, a row of such entries adds up within an `i128`.
 const MAX_ENTRY: u64 = 1 << 40;
-/// Bland's rule ends by itself; this caps the cost of one question.
-const MAX_PIVOTS: usize = 400;
+/// Bland's rule ends by itself. This caps the entries that all the steps on one tableau may visit.
+const MAX_WORK: usize = 1 << 18;
 
 pub(super) enum Failure {
     Infeasible,
@@ -54,6 +54,7 @@ pub struct Tableau {
     rows: SmallVec<[usize; 8]>,
     /// Each row is `a_1, ..., a_n, d`, and says that `d * variable` is the sum of each `a_i` times column `i`.
     entries: SmallVec<[i64; 40]>,
+    work: usize,
 }
 
 /// The end of an interval that lies in a direction.
@@ -85,6 +86,7 @@ impl Tableau {
             columns: (0..nodes.len()).map(|variable| (variable, 0)).collect(),
             rows: (nodes.len()..nodes.len() + system.len()).collect(),
             entries: smallvec::smallvec![0; (system.len() + 1) * (nodes.len() + 1)],
+            work: 0,
         };
         for (variable, &node) in nodes.iter().enumerate() {
             tableau.variables.push((Place::Column(variable), Interval::ALL));
@@ -105,6 +107,11 @@ impl Tableau {
         }
         tableau.clear_objective();
         tableau.make_feasible().map(|()| tableau)
+    }
+
+    fn charge_step(&mut self) -> Result<(), Failure> {
+        self.work += self.entries.len();
+        if self.work <= MAX_WORK { Ok(()) } else { Err(Failure::GaveUp) }
     }
 
     fn row(&self, row: usize) -> &[i64] {
@@ -183,7 +190,8 @@ impl Tableau {
 
     /// Moves to a point that is within all bounds.
     pub(super) fn make_feasible(&mut self) -> Result<(), Failure> {
-        for _ in 0..MAX_PIVOTS {
+        loop {
+            self.charge_step()?;
             let violations = (0..self.rows.len()).filter_map(|row| {
                 let (Fraction { numerator, denominator }, bounds) = (self.value(row), self.variables[self.rows[row]].1);
                 let below = bounds.low.filter(|low| numerator < low * denominator).map(|low| (row, 1, low));
@@ -195,7 +203,6 @@ impl Tableau {
             let (column, _) = self.entering(row, direction).ok_or(Failure::Infeasible)?;
             self.pivot(row, column, bound)?;
         }
-        Err(Failure::GaveUp)
     }
 
     fn clear_objective(&mut self) {
@@ -232,7 +239,8 @@ impl Tableau {
     ) -> Result<Option<Fraction>, Failure> {
         self.set_objective(terms).ok_or(Failure::GaveUp)?;
         let objective = self.rows.len();
-        for _ in 0..MAX_PIVOTS {
+        loop {
+            self.charge_step()?;
             let Some((column, way)) = self.entering(objective, -1) else { return Ok(Some(self.value(objective))) };
             match self.first_obstacle(column, way)? {
                 None => return Ok(None),
@@ -240,7 +248,6 @@ impl Tableau {
                 Some((Place::Row(row), bound)) => self.pivot(row, column, bound)?,
             }
         }
-        Err(Failure::GaveUp)
     }
 
     /// The variable that first meets a bound, with that bound, as a column moves in one way.

@@ -180,7 +180,7 @@ impl<S: Solver> Numeric for Relational<S> {
         self.ranges.entails(constraint)
             || match constraint {
                 _ if !self.relates(constraint.expression()) => false,
-                Constraint::NonNegative(value) if self.minimum(value) >= Some(0) => true,
+                Constraint::NonNegative(value) if self.lists(value) || self.minimum(value) >= Some(0) => true,
                 _ => self.evaluate(constraint.expression()).satisfies(constraint),
             }
     }

@@ -24,6 +24,13 @@ impl<S> Relational<S> {
         expression.terms().len() > 1 && expression.is_moderate() && expression.nodes().any(shares_block)
     }
 
+    /// Whether an inequality is stored, or a stronger one with the same terms. This needs no solver.
+    pub(super) fn lists(&self, value: &Linear) -> bool {
+        let mut rows =
+            value.nodes().take(1).filter_map(|node| self.block(node)).flat_map(|block| &block.system.inequalities);
+        rows.any(|row| row.terms() == value.terms() && row.constant() <= value.constant())
+    }
+
     /// What the congruences of pivots say of an expression without any, as that of `n = a + b` does of `a + b`.
     fn congruence_by_pivots(&self, expression: &Linear) -> Congruence {
         let (node, factor) = expression.terms()[0];

@@ -80,11 +80,11 @@ impl Running {
             self.entry.unknown(Kind::Unsupported, format!("internal error: {panic}"), Some(help))
         });
         // The engine sees only that it was cancelled.
-        if let Some((limit @ (Limit::Memory(_) | Limit::Interrupt), _)) = self.spent {
-            for finding in outcome.findings.iter_mut().filter(|finding| finding.kind == Kind::BudgetExhausted) {
-                finding.message = format!("{limit} during the analysis");
-                finding.help = limit.help().into_iter().map(String::from).collect();
-            }
+        if let Some((limit @ (Limit::Memory(_) | Limit::Interrupt), _)) = self.spent
+            && outcome.verdict == Verdict::Unknown
+        {
+            outcome.findings.retain(|finding| finding.kind != Kind::BudgetExhausted);
+            outcome.findings.extend(self.entry.stopped(limit, "during the analysis").findings);
         }
         outcome
     }
@@ -185,6 +185,25 @@ mod tests {
         assert_eq!(
             messages(&Watch::new(None, None), Some(Duration::from_millis(100)), jobs),
             ["stuck: time ran out during the analysis", "broken: internal error: oops", "fine: safe"]
+        );
+    }
+
+    #[test]
+    fn work_that_stops_by_itself_is_told_why() {
+        let watch = Watch::new(None, None);
+        let interrupted = watch.interrupted.clone();
+        let entry = Entry { name: "polite".into(), ..Entry::default() };
+        let outcome = entry.stopped(Limit::Time, "");
+        let work = Box::new(move |budget: Budget| {
+            interrupted.store(true, Ordering::Relaxed);
+            while !budget.is_spent() {
+                std::thread::sleep(TICK);
+            }
+            outcome
+        });
+        assert_eq!(
+            messages(&watch, None, vec![Job { entry, work }]),
+            ["polite: the run was interrupted during the analysis"]
         );
     }
 

@@ -1,0 +1,11 @@
+//! The binary, run as users run it. One test binary, since each costs a link.
+
+mod bad_input;
+mod budgets;
+mod databases;
+mod documentation;
+mod inputs;
+mod libraries;
+mod outputs;
+mod support;
+mod svcomp;

@@ -165,8 +165,7 @@ impl Roles {
         fields.sort_by_cached_key(|&field| {
             let essential =
                 reached - snapshots.iter().map(|snapshot| snapshot.reached_without(Some(field))).sum::<usize>();
-            let is_link = pointers().any(|pointer| pointer.field == field && pointer.to_layout == field.0);
-            (sounds_backward(field.0, field.1), !is_link, std::cmp::Reverse(essential))
+            (sounds_backward(field.0, field.1), !is_link(snapshots, field), std::cmp::Reverse(essential))
         });
         let mut forests = vec![Forest::default(); snapshots.len()];
         let mut others = vec![];
@@ -177,7 +176,7 @@ impl Roles {
         }
         for field in others {
             let votes = vote(snapshots, &mut forests.clone(), field);
-            let is_link = pointers().any(|pointer| pointer.field == field && pointer.to_layout == field.0);
+            let is_link = is_link(snapshots, field);
             if 2 * (votes.owning + votes.skipping) <= votes.total {
                 self.fields.insert(
                     field,
@@ -204,11 +203,20 @@ impl Roles {
     }
 }
 
+/// Whether a field ever leads to a block of the same layout.
+fn is_link(snapshots: &[Snapshot], field: FieldName) -> bool {
+    let mut pointers = snapshots.iter().flat_map(|snapshot| &snapshot.pointers);
+    pointers.any(|pointer| pointer.field == field && pointer.to_layout == field.0)
+}
+
 /// Adds the field's pointers to the forests where they fit, and counts how they do.
 fn vote(snapshots: &[Snapshot], forests: &mut [Forest], field: FieldName) -> Votes {
     let mut votes = Votes::default();
+    // A link may end at a list head inside some other block, which it does not own.
+    let is_link = is_link(snapshots, field);
+    let counts = |pointer: &&Pointer| pointer.field == field && (!is_link || pointer.to_layout == field.0);
     for (snapshot, forest) in snapshots.iter().zip(forests) {
-        let pointers: Vec<&Pointer> = snapshot.pointers.iter().filter(|pointer| pointer.field == field).collect();
+        let pointers: Vec<&Pointer> = snapshot.pointers.iter().filter(counts).collect();
         for &&Pointer { from, to, .. } in &pointers {
             votes.total += 1;
             if forest.get(&from) == Some(&to) {

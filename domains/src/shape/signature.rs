@@ -27,8 +27,8 @@ pub struct Flag {
 impl Graph {
     /// `constant_of` gives the value of a number that can only have one.
     pub fn signature(&self, constant_of: &dyn Fn(Value) -> Option<i64>, context: &Context) -> Signature {
-        let path = |from: u64, step: i64| FxBuildHasher.hash_one((from, step));
-        let roots = self.roots.iter().map(|(root, value)| (FxBuildHasher.hash_one(root), *value, true));
+        let path = |from: u64, step: i64| FxBuildHasher.hash_one((from, step, "step"));
+        let roots = self.roots.iter().map(|(root, value)| (FxBuildHasher.hash_one(("root", root)), *value, true));
         let statics = self.blocks().filter(|(node, _)| Static::of(*node).is_some());
         let statics = statics.map(|(node, _)| (path(0, node.0.into()), Value::from(node), true));
         let mut pending: VecDeque<(u64, Value, bool)> = roots.chain(statics).collect();
@@ -48,12 +48,13 @@ impl Graph {
                 },
             };
             let Some(node) = value.node else { continue };
+            let is_first = !first_paths.contains_key(&node);
             let first_path = *first_paths.entry(node).or_insert(place);
             (place, first_path, Static::of(node).map(Static::node)).hash(&mut shape);
             if end.is_none() && value.index.is_none() {
                 flags.push(Flag { place, value: value.offset, is_offset: true });
             }
-            if first_path != place {
+            if !is_first {
                 continue;
             }
             pending.extend(end.map(|end| (path(place, -1), end.value, false)));

@@ -123,7 +123,9 @@ impl Writer<'_, '_> {
             return if self.child_at(cell).is_some() { Some(vec![]) } else { self.end_at(cell) };
         }
         let is_head = matches!(parameter, Some(Parameter::Shared(..))) && value.node == Some(self.node);
-        if let Some(term) = self.name(value).filter(|_| !is_head) {
+        let is_exit = value.node.is_some_and(|node| node != self.node && !self.children.contains(&node))
+            && !self.is_export_of_nested(value);
+        if let Some(term) = self.name(value).filter(|_| !is_head && !(is_exit && parameter.is_some())) {
             return Some(vec![Alternative::Term(term)]);
         }
         let is_argument = match parameter {

@@ -151,7 +151,7 @@ impl Folder<'_> {
         };
         block.is_live_heap()
             && (self.context.roles.is_recursive(layout)
-                || (layout.record.is_none() && block.cells.iter().filter_map(|cell| cell.value.node).any(has_layout)))
+                || block.cells.iter().filter_map(|cell| cell.value.node).any(has_layout))
     }
 
     fn is_worth_folding(&self, node: Node, is_in_structure: bool) -> bool {

@@ -4,7 +4,6 @@
 
 use heapwise_domains::shape::{Shape, Snapshot};
 use heapwise_ir::{BlockId, Command, FunctionId, Statement, Terminator};
-use rustc_hash::FxHashMap;
 
 use super::{Flow, Interpreter, Run, States};
 
@@ -12,7 +11,20 @@ pub struct Walk {
     random: fastrand::Rng,
     /// How many loops are under way, over all calls.
     nesting: usize,
+    /// How many random choices have been made.
+    choices: u64,
     snapshots: Vec<Snapshot>,
+}
+
+/// A loop under way.
+struct Visit<S> {
+    index: usize,
+    /// How many more iterations are wanted.
+    wanted: usize,
+    retries: usize,
+    /// The state and the number of choices at the start of this iteration.
+    at_head: States<S>,
+    choices: u64,
 }
 
 impl Walk {
@@ -20,15 +32,41 @@ impl Walk {
     const DEEPEST_RECURSION: usize = 8;
 
     pub fn new(seed: u64) -> Walk {
-        Walk { random: fastrand::Rng::with_seed(seed), nesting: 0, snapshots: vec![] }
+        Walk { random: fastrand::Rng::with_seed(seed), nesting: 0, choices: 0, snapshots: vec![] }
+    }
+
+    fn choose(&mut self, count: usize) -> usize {
+        self.choices += u64::from(count > 1);
+        self.random.usize(..count)
+    }
+
+    fn arrive_at_head<S: Shape>(
+        &mut self,
+        index: usize,
+        outer_nesting: usize,
+        visits: &mut Vec<Visit<S>>,
+        states: &States<S>,
+    ) {
+        if visits.last().is_none_or(|visit| visit.index != index) {
+            // Nested loops multiply, so the inner ones are kept short.
+            let most = [9, 4, 3].get(outer_nesting + visits.len()).copied().unwrap_or(2);
+            let wanted = 1 + self.random.usize(most / 2 + 1..=most);
+            visits.push(Visit { index, wanted, retries: 2 * most, at_head: vec![], choices: 0 });
+        }
+        if outer_nesting + visits.len() == 1 {
+            self.take_snapshot(states);
+        }
+        if let Some(visit) = visits.last_mut() {
+            (visit.wanted, visit.at_head, visit.choices) =
+                (visit.wanted.saturating_sub(1), states.clone(), self.choices);
+        }
     }
 
     pub(super) fn keep_one<S>(&mut self, states: &mut States<S>, statement: &Statement) {
         if states.len() > 1 {
             // The allocation that succeeds comes last.
             let is_allocation = matches!(statement.command, Command::Alloc { .. });
-            let kept =
-                states.swap_remove(if is_allocation { states.len() - 1 } else { self.random.usize(..states.len()) });
+            let kept = states.swap_remove(if is_allocation { states.len() - 1 } else { self.choose(states.len()) });
             *states = vec![kept];
         }
     }
@@ -54,52 +92,68 @@ impl<S: Shape> Interpreter<'_, S> {
     }
 
     pub(super) fn walk_function(&mut self, flow: &mut Flow<S>) -> Run<()> {
-        let (function, body) = (self.survey.program.function(self.function), self.survey.body(self.function));
+        let body = self.survey.body(self.function);
         let is_recursive = self.survey.recursion(self.function).is_some();
-        let outer_nesting = self.walk.as_ref().map_or(0, |walk| walk.nesting);
-        // For each loop under way, how many more iterations are wanted.
-        let mut wanted: FxHashMap<usize, usize> = FxHashMap::default();
+        let outer_nesting = self.walk().nesting;
+        // The loops under way in this function, outermost first.
+        let mut visits: Vec<Visit<S>> = vec![];
         let mut block = BlockId(0);
         loop {
             let mut states = flow.take(block);
             flow.waiting.clear();
-            let Some(walk) = &mut self.walk else { return Ok(()) };
             states.truncate(1);
-            let under_way = wanted.len();
-            wanted.retain(|&index, _| body.loops[index].contains(block));
-            let head = body.innermost[block.index()].filter(|&index| body.loops[index].head == block);
-            if let Some(index) = head {
-                let most = [9, 4, 2].get(outer_nesting + wanted.len()).copied().unwrap_or(1);
-                let left = wanted.entry(index).or_insert_with(|| 1 + walk.random.usize(most / 2 + 1..=most));
-                *left = left.saturating_sub(1);
+            let walk = self.walk();
+            if let Some(index) = body.innermost[block.index()].filter(|&index| body.loops[index].head == block) {
+                walk.arrive_at_head(index, outer_nesting, &mut visits, &states);
             }
-            walk.nesting = outer_nesting + wanted.len();
-            if wanted.len() < under_way
-                || (head.is_some() && walk.nesting == 1)
-                || (is_recursive && block == BlockId(0))
-            {
+            walk.nesting = outer_nesting + visits.len();
+            if is_recursive && block == BlockId(0) {
                 walk.take_snapshot(&states);
             }
             self.run_block(block, states, flow)?;
-            let Some(walk) = &mut self.walk else { return Ok(()) };
-            let current = body.innermost[block.index()];
-            let appeal = |next: BlockId| {
-                let code = &function.blocks[next.index()];
-                let stays = current.filter(|&index| body.loops[index].contains(next)).is_some();
-                let wants_to_stay = current.is_some_and(|index| wanted.get(&index).is_some_and(|&left| left > 0));
-                let calls = code.statements.iter().any(|statement| matches!(statement.command, Command::Call { .. }));
-                let goes_too_deep = is_recursive && calls && self.depth > Walk::DEEPEST_RECURSION;
-                (!matches!(code.terminator, Terminator::Stop(_)), !goes_too_deep, stays == wants_to_stay)
-            };
-            let Some(next) = flow.waiting.keys().copied().max_by_key(|&next| (appeal(next), walk.random.u8(..))) else {
-                walk.nesting = outer_nesting;
+            let mut next = self.choose_successor(flow, visits.last());
+            while let Some(visit) =
+                visits.last_mut().filter(|visit| next.is_none_or(|next| !body.loops[visit.index].contains(next)))
+            {
+                let walk = self.walk();
+                if visit.wanted > 0 && visit.retries > 0 && visit.choices != walk.choices {
+                    // Some earlier choice ended the loop too soon, so the iteration is done again.
+                    (visit.retries, visit.wanted, next) =
+                        (visit.retries - 1, visit.wanted + 1, Some(body.loops[visit.index].head));
+                    flow.waiting.insert(body.loops[visit.index].head, visit.at_head.clone());
+                    break;
+                }
+                walk.take_snapshot(&visit.at_head);
+                visits.pop();
+            }
+            let Some(next) = next else {
+                self.walk().nesting = outer_nesting;
                 flow.returned.truncate(1);
                 if is_recursive {
-                    walk.take_snapshot(&flow.returned);
+                    self.walk().take_snapshot(&flow.returned);
                 }
                 return Ok(());
             };
             block = next;
         }
+    }
+
+    fn walk(&mut self) -> &mut Walk {
+        self.walk.as_mut().expect("only a walk gets here")
+    }
+
+    /// Stays in the loop for as long as that is wanted, and otherwise chooses at random.
+    fn choose_successor(&mut self, flow: &Flow<S>, visit: Option<&Visit<S>>) -> Option<BlockId> {
+        let (function, body) = (self.survey.program.function(self.function), self.survey.body(self.function));
+        let is_too_deep = self.survey.recursion(self.function).is_some() && self.depth > Walk::DEEPEST_RECURSION;
+        let appeal = |next: BlockId| {
+            let code = &function.blocks[next.index()];
+            let calls = code.statements.iter().any(|statement| matches!(statement.command, Command::Call { .. }));
+            let is_wanted = visit.is_none_or(|visit| body.loops[visit.index].contains(next) == (visit.wanted > 0));
+            (!matches!(code.terminator, Terminator::Stop(_)), !(is_too_deep && calls), is_wanted)
+        };
+        let best = flow.waiting.keys().map(|&next| appeal(next)).max()?;
+        let candidates: Vec<BlockId> = flow.waiting.keys().copied().filter(|&next| appeal(next) == best).collect();
+        Some(candidates[self.walk().choose(candidates.len())])
     }
 }

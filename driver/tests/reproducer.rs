@@ -40,8 +40,9 @@ fn check(program: &Path) {
     let reproducer = scratch.path().join("reproducer.c");
     let mut heapwise = Command::new(env!("CARGO_BIN_EXE_heapwise"));
     heapwise.args(["check", "--format", "json", "--timeout", if expected.is_empty() { "2" } else { "120" }]);
+    heapwise.arg("--reproducer").arg(&reproducer).arg(program);
     heapwise.args(expectations(&source, "options").iter().flat_map(|(_, options)| options.split(' ')));
-    let output = heapwise.arg("--reproducer").arg(&reproducer).arg(program).output().unwrap();
+    let output = heapwise.output().unwrap();
     let report: Value = serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{}", errors(&output)));
 
     let confirmed = report["findings"].as_array().unwrap().iter().filter(|finding| finding["confirmed"] == true);

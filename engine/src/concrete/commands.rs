@@ -10,7 +10,7 @@ use super::{BlockKind, BlockRef, Cause, End, Machine, Operation, Purpose, Source
 
 /// How many bytes a block operation handles for the cost of one step.
 const BYTES_PER_STEP: u64 = 8;
-/// Block operations go by chunks, and check their bounds on time and memory between them.
+/// A copy goes by chunks, and checks its bounds on time and memory between them.
 const CHUNK_SIZE: u64 = 4096;
 const BYTE: Scalar = Scalar::int(8);
 
@@ -81,16 +81,12 @@ impl<'p> Machine<'p, '_> {
             Command::Fill { destination, byte, length } => {
                 let (destination, byte) = (self.evaluate(destination)?, self.evaluate(byte)?);
                 let length = self.evaluate(length)?;
-                if let Some(range) = self.range(destination, length, Operation::Write)? {
-                    self.memory.escape(byte.block);
-                    self.fill(range, Byte { block: None, ..split(byte)[0] })?;
-                }
+                self.memory.escape(byte.block);
+                self.fill(destination, length, Byte { block: None, ..split(byte)[0] })?;
             }
             Command::Scramble { destination, length } => {
                 let (destination, length) = (self.evaluate(destination)?, self.evaluate(length)?);
-                if let Some(range) = self.range(destination, length, Operation::Write)? {
-                    self.scramble(range)?;
-                }
+                self.fill(destination, length, Byte::UNKNOWN)?;
             }
             Command::CheckReadable { address, length } => {
                 let (address, length) = (self.evaluate(address)?, self.evaluate(length)?);
@@ -215,27 +211,16 @@ impl<'p> Machine<'p, '_> {
         Ok(())
     }
 
-    fn fill(&mut self, range: Range, byte: Byte) -> Result<(), End> {
-        if range.length == self.memory.block(range.block).size {
-            self.memory.fill_whole(range.block, byte);
-            return self.spend(self.memory.block(range.block).contents.stored() as u64 / BYTES_PER_STEP);
+    fn fill(&mut self, destination: Value, length: Value, byte: Byte) -> Result<(), End> {
+        let Some(range) = self.range(destination, length, Operation::Write)? else { return Ok(()) };
+        // Other lengths fill other bytes, but trying each of them would hold up the search.
+        if let Some(trace) = self.trace.as_mut().filter(|_| length.term.is_some()) {
+            trace.has_gaps = true;
         }
-        let chunk = vec![byte; range.length.min(CHUNK_SIZE) as usize];
-        for start in (0..range.length).step_by(CHUNK_SIZE as usize) {
-            let length = CHUNK_SIZE.min(range.length - start);
-            self.spend(length / BYTES_PER_STEP)?;
-            self.memory.write(range.block, range.offset + start, &chunk[..length as usize]);
-        }
+        let stored = self.memory.block(range.block).contents.stored() as u64;
+        self.spend(1 + range.length.min(stored) / BYTES_PER_STEP)?;
+        self.memory.fill(range.block, range.offset..range.offset + range.length, byte);
         Ok(())
-    }
-
-    fn scramble(&mut self, range: Range) -> Result<(), End> {
-        // The unknown bytes may equal the old ones, so the pointers among those may live on.
-        let mut targets = vec![];
-        let contents = &self.memory.block(range.block).contents;
-        contents.for_each_target_in(range.offset..range.offset + range.length, |target| targets.push(target));
-        targets.into_iter().for_each(|target| self.memory.escape(Some(target)));
-        self.fill(range, Byte::UNKNOWN)
     }
 
     fn string_length(&mut self, address: &'p Expr, limit: Option<&'p Expr>) -> Result<Value, End> {

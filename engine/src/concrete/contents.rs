@@ -43,8 +43,15 @@ pub(super) enum Contents {
 
 #[derive(Clone, Debug)]
 pub(super) struct Pages {
-    background: Byte,
+    /// What fills the pages that are not written, from each of these pages on. Page 0 has an entry.
+    backgrounds: BTreeMap<u64, Byte>,
     written: BTreeMap<u64, Rc<[Byte]>>,
+}
+
+impl Pages {
+    fn background(&self, page: u64) -> Byte {
+        self.backgrounds.range(..=page).next_back().map_or(Byte::UNKNOWN, |(_, byte)| *byte)
+    }
 }
 
 impl Contents {
@@ -52,7 +59,9 @@ impl Contents {
         match size {
             0 => Contents::None,
             1..=MAX_DENSE_SIZE => Contents::Dense(std::iter::repeat_n(byte, size as usize).collect()),
-            _ => Contents::Sparse(Rc::new(Pages { background: byte, written: BTreeMap::new() })),
+            _ => {
+                Contents::Sparse(Rc::new(Pages { backgrounds: BTreeMap::from([(0, byte)]), written: BTreeMap::new() }))
+            }
         }
     }
 
@@ -61,7 +70,7 @@ impl Contents {
         match self {
             Contents::None => 0,
             Contents::Dense(bytes) => bytes.len(),
-            Contents::Sparse(pages) => pages.written.len() * PAGE_SIZE as usize,
+            Contents::Sparse(pages) => pages.written.len() * PAGE_SIZE as usize + pages.backgrounds.len(),
         }
     }
 
@@ -71,7 +80,7 @@ impl Contents {
             Contents::Dense(bytes) => bytes[offset as usize],
             Contents::Sparse(pages) => match pages.written.get(&(offset / PAGE_SIZE)) {
                 Some(page) => page[(offset % PAGE_SIZE) as usize],
-                None => pages.background,
+                None => pages.background(offset / PAGE_SIZE),
             },
         }
     }
@@ -95,11 +104,33 @@ impl Contents {
             Contents::None => &mut [],
             Contents::Dense(bytes) => &mut Rc::make_mut(bytes)[offset as usize..],
             Contents::Sparse(pages) => {
-                let Pages { background, written } = Rc::make_mut(pages);
-                let fresh = || std::iter::repeat_n(*background, PAGE_SIZE as usize).collect();
-                let page = written.entry(offset / PAGE_SIZE).or_insert_with(fresh);
+                let (background, pages) = (pages.background(offset / PAGE_SIZE), Rc::make_mut(pages));
+                let fresh = || std::iter::repeat_n(background, PAGE_SIZE as usize).collect();
+                let page = pages.written.entry(offset / PAGE_SIZE).or_insert_with(fresh);
                 &mut Rc::make_mut(page)[(offset % PAGE_SIZE) as usize..]
             }
+        }
+    }
+
+    /// Fills a range that lies in the block. Whole pages of a large block cost nothing.
+    pub fn fill(&mut self, range: Range<u64>, byte: Byte) {
+        let whole = range.start.div_ceil(PAGE_SIZE)..range.end / PAGE_SIZE;
+        if let Contents::Sparse(pages) = self
+            && !whole.is_empty()
+        {
+            let (after, pages) = (pages.background(whole.end), Rc::make_mut(pages));
+            pages.written.extract_if(whole.clone(), |_, _| true).for_each(drop);
+            pages.backgrounds.extract_if(whole.clone(), |_, _| true).for_each(drop);
+            pages.backgrounds.extend([(whole.start, byte), (whole.end, after)]);
+            self.fill(range.start..whole.start * PAGE_SIZE, byte);
+            return self.fill(whole.end * PAGE_SIZE..range.end, byte);
+        }
+        let mut offset = range.start;
+        while offset < range.end {
+            let tail = self.tail_mut(offset);
+            let count = tail.len().min((range.end - offset) as usize);
+            tail[..count].fill(byte);
+            offset += count as u64;
         }
     }
 
@@ -127,5 +158,37 @@ impl Contents {
                 }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::concrete::Random;
+
+    #[test]
+    fn a_sparse_block_reads_as_an_array_does() {
+        const SIZE: u64 = 3 * MAX_DENSE_SIZE + 5;
+        let (mut contents, mut array) = (Contents::filled(SIZE, Byte::BLANK), vec![Byte::BLANK; SIZE as usize]);
+        let mut random = Random(7);
+        for number in 0..=255 {
+            let start = random.below(SIZE);
+            let end = SIZE.min(start + random.below(4 << (number % 10)));
+            let byte = Byte { number, ..Byte::ZERO };
+            contents.fill(start..end, byte);
+            array[start as usize..end as usize].fill(byte);
+            assert!((0..SIZE).map(|offset| contents.get(offset)).eq(array.iter().copied()));
+        }
+    }
+
+    #[test]
+    fn filling_a_huge_range_stores_only_its_edges() {
+        let mut contents = Contents::filled(1 << 40, Byte::BLANK);
+        contents.fill(1..1 << 39 | 1, Byte::ZERO);
+        assert_eq!(
+            [0, 1, 1 << 38, 1 << 39 | 1].map(|at| contents.get(at)),
+            [Byte::BLANK, Byte::ZERO, Byte::ZERO, Byte::BLANK]
+        );
+        assert!(contents.stored() < 3 * PAGE_SIZE as usize);
     }
 }

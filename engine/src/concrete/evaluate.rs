@@ -198,8 +198,9 @@ impl<'p> Machine<'p, '_> {
 
     fn check_overflow(&mut self, op: BinaryOp, left: Value, right: Value, bits: u8) -> Result<(), End> {
         let marks = (left.marks | right.marks).derived();
-        // If it does overflow, the property is violated all the same.
-        if marks.any(Marks::UNKNOWN) {
+        // An optimiser may have moved the operation out of its guard. The run can go on in either case: if the source
+        // does overflow here, the property is violated all the same.
+        if marks.any(Marks::UNKNOWN) || self.frame.function.is_optimised {
             return Ok(());
         }
         let fits = super::trace::fits_signed(op, left.number, right.number, bits);

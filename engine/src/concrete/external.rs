@@ -78,7 +78,8 @@ impl<'p> Machine<'p, '_> {
             if matches!(block.kind, BlockKind::Function(_)) && !std::mem::replace(&mut calls_back, true) {
                 pending.extend(globals(true));
             } else if block.is_live && !block.read_only {
-                self.memory.fill_whole(reference, Byte::UNKNOWN);
+                let whole = 0..block.size;
+                self.memory.fill(reference, whole, Byte::UNKNOWN);
             }
         }
         self.spend(0)

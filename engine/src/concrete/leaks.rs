@@ -22,6 +22,10 @@ impl<'p> Machine<'p, '_> {
         {
             return vec![];
         }
+        // An optimiser drops the variables that are not read again, though in the source they still hold their blocks.
+        if !at_exit && self.frames().any(|frame| frame.function.is_optimised) {
+            return vec![];
+        }
         let mut marked = vec![false; self.memory.blocks.len()];
         let held = self.blocks().filter(|(reference, block)| {
             !can_be_lost(block) || block.escaped || reference.index() < self.uncertain_blocks

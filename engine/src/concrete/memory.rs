@@ -1,10 +1,12 @@
 //! Blocks, their addresses and their lifetimes.
 
 use std::num::NonZeroU32;
+use std::ops::Range;
 
 use heapwise_ir::{FunctionId, GlobalId, Position, TypeId, truncate};
 
 use super::contents::{Byte, Contents};
+use super::value::Marks;
 use super::{TermId, Value};
 
 /// What one run may take of the host's memory.
@@ -148,20 +150,35 @@ impl Memory {
     }
 
     pub fn kill(&mut self, block: BlockRef) {
-        self.replace_contents(block, Contents::None);
+        let contents = self.take_contents(block);
+        contents.for_each_target(|target| self.release(Some(target)));
         self.release(Some(block));
         self.block_mut(block).is_live = false;
     }
 
-    pub fn fill_whole(&mut self, block: BlockRef, byte: Byte) {
-        self.replace_contents(block, Contents::filled(self.block(block).size, byte));
+    /// Fills a range that lies in the block, with a byte that is no part of a pointer.
+    pub fn fill(&mut self, block: BlockRef, range: Range<u64>, byte: Byte) {
+        let mut contents = self.take_contents(block);
+        contents.for_each_target_in(range.clone(), |target| {
+            self.release(Some(target));
+            // Unknown bytes may equal the old ones.
+            self.escape(Some(target).filter(|_| byte.marks.any(Marks::UNKNOWN)));
+        });
+        contents.fill(range, byte);
+        self.restore_contents(block, contents);
     }
 
-    fn replace_contents(&mut self, block: BlockRef, contents: Contents) {
+    #[inline]
+    fn take_contents(&mut self, block: BlockRef) -> Contents {
+        let contents = std::mem::replace(&mut self.block_mut(block).contents, Contents::None);
+        self.stored_bytes -= contents.stored();
+        contents
+    }
+
+    #[inline]
+    fn restore_contents(&mut self, block: BlockRef, contents: Contents) {
         self.stored_bytes += contents.stored();
-        let old = std::mem::replace(&mut self.block_mut(block).contents, contents);
-        self.stored_bytes -= old.stored();
-        old.for_each_target(|target| self.release(Some(target)));
+        self.block_mut(block).contents = contents;
     }
 
     /// Notes that a pointer to `block` ceases to exist. These times are all it takes to tell where a block was lost.
@@ -192,8 +209,7 @@ impl Memory {
     /// Overwrites a range that lies in the block.
     #[inline]
     pub fn write(&mut self, block: BlockRef, mut offset: u64, mut bytes: &[Byte]) {
-        let mut contents = std::mem::replace(&mut self.block_mut(block).contents, Contents::None);
-        self.stored_bytes -= contents.stored();
+        let mut contents = self.take_contents(block);
         let mut released = None;
         while !bytes.is_empty() {
             let tail = contents.tail_mut(offset);
@@ -207,7 +223,6 @@ impl Memory {
             }
             (offset, bytes) = (offset + count as u64, &bytes[count..]);
         }
-        self.stored_bytes += contents.stored();
-        self.block_mut(block).contents = contents;
+        self.restore_contents(block, contents);
     }
 }

@@ -2,13 +2,19 @@
 
 use crate::concrete::{Edge, Turn};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Novelty {
-    None,
-    /// A comparison came closer than ever to sending the run where none has been.
-    Closer,
-    /// An edge was taken for the first time, or a new number of times.
-    Reached,
+/// What one run did that none before it had.
+#[derive(Default)]
+pub(super) struct Progress {
+    /// Whether it took an edge for the first time, or a new number of times.
+    pub reached_new: bool,
+    /// The edges that no run has taken, and whose comparison came closer than ever to taking them. Sorted.
+    pub approached: Vec<Edge>,
+}
+
+impl Progress {
+    pub fn is_any(&self) -> bool {
+        self.reached_new || !self.approached.is_empty()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -18,22 +24,29 @@ struct EdgeRecord {
     /// A bit for each class of counts that a run has had.
     classes: u64,
     closest: u64,
+    /// In the current run.
+    is_approached: bool,
 }
 
 pub(super) struct Coverage {
     edges: Vec<EdgeRecord>,
     taken: Vec<Edge>,
-    came_closer: bool,
+    approached: Vec<Edge>,
 }
 
 impl Coverage {
     pub fn new(edge_count: usize) -> Coverage {
-        let edges = vec![EdgeRecord { count: 0, classes: 0, closest: u64::MAX }; edge_count];
-        Coverage { edges, taken: vec![], came_closer: false }
+        let edges = vec![EdgeRecord { count: 0, classes: 0, closest: u64::MAX, is_approached: false }; edge_count];
+        Coverage { edges, taken: vec![], approached: vec![] }
     }
 
     pub fn covers(&self, edge: Edge) -> bool {
         self.edges[edge.index()].classes != 0
+    }
+
+    /// How close a comparison has come to taking an edge that is not covered.
+    pub fn distance(&self, edge: Edge) -> u64 {
+        self.edges[edge.index()].closest
     }
 
     #[inline]
@@ -45,20 +58,25 @@ impl Coverage {
         record.count = record.count.saturating_add(1);
         let other = &mut self.edges[turn.edge.opposite().index()];
         if other.classes == 0 && turn.distance < other.closest {
-            (other.closest, self.came_closer) = (turn.distance, true);
+            other.closest = turn.distance;
+            if !std::mem::replace(&mut other.is_approached, true) {
+                self.approached.push(turn.edge.opposite());
+            }
         }
     }
 
-    pub fn finish_run(&mut self) -> Novelty {
-        let mut novelty = if std::mem::take(&mut self.came_closer) { Novelty::Closer } else { Novelty::None };
+    pub fn finish_run(&mut self) -> Progress {
+        let mut progress = Progress { reached_new: false, approached: std::mem::take(&mut self.approached) };
         for edge in self.taken.drain(..) {
             let record = &mut self.edges[edge.index()];
             let count = std::mem::take(&mut record.count);
             let class = 1 << if count <= 8 { count } else { 6 + count.ilog2() };
-            if record.classes & class == 0 {
-                (record.classes, novelty) = (record.classes | class, Novelty::Reached);
-            }
+            progress.reached_new |= record.classes & class == 0;
+            record.classes |= class;
         }
-        novelty
+        progress.approached.iter().for_each(|edge| self.edges[edge.index()].is_approached = false);
+        progress.approached.retain(|&edge| !self.covers(edge));
+        progress.approached.sort();
+        progress
     }
 }

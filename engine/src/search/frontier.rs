@@ -18,7 +18,7 @@ const MAX_RETAINED: usize = 2 << 20;
 const MAX_KNOWN_PATHS: usize = 2 << 20;
 
 /// Decisions that are taken at one place, for one purpose, in one way.
-type Family = (Site, Purpose, bool);
+pub(super) type Family = (Site, Purpose, bool);
 
 /// One decision of one run, to be taken the other way.
 pub(super) struct Candidate {
@@ -29,7 +29,7 @@ pub(super) struct Candidate {
     pub excluded: Vec<u64>,
     /// How often the solver has given up on it.
     pub failures: u32,
-    family: Family,
+    pub family: Family,
     /// Its part of the size of the script, which it shares with others.
     share: usize,
 }
@@ -37,12 +37,13 @@ pub(super) struct Candidate {
 #[derive(Default)]
 struct Queue {
     candidates: VecDeque<Candidate>,
-    tries: u64,
+    /// The steps that went into its candidates.
+    spent: u64,
 }
 
 #[derive(Default)]
 pub(super) struct Frontier {
-    /// Scripts from the other strategies that have not been traced.
+    /// Scripts from the other strategies that have not been traced, newest first.
     seeds: VecDeque<Rc<Script>>,
     queues: BTreeMap<Family, Queue>,
     /// Hashes of the prefixes of paths that were run or queued.
@@ -67,7 +68,7 @@ pub(super) fn pinned_number(trace: &Trace, decision: &Decision) -> Option<u64> {
 impl Frontier {
     pub fn add_seed(&mut self, script: Rc<Script>) {
         self.seeds.truncate(MAX_SEEDS);
-        self.seeds.push_back(script);
+        self.seeds.push_front(script);
     }
 
     pub fn take_seed(&mut self) -> Option<Rc<Script>> {
@@ -78,7 +79,8 @@ impl Frontier {
         self.queues.len()
     }
 
-    /// Queues the decisions of a run that no other run shares. Those of an `urgent` run go first.
+    /// Queues the decisions of a run that no other run shares. Those of an `urgent` run go first, shared or not:
+    /// what it does after them may be what made it get further.
     pub fn add_path(&mut self, script: &Rc<Script>, trace: &Trace, property: Property, urgent: bool) {
         if self.known_paths.len() > MAX_KNOWN_PATHS {
             self.known_paths.clear();
@@ -94,7 +96,7 @@ impl Frontier {
                 Purpose::Check(kind) => !decision.holds || property.forbids(kind),
                 _ => true,
             };
-            if is_worthwhile && self.known_paths.insert(untaken) {
+            if is_worthwhile && (self.known_paths.insert(untaken) || urgent) {
                 fresh.push((index, (decision.moment.site, decision.purpose, decision.holds)));
             }
             prefix = mix(taken, pinned_number(trace, decision).unwrap_or(0));
@@ -122,7 +124,11 @@ impl Frontier {
         }
     }
 
-    /// A candidate of the family that has had the fewest tries for what it promises.
+    pub fn charge(&mut self, family: Family, steps: u64) {
+        self.queues.entry(family).or_default().spent += steps;
+    }
+
+    /// A candidate of the family that has had the least fuel for what it promises.
     pub fn take(&mut self, coverage: &Coverage, steering: &Steering) -> Option<Candidate> {
         let weight = |&(site, purpose, holds): &Family| match purpose {
             Purpose::Branch(taken) if coverage.covers(taken.opposite()) => 8 * steering.remoteness(taken.opposite()),
@@ -133,9 +139,8 @@ impl Frontier {
             Purpose::Allocation | Purpose::Data | Purpose::Pin => 16,
         };
         let waiting = self.queues.iter_mut().filter(|(_, queue)| !queue.candidates.is_empty());
-        let (_, queue) = waiting.min_by_key(|(family, queue)| (queue.tries + 1) * weight(family))?;
+        let (_, queue) = waiting.min_by_key(|(family, queue)| (queue.spent + 100) * weight(family))?;
         let candidate = queue.candidates.pop_front()?;
-        queue.tries += 1 << candidate.failures;
         self.retained -= candidate.share;
         Some(candidate)
     }

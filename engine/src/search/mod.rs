@@ -3,6 +3,7 @@
 //! Three strategies share the fuel evenly: seeded runs, mutations of runs that got somewhere new, and symbolic
 //! exploration. They only propose choices. A fault counts once the interpreter has shown it again from those choices.
 
+mod corpus;
 mod coverage;
 mod frontier;
 mod minimise;
@@ -12,14 +13,14 @@ mod steering;
 mod story;
 mod symbolic;
 
-use std::collections::VecDeque;
 use std::rc::Rc;
 
 use heapwise_ir::{FunctionId, Position, Program};
 use heapwise_outcome::{Finding, Kind};
 use rustc_hash::FxHashSet;
 
-use self::coverage::{Coverage, Novelty};
+use self::corpus::Corpus;
+use self::coverage::{Coverage, Progress};
 use self::frontier::Frontier;
 use self::script::{Player, Script};
 use self::steering::Steering;
@@ -31,8 +32,6 @@ const SHORT_RUN: u64 = 2000;
 /// What the cheap strategies may spend before symbolic exploration starts.
 const HEAD_START: u64 = 3000;
 const MAX_FINDINGS: usize = 200;
-/// How many choices the scripts that are kept for mutation may hold in all.
-const MAX_CORPUS_SIZE: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
 enum Strategy {
@@ -51,9 +50,7 @@ pub(crate) struct Search<'p> {
     coverage: Coverage,
     steering: Steering,
     frontier: Frontier,
-    /// Scripts that reached something new, oldest first.
-    corpus: VecDeque<Rc<Script>>,
-    corpus_size: usize,
+    corpus: Corpus,
     unfinished: Vec<Rc<Script>>,
     /// The steps that every run takes before its first choice, as far as is known.
     warm_up: u64,
@@ -78,8 +75,7 @@ impl<'p> Search<'p> {
             random: Random(0),
             steering: Steering::default(),
             frontier: Frontier::default(),
-            corpus: VecDeque::new(),
-            corpus_size: 0,
+            corpus: Corpus::default(),
             unfinished: vec![],
             warm_up: 0,
             longest_run: 0,
@@ -162,12 +158,13 @@ impl<'p> Search<'p> {
     }
 
     fn try_mutation(&mut self) {
-        // Recent scripts got furthest.
-        let age = (0..3).map(|_| self.random.index(self.corpus.len())).min().unwrap_or(0);
-        let parent = Rc::clone(&self.corpus[self.corpus.len() - 1 - age]);
+        let Some((parent, goal)) = self.corpus.pick(&mut self.random) else { return };
         let constants = Rc::clone(&self.image.constants);
         let mut seeded = Seeded::new(self.runs, &constants);
-        let script = parent.mutated(&mut self.random, &mut seeded);
+        let script = match goal.filter(|_| !self.random.one_in(3)) {
+            Some(goal) => parent.nudged(&mut self.random, self.coverage.distance(goal)),
+            None => parent.mutated(&mut self.random, &mut seeded),
+        };
         let (limit, fallback) = (self.step_limit(parent.work), self.random.one_in(2).then_some(seeded));
         self.spent += script.len() as u64;
         self.attempt(&mut Player::new(&script, fallback), limit, false);
@@ -176,7 +173,8 @@ impl<'p> Search<'p> {
     fn try_longer(&mut self) {
         let Some(script) = self.unfinished.pop() else { return };
         let limit = (4 * script.work).min(self.longest_run);
-        if let Some((run, Novelty::None)) = self.attempt(&mut Player::new(&script, None), limit, false)
+        if let Some((run, progress)) = self.attempt(&mut Player::new(&script, None), limit, false)
+            && !progress.is_any()
             && run.end == End::OutOfSteps
             && run.choices.len() == script.len()
         {
@@ -186,7 +184,7 @@ impl<'p> Search<'p> {
     }
 
     /// Makes one run and learns all that there is to learn from it.
-    fn attempt(&mut self, chooser: &mut dyn Chooser, limit: u64, traced: bool) -> Option<(Run<'p>, Novelty)> {
+    fn attempt(&mut self, chooser: &mut dyn Chooser, limit: u64, traced: bool) -> Option<(Run<'p>, Progress)> {
         let Some(machine) = Machine::new(&self.image, chooser) else {
             self.is_exhausted = true;
             return None;
@@ -197,35 +195,29 @@ impl<'p> Search<'p> {
             Ok(())
         });
         let run = machine.finish(end);
-        let novelty = self.coverage.finish_run();
+        let progress = self.coverage.finish_run();
         (self.runs, self.spent) = (self.runs + 1, self.spent + run.work);
         self.warm_up = run.choices.first().map_or(run.work.max(self.warm_up), |choice| choice.moment.step);
         self.is_exhausted |= run.choices.is_empty() && end != End::OutOfSteps;
         for fault in &run.faults {
             self.confirm(&run, fault);
         }
-        if !run.choices.is_empty() && (novelty != Novelty::None || self.corpus.is_empty()) {
-            self.keep(&run, novelty, traced);
+        if !run.choices.is_empty() && (progress.is_any() || self.corpus.is_empty()) {
+            self.keep(&run, &progress, traced);
         }
-        Some((run, novelty))
+        Some((run, progress))
     }
 
-    fn keep(&mut self, run: &Run, novelty: Novelty, traced: bool) {
+    fn keep(&mut self, run: &Run, progress: &Progress, traced: bool) {
         let script = Rc::new(Script::of(run));
-        if !traced && (novelty == Novelty::Reached || self.corpus.is_empty()) {
+        if !traced {
             self.frontier.add_seed(Rc::clone(&script));
         }
         if run.end == End::OutOfSteps {
             self.unfinished.drain(..self.unfinished.len().saturating_sub(8));
             self.unfinished.push(Rc::clone(&script));
         }
-        while self.corpus_size > MAX_CORPUS_SIZE
-            && let Some(oldest) = self.corpus.pop_front()
-        {
-            self.corpus_size -= oldest.len();
-        }
-        self.corpus_size += script.len();
-        self.corpus.push_back(script);
+        self.corpus.add(&script, progress, &self.coverage);
     }
 
     fn confirm(&mut self, run: &Run<'p>, fault: &Fault<'p>) {

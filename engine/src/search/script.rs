@@ -1,12 +1,13 @@
 //! The choices of a run, in a form that can be changed and played again.
 
-use heapwise_ir::truncate;
+use heapwise_ir::{sign_extend, truncate};
 use rustc_hash::FxHashMap;
 
 use crate::concrete::{Chooser, Random, Request, Run, Seeded, Source};
 
 /// How often a place gets 0 beyond its script. A loop that is still asking by then waits for something else.
 const ZERO_ANSWERS: u64 = 24;
+const MAX_REPEATS: u64 = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Answer {
@@ -36,6 +37,27 @@ impl Script {
         self.answers.len()
     }
 
+    /// Changes a number, or how often a stretch comes, by a part of the `distance` that some comparison is off.
+    /// If the comparison is linear in either, a few such changes close the gap.
+    pub fn nudged(&self, random: &mut Random, distance: u64) -> Script {
+        let mut answers = self.answers.clone();
+        let parts = if random.one_in(2) {
+            1 + random.below(8)
+        } else {
+            1 << random.below(u64::from((distance | 1).ilog2()) + 1)
+        };
+        let (amount, index) = ((distance / parts).max(1), random.index(answers.len()));
+        let Some(&Answer { value, bits, .. }) = answers.get(index) else { return self.clone() };
+        let (length, times) = (1 + random.index(4.min(answers.len() - index)), amount.min(MAX_REPEATS) as usize);
+        match random.below(4) {
+            0 => answers[index].value = truncate(value.wrapping_add(amount), bits),
+            1 => answers[index].value = truncate(value.wrapping_sub(amount), bits),
+            2 => drop(answers.splice(index..index, self.answers[index..index + length].repeat(times))),
+            _ => drop(answers.drain(index..self.len().min(index + length * times))),
+        }
+        Script { answers, work: self.work }
+    }
+
     pub fn mutated(&self, random: &mut Random, numbers: &mut Seeded) -> Script {
         let mut answers = self.answers.clone();
         for _ in 0..[1, 1, 1, 2, 2, 4][random.index(6)] {
@@ -46,7 +68,9 @@ impl Script {
                 0 => answers[index].value = u64::from(value == 0),
                 1 | 2 => answers[index].value = numbers.varied(bits),
                 3 | 4 => {
-                    let step = if random.one_in(2) { 1 } else { 1 << random.below(u64::from(bits)) };
+                    // Steps up to about the size of the number close in on a goal as a binary search does.
+                    let size = sign_extend(value, bits).unsigned_abs().max(4).ilog2().min(62);
+                    let step = 1 << random.below(u64::from(size) + 2);
                     let moved = if random.one_in(2) { value.wrapping_add(step) } else { value.wrapping_sub(step) };
                     answers[index].value = truncate(moved, bits);
                 }

@@ -6,7 +6,6 @@ use std::rc::Rc;
 use heapwise_ir::Comparison;
 
 use super::Search;
-use super::coverage::Novelty;
 use super::frontier::{Candidate, pinned_number};
 use super::script::{Player, Script};
 use super::solver::{self, Answer, Constraint};
@@ -25,7 +24,9 @@ impl Search<'_> {
         if let Some(seed) = seed {
             self.trace(&seed);
         } else if let Some(candidate) = self.frontier.take(&self.coverage, &self.steering) {
+            let (family, before) = (candidate.family, self.spent);
             self.flip(candidate);
+            self.frontier.charge(family, self.spent - before);
         } else if let Some(seed) = self.frontier.take_seed() {
             self.trace(&seed);
         } else if self.frontier.has_gaps {
@@ -38,11 +39,11 @@ impl Search<'_> {
     /// Runs a script, and queues the decisions on its path.
     fn trace(&mut self, script: &Script) -> Option<Trace> {
         let limit = self.step_limit(script.work);
-        let (mut run, novelty) = self.attempt(&mut Player::new(script, None), limit, true)?;
+        let (mut run, progress) = self.attempt(&mut Player::new(script, None), limit, true)?;
         let trace = run.trace.take()?;
         self.spent += (script.len() + 3 * trace.decisions.len()) as u64;
         self.frontier.has_gaps |= !trace.is_complete() || run.end == End::OutOfSteps;
-        self.frontier.add_path(&Rc::new(Script::of(&run)), &trace, self.options.property, novelty != Novelty::None);
+        self.frontier.add_path(&Rc::new(Script::of(&run)), &trace, self.options.property, progress.is_any());
         Some(trace)
     }
 

@@ -6,8 +6,9 @@ use crate::numeric::arithmetic::sum;
 use crate::numeric::relational::system::{System, cancelling_factors, keep_simplest, keep_strongest, pivot, steepness};
 use crate::numeric::{Linear, Node};
 
-/// Steeper edges come from the limits of types, and are not worth their cost.
+/// Steeper edges only connect distant bounds, such as the limits of types, and are not worth their cost.
 const MAX_SLOPE: i128 = 1 << 10;
+const MAX_SLOPE_OF_MANY_NODES: i128 = 16;
 const MAX_BRIDGES: usize = 24;
 const MAX_TILTS: usize = 32;
 
@@ -61,7 +62,8 @@ fn bridge(up: &Direction, down: &Direction) -> Option<Linear> {
     }
     let row = (up.sum.clone() - up.left).checked_mul(up_weight)?;
     let row = row.checked_add_multiple(&(down.sum.clone() - down.left), down_weight)?.tightened();
-    (row.terms().len() > 1 && steepness(&row) <= MAX_SLOPE).then_some(row)
+    let limit = if row.terms().len() == 2 { MAX_SLOPE } else { MAX_SLOPE_OF_MANY_NODES };
+    (row.terms().len() > 1 && steepness(&row) <= limit).then_some(row)
 }
 
 /// Inequalities of one side that the other breaks, but satisfies once an equality of the first is added or

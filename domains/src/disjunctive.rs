@@ -51,6 +51,7 @@ impl<S: Shape, N: Numeric> Disjunction<S, N> {
     const JOINS_BEFORE_WIDENING: usize = 2;
     /// A pointer that has been at more offsets than this walks an array.
     const MOST_FIELD_OFFSETS: usize = 4;
+    const MOST_CANDIDATES: usize = 32;
 
     /// Has the memories of all the states, with those of one tag merged.
     pub fn partition(states: Vec<Memory<S, N>>, merge: Merge, context: &Context) -> Self {
@@ -172,14 +173,17 @@ impl<S: Shape, N: Numeric> Disjunction<S, N> {
     }
 
     fn add_tagged(&mut self, state: Memory<S, N>, tag: Signature, merge: Merge, context: &Context) -> usize {
-        // A state cannot be in a disjunct that has another constant somewhere, which is quick to see.
-        let may_include = |large: &Signature, small: &Signature| {
-            large
-                .flags
-                .iter()
-                .all(|flag| small.flags.contains(flag) || small.flags.iter().all(|other| other.place != flag.place))
-        };
-        let candidates: Vec<usize> = self.same_shape(tag.shape).map(|(number, _)| number).collect();
+        let mut candidates: Vec<usize> = self.same_shape(tag.shape).map(|(number, _)| number).collect();
+        if let Merge::Never = merge
+            && candidates.len() > Self::MOST_CANDIDATES
+        {
+            // Without joins there can be very many, and an inclusion that is missed only costs a disjunct.
+            candidates.retain(|&number| self.disjuncts[number].tag == tag);
+            candidates.drain(..candidates.len().saturating_sub(Self::MOST_CANDIDATES));
+        }
+        context
+            .effort
+            .set(context.effort.get() + (1 + candidates.len() as u64) * (2 + state.0.graph().weight() as u64) / 16);
         let includes_state = |&number: &usize| {
             may_include(&self.disjuncts[number].tag, &tag)
                 && self.get(number).is_some_and(|memory| state.compare(memory))
@@ -222,4 +226,11 @@ impl<S: Shape, N: Numeric> Disjunction<S, N> {
         }
         number
     }
+}
+
+/// A state cannot be in one that has another constant somewhere, which is quick to see.
+fn may_include(large: &Signature, small: &Signature) -> bool {
+    large.flags.iter().all(|flag| {
+        small.flags.binary_search_by_key(&flag.place, |own| own.place).ok().is_none_or(|at| small.flags[at] == *flag)
+    })
 }

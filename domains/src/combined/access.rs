@@ -5,6 +5,7 @@ use std::ops::Range;
 use heapwise_ir::{Position, Scalar};
 use heapwise_outcome::Kind;
 
+use super::arrays::Element;
 use super::guard::NULL_PAGE;
 use super::{Combined, Step, canonical, each};
 use crate::numeric::{Constraint, Interval, Linear, Node, Numeric};
@@ -58,16 +59,32 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         address.node
     }
 
-    /// Unfolds and checks the address on top of the stack, and gives it a constant offset if a few cases do that.
-    fn locate(self, scalar: Scalar, access: Access, step: &mut Step) -> Vec<Self> {
+    /// Unfolds and checks the address on top of the stack. Each case has it at an element of a column if it can be,
+    /// and otherwise at a constant offset if a few cases do that.
+    fn locate(self, scalar: Scalar, access: Access, step: &mut Step) -> Vec<(Self, Option<Element>)> {
         let length = Linear::from(i128::from(scalar.bytes()));
-        each(self.unfold(0, step.context), |mut state, out| {
-            if state.check_access(state.operand(0), &length, access, step).is_some() {
-                // A pointer that is read or written somewhere in a range is as good as lost, so it is worth more cases.
-                let most = step.context.precision.index_cases.max(if scalar.is_pointer { 16 } else { 1 });
-                state.split_index(0, most, out);
+        let mut located = vec![];
+        for mut state in self.unfold(0, step.context) {
+            let address = state.operand(0);
+            let Some(node) = state.check_access(address, &length, access, step) else { continue };
+            let mut states = vec![state];
+            if states[0].graph.block(node).is_some_and(|block| block.array.is_some()) {
+                states = each(states, |state, out| match state.find_element(address, scalar, step.context) {
+                    Ok(cases) => located.extend(cases.into_iter().map(|(case, element)| (case, Some(element)))),
+                    Err(mut state) => {
+                        let dropped = state.dissolve_columns(node, &state.extent(address, &length), step);
+                        state.release(dropped, step, out);
+                    }
+                });
             }
-        })
+            if address.index.is_some() {
+                // A pointer that is read or written somewhere in a range is as good as lost, so it is worth more cases.
+                let most = step.context.precision.index_cases.max(if scalar.is_pointer { 8 } else { 1 });
+                states = each(states, |state, out| state.split_index(0, most, out));
+            }
+            located.extend(states.into_iter().map(|state| (state, None)));
+        }
+        located
     }
 
     /// Makes one case for each value of an operand's index, if there are at most `most`.
@@ -88,11 +105,12 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
 
     /// `(address → value)`
     pub fn load(self, scalar: Scalar, step: &mut Step, out: &mut Vec<Self>) {
-        for mut state in self.locate(scalar, Access::Read, step) {
+        for (mut state, element) in self.locate(scalar, Access::Read, step) {
             let address = state.pop();
-            let value = match address.fixed_node() {
-                Some(node) => state.load_cell(node, address.offset, scalar, step.context),
-                None => state.load_somewhere(address, scalar, step.context),
+            let value = match (element.and_then(|element| state.element_mut(element).copied()), address.fixed_node()) {
+                (Some(value), _) => value,
+                (None, Some(node)) => state.load_cell(node, address.offset, scalar, step.context),
+                (None, None) => state.load_somewhere(address, scalar, step.context),
             };
             state.push(value);
             state.respect_terminator(address, scalar, step.context, out);
@@ -170,12 +188,17 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
 
     /// `(value, address →)`
     pub fn store(self, scalar: Scalar, step: &mut Step, out: &mut Vec<Self>) {
-        for mut state in self.locate(scalar, Access::Write, step) {
+        for (mut state, element) in self.locate(scalar, Access::Write, step) {
             let (address, mut value) = (state.pop(), state.pop());
             let size = scalar.bytes() as u8;
             if scalar.bits != 8 * size {
                 let padded = state.read(value, scalar.bits, false, step.context);
                 value = state.value_of(padded);
+            }
+            if let Some(place) = element.and_then(|element| state.element_mut(element)) {
+                let old = std::mem::replace(place, value);
+                state.release([old], step, out);
+                continue;
             }
             let (Some(node), length) = (address.node, Linear::from(i128::from(size))) else { continue };
             let terminator = state.terminator_after_store(address, size, value);

@@ -4,8 +4,11 @@ use heapwise_ir::{BinaryOp, CastOp, Comparison, Position, Scalar, TypeId, sign_e
 use heapwise_outcome::Kind;
 
 use super::{Combined, Step, each};
-use crate::numeric::{Constraint, Linear, Node, Numeric};
+use crate::numeric::{Constraint, Linear, Node, Numeric, machine};
 use crate::shape::{Context, Shape, Storage, Target, Value, divided, gcd};
+
+/// An operator, its operands and their width.
+pub(super) type Operation = (BinaryOp, [Value; 2], u8);
 
 /// The one value that stands for a constant: the signed one, but 1 for truth.
 pub fn canonical(value: u64, bits: u8) -> Value {
@@ -13,6 +16,8 @@ pub fn canonical(value: u64, bits: u8) -> Value {
 }
 
 impl<S: Shape, N: Numeric> Combined<S, N> {
+    const MOST_COMPUTED: usize = 3;
+
     /// Any value of a type. A pointer gets no bounds, which would only slow the numeric domain down.
     pub fn arbitrary(&mut self, scalar: Scalar, signed: bool) -> Value {
         if scalar.is_pointer {
@@ -76,6 +81,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         overflow: Option<Position>,
         step: &mut Step,
     ) -> Option<Value> {
+        let operation = (op, [left, right], bits);
         let (left, right) = (self.number(left, bits, step.context), self.number(right, bits, step.context));
         if let Some(position) = overflow.filter(|_| step.checks_overflow)
             && self.with_machine(|machine| machine.may_overflow(op, &left, &right, bits))
@@ -86,8 +92,17 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             step.position = statement;
             self.with_machine(|machine| machine.assume_no_overflow(op, &left, &right, bits));
         }
+        if let Some(&(_, result)) = self.computed.iter().find(|(known, _)| *known == operation) {
+            return Some(result).filter(|_| !self.numeric.is_bottom());
+        }
+        let next = self.graph.next;
         let result = self.with_machine(|machine| machine.binary(op, &left, &right, bits));
-        (!self.numeric.is_bottom()).then(|| self.value_of(result))
+        let result = (!self.numeric.is_bottom()).then(|| self.value_of(result))?;
+        if self.graph.next > next {
+            self.computed.drain(..self.computed.len().saturating_sub(Self::MOST_COMPUTED));
+            self.computed.push((operation, result));
+        }
+        Some(result)
     }
 
     /// The operations that keep an address or undo one: offsets, distances and tag bits.
@@ -191,6 +206,21 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let keeps_address = op != CastOp::SignExtend && from.min(to) >= context.pointer_bits;
         for mut state in self.unfold(0, context) {
             let value = state.pop();
+            let is_extended =
+                op != CastOp::Truncate && value.as_constant().is_none() && state.graph.target(value) == Target::Number;
+            if let Some(cases) = is_extended
+                .then(|| machine::windows(&state.numeric, &value.linear(), from, op == CastOp::SignExtend))
+                .flatten()
+            {
+                // With a case for each way that it wraps, what a guard learns of the result holds of the operand too.
+                for (mut case, (numeric, extended)) in std::iter::repeat_n(state, cases.len()).zip(cases) {
+                    case.numeric = numeric;
+                    let extended = case.value_of(extended);
+                    case.push(extended);
+                    out.push(case);
+                }
+                continue;
+            }
             let result = match value.as_constant() {
                 Some(constant) => canonical(op.apply(constant as u64, from, to), to),
                 None if state.graph.target(value) != Target::Number && keeps_address => value,

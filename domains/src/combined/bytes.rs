@@ -6,7 +6,7 @@ use heapwise_outcome::Kind;
 use super::access::Access;
 use super::{Combined, Step, each};
 use crate::numeric::{Constraint, Interval, Linear, Numeric};
-use crate::shape::{Block, Cell, Context, Shape, Static, Storage, Target, Terminator, Value};
+use crate::shape::{Block, Cell, Shape, Static, Target, Terminator, Value};
 
 impl<S: Shape, N: Numeric> Combined<S, N> {
     /// `(addresses.., length → addresses.., length)`: checks ranges that start at the given depths below the length.
@@ -59,19 +59,21 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         address: Value,
         length: &Linear,
         sure: i64,
-        context: &Context,
+        step: &mut Step,
         write: impl FnOnce(&mut Block) -> Vec<Cell>,
     ) -> Vec<Cell> {
         let (extent, terminator) = (self.extent(address, length), self.terminator_after_write(address, length));
+        let elements = address.node.map_or(vec![], |node| self.dissolve_columns(node, &extent, step));
         let Some(block) = address.node.and_then(|node| self.graph.block_mut(node)) else { return vec![] };
         let rest = extent.start + sure..extent.end;
         let mut replaced = if rest.is_empty() { vec![] } else { block.forget(rest) };
         let surely_replaced = if sure > 0 { write(block) } else { vec![] };
         block.terminator = terminator;
         if replaced.iter().any(|cell| self.graph.target(cell.value).holds_memory()) {
-            context.has_forgotten_pointer.set(true);
+            step.context.has_forgotten_pointer.set(true);
         }
         replaced.extend(surely_replaced);
+        replaced.extend(elements.into_iter().map(|value| Cell::number(0, 1, value)));
         replaced
     }
 
@@ -82,17 +84,23 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             let Some(from) = source.node.and_then(|node| step.context.block(&state.graph, node)).cloned() else {
                 continue;
             };
+            let mut length = length;
+            if state.move_columns(source, destination, &length, step.context).is_some() {
+                // What remains is the header before the array.
+                length = i128::from(from.array.as_ref().map_or(0, |array| array.origin)).into();
+            }
             let sure = state.sure_length(source, &length).min(state.sure_length(destination, &length));
             let extent = state.extent(source, &length);
             let is_dropped = |cell: &Cell| cell.offset < extent.start || cell.bytes().end > extent.start + sure;
-            if from
-                .overlapping(&extent)
-                .iter()
-                .any(|cell| is_dropped(cell) && state.graph.target(cell.value) != Target::Number)
+            if from.is_in_column(&extent)
+                || from
+                    .overlapping(&extent)
+                    .iter()
+                    .any(|cell| is_dropped(cell) && state.graph.target(cell.value) != Target::Number)
             {
                 step.context.has_forgotten_pointer.set(true);
             }
-            let replaced = state.overwrite(destination, &length, sure, step.context, |block| {
+            let replaced = state.overwrite(destination, &length, sure, step, |block| {
                 block.copy_from(&from, source.offset..source.offset + sure, destination.offset)
             });
             if length.as_constant().is_none() || destination.index.is_some() || from.terminator.is_some() {
@@ -122,7 +130,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             let size = destination.node.and_then(|node| state.graph.block(node)).map(|block| block.size.linear());
             let is_whole = size.is_some_and(|size| state.entails_at_most(size, length.clone()));
             let sure = if byte.is_some() { state.sure_length(destination, &length) } else { 0 };
-            let mut replaced = state.overwrite(destination, &length, sure, step.context, |block| {
+            let mut replaced = state.overwrite(destination, &length, sure, step, |block| {
                 block.fill(destination.offset..destination.offset + sure, byte.unwrap_or_default())
             });
             if let Some(block) =
@@ -176,7 +184,10 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         for &node in &entered {
             if let Some(Static::Function(function)) = Static::of(node) {
                 functions.push(function);
-            } else if let Some(block) = self.graph.block_mut(node).filter(|block| block.storage != Storage::ReadOnly) {
+            } else if self.graph.block(node).is_some() {
+                self.lose_runs(node, step);
+                let Some(block) = self.graph.block_mut(node) else { continue };
+                block.array = None;
                 (block.cells, block.is_zeroed, block.terminator) = (vec![], false, None);
             } else if self.graph.remove_summary(node).is_some() && step.checks_leaks {
                 step.alarm(Kind::MemoryLeak, Position::default());

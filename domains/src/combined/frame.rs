@@ -35,6 +35,7 @@ struct Cutpoint {
 impl<S: Shape, N: Numeric> Combined<S, N> {
     /// The local part has its nodes numbered by its shape, so equal parts of different states are equal.
     pub fn split(mut self, reach: Reach, context: &Context) -> (Frame<S, N>, Self) {
+        self.computed.clear();
         let start = || reach.roots.iter().map(|root| root.1).chain(reach.globals.iter().map(|&global| global.into()));
         let (mut found, mut entered) = self.graph.walk(start(), reach.follows_back_pointers, context);
         let mut local = self.graph.take(&entered);

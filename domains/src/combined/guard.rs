@@ -53,10 +53,10 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         if let Some((left, right)) = left.as_constant().zip(right.as_constant()) {
             return out.extend(comparison.holds(left as u64, right as u64, bits).then_some(self));
         }
-        let Combined { mut graph, numeric, tidied_at, shape } = self;
+        let Combined { mut graph, numeric, tidied_at, computed, shape } = self;
         let cases = machine::assume(&numeric, comparison, &left, &right, bits, &mut || graph.new_node());
         for (graph, numeric) in std::iter::repeat_n(graph, cases.len()).zip(cases) {
-            let mut state = Combined { graph, numeric, tidied_at, shape };
+            let mut state = Combined { graph, numeric, tidied_at, computed: computed.clone(), shape };
             // Equal values merge nodes, so that the graph keeps what a weak numeric domain would forget.
             let equality = Constraint::equal(left.clone(), right.clone());
             if comparison == Comparison::Equal

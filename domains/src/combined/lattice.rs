@@ -2,11 +2,12 @@
 
 use super::{Combined, each};
 use crate::numeric::{Constraint, Interval, Linear, Node, Numeric};
-use crate::shape::{Arithmetic, Context, Joined, Measure, Preparation, Shape, Side, Signature};
+use crate::shape::{Arithmetic, Context, Graph, Joined, Measure, Preparation, Shape, Side, Signature};
 
 impl<S: Shape, N: Numeric> Combined<S, N> {
     /// Splitting cases and folding can call for each other, so they alternate a bounded number of times.
     const FOLDING_ROUNDS: usize = 3;
+    const MOST_ORDERED_NUMBERS: usize = 8;
     const MOST_PREPARATIONS: usize = 24;
     const MOST_PREPARED_STATES: usize = 512;
 
@@ -28,19 +29,40 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
 
     /// Has the memories of both. `None` if their shapes differ.
     pub fn join(&self, other: &Self) -> Option<Self> {
-        Some(self.combine(other, S::join(&self.graph, &other.graph)?, N::join))
+        Some(self.combine(other, S::join(&self.graph, &other.graph)?, |_, left, right| left.join(right)))
     }
 
     /// Like `join`, and a chain of widenings is finite.
     pub fn widen(&self, other: &Self, thresholds: &[i128]) -> Option<Self> {
         let joined = S::widen(&self.graph, &other.graph, thresholds)?;
-        Some(self.combine(other, joined, |left, right| left.widen(right, thresholds)))
+        Some(self.combine(other, joined, |graph, left, right| {
+            let mut widened = left.widen(right, thresholds);
+            // Thresholds cannot know that `count` stays below `capacity`. An order that once fails is gone for good.
+            let numbers = graph.named_numbers(Self::MOST_ORDERED_NUMBERS);
+            for (small, large) in numbers.iter().flat_map(|small| numbers.iter().map(move |large| (small, large))) {
+                let order = Constraint::at_most(small.linear(), large.linear());
+                if !order.expression().terms().is_empty()
+                    && !widened.entails(&order)
+                    && right.entails(&order)
+                    && left.entails(&order)
+                {
+                    widened.guard(&order);
+                }
+            }
+            widened
+        }))
     }
 
-    fn combine(&self, other: &Self, Joined { graph, triples }: Joined, numeric: impl FnOnce(&N, &N) -> N) -> Self {
+    fn combine(
+        &self,
+        other: &Self,
+        Joined { graph, triples }: Joined,
+        numeric: impl FnOnce(&Graph, &N, &N) -> N,
+    ) -> Self {
         let (left, right): (Vec<_>, Vec<_>) =
             triples.into_iter().map(|t| ((t.result, t.left), (t.result, t.right))).unzip();
-        Combined::new(graph, numeric(&self.numeric.rename(&left), &other.numeric.rename(&right)))
+        let numeric = numeric(&graph, &self.numeric.rename(&left), &other.numeric.rename(&right));
+        Combined::new(graph, numeric)
     }
 
     /// States in folded form that together have the memories of `self`.
@@ -52,7 +74,11 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             }
             states.iter_mut().for_each(|state| S::fold(&mut state.graph, &mut Oracle(&mut state.numeric), context));
         }
-        states.iter_mut().for_each(Self::remove_dead_nodes);
+        for state in &mut states {
+            state.remove_dead_nodes();
+            state.bound_lengths(context);
+        }
+        states.retain(|state| !state.numeric.is_bottom());
         states
     }
 

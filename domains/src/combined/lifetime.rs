@@ -61,6 +61,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
                 }
                 out.extend(state.assume(&Constraint::Zero(address.linear())).then_some(state));
             } else if let Some(node) = state.check_freeable(address, step) {
+                state.lose_runs(node, step);
                 let contents = state.kill(node);
                 state.release(contents, step, out);
             }
@@ -84,6 +85,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let address = self.pop();
         match address.node.filter(|&node| self.graph.is_stack_block(node)) {
             Some(node) => {
+                self.lose_runs(node, step);
                 let contents = self.kill(node);
                 self.release(contents, step, out);
             }
@@ -92,11 +94,12 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     }
 
     /// Ends the stack blocks that belong to no caller. Those that do are cutpoints.
-    pub fn end_own_stack(&mut self) {
+    pub fn end_own_stack(&mut self, step: &mut Step) {
         let is_own = |node: &Node| {
             self.graph.is_stack_block(*node) && self.graph.cutpoints().all(|value| value.node != Some(*node))
         };
         for node in self.graph.blocks().map(|(node, _)| node).filter(is_own).collect::<Vec<_>>() {
+            self.lose_runs(node, step);
             self.kill(node);
         }
     }

@@ -5,6 +5,7 @@
 
 mod access;
 mod arithmetic;
+mod arrays;
 mod bytes;
 mod frame;
 mod guard;
@@ -30,6 +31,8 @@ pub struct Combined<S, N> {
     numeric: N,
     /// The graph's next node when dead nodes were last removed.
     tidied_at: u32,
+    /// Results that the numeric value cannot tie to their operands, so that `key % n` is the same node the next time.
+    computed: Vec<(arithmetic::Operation, Value)>,
     shape: PhantomData<S>,
 }
 
@@ -76,7 +79,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     const MOST_UNFOLDINGS: usize = 12;
 
     pub fn new(graph: Graph, numeric: N) -> Self {
-        Combined { tidied_at: graph.next, graph, numeric, shape: PhantomData }
+        Combined { tidied_at: graph.next, graph, numeric, computed: vec![], shape: PhantomData }
     }
 
     pub fn graph(&self) -> &Graph {
@@ -88,8 +91,8 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     }
 
     /// The same state in another shape domain.
-    pub fn recast<T>(self) -> Combined<T, N> {
-        Combined { graph: self.graph, numeric: self.numeric, tidied_at: self.tidied_at, shape: PhantomData }
+    pub fn recast<T: Shape>(self) -> Combined<T, N> {
+        Combined::new(self.graph, self.numeric)
     }
 
     pub fn numeric(&self) -> &N {
@@ -144,7 +147,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     /// Keeps the cases whose constraints the numeric value allows.
     pub fn take_cases(&self, cases: Vec<Case>, out: &mut Vec<Self>) {
         for Case { graph, constraints } in cases {
-            let mut state = Combined { graph, numeric: self.numeric.clone(), ..*self };
+            let mut state = Combined { graph, numeric: self.numeric.clone(), computed: self.computed.clone(), ..*self };
             if constraints.iter().all(|constraint| state.assume(constraint)) {
                 out.push(state);
             }
@@ -197,7 +200,16 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
 
     /// Removes the nodes that the graph no longer mentions from the numeric value, and the dead blocks among them.
     pub fn remove_dead_nodes(&mut self) {
-        let mentioned: rustc_hash::FxHashSet<Node> = self.graph.values().flat_map(Value::nodes).collect();
+        self.computed.clear();
+        self.sweep();
+    }
+
+    fn sweep(&mut self) {
+        let mut mentioned: rustc_hash::FxHashSet<Node> = self.graph.values().flat_map(Value::nodes).collect();
+        self.computed.retain(|((_, operands, _), _)| {
+            operands.iter().flat_map(|operand| operand.nodes()).all(|node| mentioned.contains(&node))
+        });
+        mentioned.extend(self.computed.iter().flat_map(|(_, result)| result.nodes()));
         self.graph.blocks.retain(|(node, block)| block.is_live || mentioned.contains(node));
         self.numeric.delete(&|node| !mentioned.contains(&node));
         self.tidied_at = self.graph.next;
@@ -206,7 +218,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     /// Removes dead nodes if enough have been made to pay for it.
     pub fn tidy(&mut self) {
         if (self.graph.next - self.tidied_at) as usize > 4 + self.graph.roots.len() / 2 + self.graph.blocks.len() / 2 {
-            self.remove_dead_nodes();
+            self.sweep();
         }
     }
 }

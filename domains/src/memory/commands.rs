@@ -11,7 +11,16 @@ use crate::shape::Shape;
 impl<S: Shape, N: Numeric> Memory<S, N> {
     /// `target = value`
     pub fn assign(states: Vec<Self>, target: VarId, value: &Expr, step: &mut Step) -> Vec<Self> {
-        Self::set(Self::eval(states, value, step), target, step)
+        let mut states = Self::eval(states, value, step);
+        if let Expr::Offset { base, bytes } = value
+            && let (Expr::Var(cursor, _), Expr::Const { value, scalar }) = (&**base, &**bytes)
+            && *cursor == target
+        {
+            // `pointer++` walks an array just as a subscript does.
+            let stride = heapwise_ir::sign_extend(*value, scalar.bits).saturating_abs();
+            states.iter_mut().for_each(|state| state.0.note_array(stride, step.context));
+        }
+        Self::set(states, target, step)
     }
 
     /// `*address = value`

@@ -50,7 +50,12 @@ impl<S: Shape, N: Numeric> Memory<S, N> {
                 states
             }
             Expr::Offset { base, bytes } => {
-                Self::each(Self::eval_all(states, [&**base, bytes], step), |state, out| state.offset(context, out))
+                let mut states = Self::eval(states, base, step);
+                if let Some(stride) = stride(bytes) {
+                    states = Self::each(states, |state, out| out.extend(state.unfold(0, context)));
+                    states.iter_mut().for_each(|state| state.0.note_array(stride, context));
+                }
+                Self::each(Self::eval(states, bytes, step), |state, out| state.offset(context, out))
             }
             Expr::Binary { op, left, right, bits, signed_overflow } => {
                 let states = Self::eval_all(states, [&**left, right], step);
@@ -97,5 +102,18 @@ impl<S: Shape, N: Numeric> Memory<S, N> {
             state.guard(comparison.negated(), bits, step.context, &mut fails);
         }
         (holds.into_iter().map(Memory).collect(), fails.into_iter().map(Memory).collect())
+    }
+}
+
+/// The size of the elements, if the offset is a subscript.
+fn stride(bytes: &Expr) -> Option<i64> {
+    let constant = |expr: &Expr| {
+        if let Expr::Const { value, scalar } = expr { canonical(*value, scalar.bits).as_constant() } else { None }
+    };
+    match bytes {
+        Expr::Binary { op: BinaryOp::Mul, right, .. } => constant(right),
+        Expr::Binary { op: BinaryOp::ShiftLeft, right, .. } => 1i64.checked_shl(constant(right)?.try_into().ok()?),
+        Expr::Const { .. } => None,
+        _ => Some(1),
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use heapwise_ir::{Position, TypeId, sign_extend};
 
-use super::Value;
+use super::{Array, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Block {
@@ -16,11 +16,12 @@ pub struct Block {
     pub record: Option<TypeId>,
     /// Where it was allocated. This only guides folding and messages.
     pub site: Position,
-    /// Whether the bytes outside the cells are zero. Otherwise nothing is known of them.
+    /// Whether the bytes outside the cells and the array's columns are zero. Otherwise nothing is known of them.
     pub is_zeroed: bool,
     /// Disjoint, by ascending offset.
     pub cells: Vec<Cell>,
     pub terminator: Option<Terminator>,
+    pub array: Option<Array>,
 }
 
 /// An offset, not always a constant, at which the byte is zero if the block has one. It is what makes a string.
@@ -81,7 +82,17 @@ impl Block {
     const MOST_EXPLICIT_BYTES: i64 = 512;
 
     pub fn new(size: Value, storage: Storage, site: Position) -> Block {
-        Block { size, storage, is_live: true, record: None, site, is_zeroed: false, cells: vec![], terminator: None }
+        Block {
+            size,
+            storage,
+            is_live: true,
+            record: None,
+            site,
+            is_zeroed: false,
+            cells: vec![],
+            terminator: None,
+            array: None,
+        }
     }
 
     /// Some block that has been freed.
@@ -118,6 +129,9 @@ impl Block {
         {
             return Some(cell.value);
         }
+        if self.is_in_column(&bytes) {
+            return None;
+        }
         let byte_at = |position: i64| match self.overlapping(&(position..position + 1)) {
             [cell] => cell.part(position..position + 1)?.value.as_constant(),
             _ => self.is_zeroed.then_some(0),
@@ -127,13 +141,29 @@ impl Block {
         Some(Value::constant(sign_extend(word, 8 * size)))
     }
 
+    pub fn is_in_column(&self, bytes: &Range<i64>) -> bool {
+        self.array.as_ref().is_some_and(|array| array.covers(bytes))
+    }
+
+    /// The values that keep memory reachable, each with the offset of its cell. An element of a column has none.
+    pub fn contents(&self) -> impl Iterator<Item = (Option<i64>, Value)> + '_ {
+        let elements = self.array.iter().flat_map(Array::elements).map(|value| (None, value));
+        self.cells.iter().map(|cell| (Some(cell.offset), cell.value)).chain(elements)
+    }
+
+    /// Whether it is on the heap, or has runs that own blocks there.
+    pub fn holds_heap(&self) -> bool {
+        self.is_live_heap() || self.array.as_ref().is_some_and(Array::owns_heap)
+    }
+
     /// The terminator, or else the last byte that the cells show to be zero.
     pub fn some_terminator(&self) -> Option<Terminator> {
         let is_zero = |offset: &i64| self.read(*offset, 1) == Some(Value::NULL);
         let in_cells = || self.cells.iter().rev().flat_map(|cell| cell.bytes().rev()).find(is_zero);
         let last_byte = || match self.size.as_constant() {
             Some(size) => Some(size - 1).filter(|last| *last >= 0 && is_zero(last)).map(Value::constant),
-            None => (self.is_zeroed && self.cells.is_empty()).then(|| self.size.plus(-1)),
+            None => (self.is_zeroed && self.cells.is_empty() && !self.is_in_column(&(0..i64::MAX)))
+                .then(|| self.size.plus(-1)),
         };
         let offset = || last_byte().or_else(|| in_cells().map(Value::constant));
         self.terminator.or_else(|| Some(Terminator { offset: offset()?, is_first: false }))
@@ -177,7 +207,8 @@ impl Block {
             bytes if bytes == cell.bytes() => Some(*cell),
             bytes => cell.part(bytes),
         };
-        let is_all_known = (from.is_zeroed || gaps.is_empty()) && cells.iter().all(|cell| copy_of(cell).is_some());
+        let is_all_known = ((from.is_zeroed && !from.is_in_column(&source)) || gaps.is_empty())
+            && cells.iter().all(|cell| copy_of(cell).is_some());
         let replaced = if is_all_known && !gaps.is_empty() {
             self.fill(target, 0)
         } else if is_all_known {
@@ -209,7 +240,7 @@ impl Block {
 
     /// Turns `is_zeroed` off, after giving the zeros cells of their own if they are few.
     pub(crate) fn spell_out_zeros(&mut self) {
-        if !std::mem::take(&mut self.is_zeroed) {
+        if !std::mem::take(&mut self.is_zeroed) || self.is_in_column(&(0..i64::MAX)) {
             return;
         }
         let end = self.size.as_constant().filter(|&size| size <= Block::MOST_EXPLICIT_BYTES).unwrap_or(0);
@@ -238,11 +269,21 @@ impl Block {
     }
 
     pub(crate) fn values(&self) -> impl Iterator<Item = Value> + '_ {
-        self.cells.iter().map(|cell| cell.value).chain([self.size]).chain(self.terminator.map(|zero| zero.offset))
+        self.cells
+            .iter()
+            .map(|cell| cell.value)
+            .chain([self.size])
+            .chain(self.terminator.map(|zero| zero.offset))
+            .chain(self.array.iter().flat_map(Array::values))
     }
 
     pub(crate) fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
         let terminator = self.terminator.iter_mut().map(|zero| &mut zero.offset);
-        self.cells.iter_mut().map(|cell| &mut cell.value).chain([&mut self.size]).chain(terminator)
+        self.cells
+            .iter_mut()
+            .map(|cell| &mut cell.value)
+            .chain([&mut self.size])
+            .chain(terminator)
+            .chain(self.array.iter_mut().flat_map(Array::values_mut))
     }
 }

@@ -12,10 +12,14 @@ pub struct Context {
     pub read_only: std::rc::Rc<FxHashMap<Node, Block>>,
     /// The size of each record type, by type.
     pub record_sizes: Vec<u64>,
+    /// For each field of a record that is an array, by its offset, how many bytes it has unless it is flexible.
+    pub inline_arrays: std::rc::Rc<FxHashMap<(heapwise_ir::TypeId, i64), Option<i64>>>,
     /// The numbers that the program compares with, in ascending order.
     pub constants: Vec<i64>,
     pub roles: Roles,
     pub precision: Precision,
+    /// How much comparing and joining has been done, in units of about one transfer function.
+    pub effort: std::cell::Cell<u64>,
     /// Set once a pointer to live memory has become an unknown value, through which that memory can still be reached.
     pub has_forgotten_pointer: std::cell::Cell<bool>,
 }

@@ -33,6 +33,11 @@ impl Graph {
                 let is_link = |offset| !block.is_live_heap() || context.roles.of(block, offset) != Role::Back;
                 pending.extend(block.cells.iter().map(|cell| (cell.value, is_link(cell.offset))));
                 pending.extend(block.values().skip(block.cells.len()).map(|value| (value, true)));
+                block
+                    .array
+                    .iter()
+                    .flat_map(|array| array.runs())
+                    .for_each(|run| run.statics(&mut |value| pending.push((value, true))));
             } else if let Some(summary) = self.summary(node) {
                 let is_back = |value: Value| {
                     summary

@@ -157,6 +157,28 @@ impl Graph {
         self.summaries.iter().find(exports).map_or(Target::Number, |summary| Target::Export(summary.root))
     }
 
+    /// Up to `most` of the numbers in roots and in the fields of blocks.
+    pub(crate) fn named_numbers(&self, most: usize) -> Vec<Value> {
+        let records = self.blocks().filter(|(_, block)| block.array.is_none()).flat_map(|(_, block)| &block.cells);
+        let values =
+            self.roots.iter().map(|root| root.1).chain(records.filter(|cell| !cell.is_pointer).map(|cell| cell.value));
+        let mut numbers: Vec<Value> = vec![];
+        for value in
+            values.filter(|value| *value != Value::NULL && self.target(*value) == Target::Number).take(4 * most)
+        {
+            numbers.extend((!numbers.contains(&value)).then_some(value));
+        }
+        numbers.truncate(most);
+        numbers
+    }
+
+    /// How many roots, cells and summaries there are, which is what the cost of most operations follows.
+    pub fn weight(&self) -> usize {
+        self.roots.len()
+            + self.blocks().map(|(_, block)| 1 + block.cells.len()).sum::<usize>()
+            + 4 * self.summaries.len()
+    }
+
     /// How many live blocks and summaries there are.
     pub fn size(&self) -> usize {
         self.blocks().filter(|(_, block)| block.is_live).count() + self.summaries.len()

@@ -1,5 +1,6 @@
 //! The shape layer (sections 3.1 and 3.3 of the paper): graphs whose nodes are values and whose edges are memory.
 
+mod array;
 mod block;
 mod context;
 pub mod definition;
@@ -17,6 +18,7 @@ mod value;
 
 use std::fmt::Debug;
 
+pub use array::{Array, Column, Content, Part};
 pub use block::{Block, Cell, Layout, Storage, Terminator};
 pub use context::{Context, Precision};
 pub use fold::{Arithmetic, Preparation};

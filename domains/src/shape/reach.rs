@@ -31,7 +31,7 @@ impl Graph {
         while let Some(value) = pending.pop() {
             let Some(node) = value.node.filter(|node| seen.insert(*node)) else { continue };
             if let Some(block) = self.block(node) {
-                pending.extend(block.cells.iter().map(|cell| cell.value));
+                pending.extend(block.contents().map(|(_, value)| value));
             } else if let Some(summary) = self.summary(node) {
                 pending.extend(summary.end.iter().map(|end| end.value));
                 pending.extend(held_arguments(summary));
@@ -53,7 +53,7 @@ impl Graph {
     /// The heap memory that is not among `reached`.
     pub fn garbage(&self, reached: &FxHashSet<Node>) -> Option<Garbage> {
         let is_lost = |node: &Node| !reached.contains(node);
-        let mut blocks = self.blocks().filter(|(_, block)| block.is_live_heap()).map(|(node, _)| node);
+        let mut blocks = self.blocks().filter(|(_, block)| block.holds_heap()).map(|(node, _)| node);
         let summaries = || self.summaries.iter().filter(|summary| !summary.definition.rules().is_empty());
         let lost = blocks.find(is_lost).or_else(|| summaries().map(|summary| summary.root).find(is_lost))?;
         let could_matter = |summary: &&Summary| {
@@ -87,7 +87,7 @@ impl Graph {
     }
 
     pub fn has_heap(&self) -> bool {
-        self.blocks().any(|(_, block)| block.is_live_heap())
+        self.blocks().any(|(_, block)| block.holds_heap())
             || self.summaries.iter().any(|s| !s.definition.rules().is_empty())
     }
 }

@@ -5,13 +5,14 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 
-use super::{Context, Graph, Static, Target, Value};
+use super::array::Sort;
+use super::{Array, Content, Context, Graph, Static, Target, Value};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Signature {
     /// The same for any two graphs that can be joined: a hash of the paths between their blocks and segments.
     pub shape: u64,
-    /// The constants that may be worth keeping apart.
+    /// The constants that may be worth keeping apart, by ascending place.
     pub flags: Vec<Flag>,
 }
 
@@ -51,21 +52,33 @@ impl Graph {
             let is_first = !first_paths.contains_key(&node);
             let first_path = *first_paths.entry(node).or_insert(place);
             (place, first_path, Static::of(node).map(Static::node)).hash(&mut shape);
-            if end.is_none() && value.index.is_none() {
+            let is_in_array = self.block(node).and_then(|block| block.array.as_ref()).is_some_and(|array| {
+                array.limit.is_none_or(|limit| value.offset <= limit) && value.offset >= array.origin
+            });
+            if end.is_none() && value.index.is_none() && !is_in_array {
                 flags.push(Flag { place, value: value.offset, is_offset: true });
             }
             if !is_first {
                 continue;
             }
             pending.extend(end.map(|end| (path(place, -1), end.value, false)));
-            for cell in self.block(node).into_iter().flat_map(|block| &block.cells) {
+            let Some(block) = self.block(node) else { continue };
+            for (part, position) in block.array.iter().flat_map(Array::parts).zip(2..) {
+                match &part.content {
+                    Content::One(value) => pending.push_back((path(place, -position), *value, false)),
+                    Content::Run(run) => (place, position, Sort::of(run)).hash(&mut shape),
+                }
+            }
+            for cell in &block.cells {
+                let is_element = block.array.as_ref().is_some_and(|array| array.bytes().contains(&cell.offset));
                 pending.push_back((
                     path(place, cell.offset),
                     cell.value,
-                    !cell.is_pointer || context.precision.null_cells,
+                    !is_element && (!cell.is_pointer || context.precision.null_cells),
                 ));
             }
         }
+        flags.sort_unstable_by_key(|flag| flag.place);
         Signature { shape: shape.finish(), flags }
     }
 }

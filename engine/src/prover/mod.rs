@@ -126,7 +126,9 @@ impl<'a> Prover<'a> {
             Err(reason) => {
                 let may_succeed =
                     strategy.loops != Loops::Decided && (alarms.is_empty() || strategy.narrows || self.best.is_none());
-                if matches!(reason, GaveUp::OutOfFuel(_)) && may_succeed && fuel < Prover::LAST_FUEL {
+                let last_fuel =
+                    if strategy.loops == Loops::Enumerated { Prover::LAST_FUEL / 200 } else { Prover::LAST_FUEL };
+                if matches!(reason, GaveUp::OutOfFuel(_)) && may_succeed && fuel < last_fuel {
                     self.queue.push_back((strategy, fuel * Prover::GROWTH_OF_FUEL));
                 }
                 if strategy.loops == Loops::Widened || self.unfinished.is_none() {

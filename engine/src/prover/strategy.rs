@@ -73,7 +73,7 @@ const LENGTHS: Strategy = Strategy {
 impl Strategy {
     pub const STRAIGHT: Strategy = Strategy { name: "straight", loops: Loops::Decided, width: 16, ..TAGS };
 
-    pub const ALL: [Strategy; 10] = [
+    pub const ALL: [Strategy; 11] = [
         Strategy::STRAIGHT,
         SHAPES,
         TAGS,
@@ -84,6 +84,7 @@ impl Strategy {
             ..TAGS
         },
         LENGTHS,
+        Strategy { name: "arrays", precision: Precision { arrays: true, ..LENGTHS.precision }, ..LENGTHS },
         Strategy { name: "origins", precision: Precision { origins: true, null_cells: true, ..FINE }, ..TAGS },
         Strategy { name: "runs", precision: Precision { runs: true, null_cells: true, obstacles: 6, ..FINE }, ..TAGS },
         Strategy {

@@ -3,8 +3,11 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::{Alternative, Choice, Definition, Field, Key, Nested, Numbers, Quantity, Rule, Rules, Term, hull};
+use super::{
+    Alternative, Choice, Definition, Field, Key, Nested, Numbers, Parameter, Quantity, Rule, Rules, Term, hull,
+};
 use crate::numeric::Interval;
+use crate::shape::Value;
 
 type Thresholds<'a> = Option<&'a [i128]>;
 
@@ -63,6 +66,37 @@ impl Definition {
             _ => None,
         };
         self.with_root(self.root.iter().map(shift).collect::<Option<_>>()?)
+    }
+
+    /// The same memory without the parameters that have fixed arguments: the first block gets a rule of its own, in
+    /// which they are written out. So the head of a doubly linked list keeps its null `prev`.
+    pub fn closed(self: &Rc<Self>, arguments: &[(Parameter, Value)]) -> Option<Rc<Definition>> {
+        let fixed = |term: Term| {
+            arguments
+                .iter()
+                .find(|&&(name, value)| term == Term::Parameter(name) && value.is_fixed())
+                .map(|argument| argument.1)
+        };
+        if !arguments.iter().any(|argument| argument.1.is_fixed()) {
+            return Some(self.clone());
+        }
+        let (mut root, mut rules) = (self.root.clone(), self.rules.clone());
+        for first in &mut root {
+            let Alternative::Block { key, .. } = first else { continue };
+            let mut rule = Rule::clone(&self.rules[key]);
+            for field in &mut rule.fields {
+                field.bindings.iter_mut().for_each(|(_, term)| *term = fixed(*term).map_or(*term, Term::Fixed));
+                for alternative in &mut field.choice {
+                    if let Some(value) = if let Alternative::Term(term) = alternative { fixed(*term) } else { None } {
+                        *alternative = Alternative::Term(Term::Fixed(value));
+                    }
+                }
+                field.choice.sort();
+            }
+            key.form |= Key::CLOSED;
+            merge_rules(&mut rules, &Rules::from([(*key, Rc::new(rule))]), None)?;
+        }
+        Definition::new(root, rules, self.exports.clone()).map(Rc::new)
     }
 
     /// What lies below a field of the rule `key`, with or without the end. Terms and nested segments are left out.

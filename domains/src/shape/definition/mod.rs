@@ -50,6 +50,11 @@ pub struct Key {
     pub form: u32,
 }
 
+impl Key {
+    /// The bit of `form` that marks the rule for the first block of a closed definition.
+    pub(crate) const CLOSED: u32 = 1 << 31;
+}
+
 /// One live heap block.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Rule {

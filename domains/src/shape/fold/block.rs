@@ -19,7 +19,7 @@ impl Folder<'_> {
 
     /// `None` if the block must stay, for instance because it leads to two places that others point to.
     pub(super) fn fold_block(&mut self, node: Node) -> Option<()> {
-        let block = self.with_back_pointers(node)?;
+        let block = self.as_cells(node)?;
         let tags = self.tags(&block);
         let children = self.children(node, &block, tags);
         let draft = Draft::of(self, node, &block, &children)?;
@@ -61,9 +61,15 @@ impl Folder<'_> {
         Some(())
     }
 
-    /// The block, with a cell for each back pointer even if the program never set it.
-    fn with_back_pointers(&mut self, node: Node) -> Option<Block> {
+    /// The block without its columns, and with a cell for each back pointer even if the program never set it.
+    fn as_cells(&mut self, node: Node) -> Option<Block> {
         let mut block = self.graph.block(node)?.clone();
+        if let Some(array) = block.array.take().filter(|array| !array.columns.is_empty()) {
+            // A rule has no columns. Numbers can be forgotten, and pointers cannot.
+            (!array.owns_heap() && array.elements().all(|value| self.graph.target(value) == Target::Number))
+                .then_some(())?;
+            block.is_zeroed = false;
+        }
         let size = self.context.pointer_bits / 8;
         for offset in self.context.roles.back_pointers(block.layout()) {
             if block.overlapping(&(offset..offset + i64::from(size))).is_empty() {
@@ -118,7 +124,7 @@ impl Folder<'_> {
             _ => None,
         });
         let site = (origins && block.layout().size.is_some()).then_some(block.site);
-        FxBuildHasher.hash_one((ties.collect::<Vec<_>>(), site)) as u32
+        FxBuildHasher.hash_one((ties.collect::<Vec<_>>(), site)) as u32 & !Key::CLOSED
     }
 
     /// The parameter that a field stands for, if it does not own what it points to.

@@ -11,7 +11,11 @@ use crate::shape::{Graph, Value};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Holder {
     Root,
-    Cell { block: Node, offset: i64 },
+    /// The offset is -1 for an element of a column.
+    Cell {
+        block: Node,
+        offset: i64,
+    },
     End(Node),
     Argument(Node, Parameter),
     Export(Node),
@@ -61,7 +65,9 @@ impl Holders {
         };
         graph.roots.iter().map(|root| root.1).chain(graph.operands.iter().copied()).for_each(|v| add(v, Holder::Root));
         for (block, contents) in graph.blocks() {
-            contents.cells.iter().for_each(|cell| add(cell.value, Holder::Cell { block, offset: cell.offset }));
+            contents
+                .contents()
+                .for_each(|(offset, value)| add(value, Holder::Cell { block, offset: offset.unwrap_or(-1) }));
         }
         for summary in graph.summaries() {
             summary.arguments.iter().for_each(|&(name, value)| add(value, Holder::Argument(summary.root, name)));

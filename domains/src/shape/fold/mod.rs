@@ -5,6 +5,7 @@
 //! definitions are learnt from the states. What remains unfolded are the nodes that variables or several pointers
 //! lead to, which makes the number of folded shapes finite for tree-like structures.
 
+mod arrays;
 mod block;
 mod concatenate;
 mod draft;
@@ -97,6 +98,7 @@ impl Folder<'_> {
             self.obstacles.clear();
             let mut has_changed = false;
             for (node, is_in_structure) in self.bottom_up() {
+                self.fold_array(node);
                 if self.is_worth_folding(node, is_in_structure) && self.fold_block(node).is_some() {
                     (self.holders, has_changed) = (Holders::of(self.graph), true);
                 }
@@ -124,7 +126,9 @@ impl Folder<'_> {
                     order.push((node, depth >= Folder::DEEPEST_PLAIN_BLOCK));
                 } else if seen.insert(node) {
                     pending.push((node, depth, true));
-                    let is_recursive = graph.block(node).is_none_or(|block| self.is_recursive(block));
+                    let is_recursive = graph
+                        .block(node)
+                        .is_none_or(|block| self.is_recursive(block) || block.is_in_column(&(0..i64::MAX)));
                     let depth = if is_recursive { Folder::DEEPEST_PLAIN_BLOCK } else { depth + 1 };
                     pending.extend(self.owned_by(node).into_iter().rev().map(|below| (below, depth, false)));
                 }
@@ -139,8 +143,10 @@ impl Folder<'_> {
             let end = self.graph.summary(node).and_then(|summary| summary.end.as_ref()?.value.node);
             return end.filter(is_piece).into_iter().collect();
         };
-        let links = block.cells.iter().filter(|cell| self.context.roles.of(block, cell.offset) == Role::Owner);
-        links.filter_map(|cell| cell.value.node).filter(is_piece).collect()
+        let links = block
+            .contents()
+            .filter(|(offset, _)| offset.is_none_or(|offset| self.context.roles.of(block, offset) == Role::Owner));
+        links.filter_map(|(_, value)| value.node).filter(is_piece).collect()
     }
 
     fn is_recursive(&self, block: &super::Block) -> bool {

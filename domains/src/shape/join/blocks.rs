@@ -28,9 +28,13 @@ impl Pairing<'_> {
             return None;
         }
         let mut joined = Block {
-            size: self.number(left.size, right.size),
+            size: match left.array.as_ref().or(right.array.as_ref()) {
+                Some(array) => self.multiple(left.size.linear(), right.size.linear(), array.stride),
+                None => self.number(left.size, right.size),
+            },
             record: left.record.or(right.record),
             is_zeroed: left.is_zeroed && right.is_zeroed,
+            array: self.arrays(left.array.as_ref(), right.array.as_ref())?,
             cells: Vec::with_capacity(left.cells.len()),
             ..Block::new(left.size, left.storage, left.site)
         };

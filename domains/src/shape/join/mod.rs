@@ -4,6 +4,7 @@
 //! the paper's triples. Blocks pair with blocks and summaries with summaries, and null pairs with a summary, which it
 //! weakens. All other weakening is [`Graph::fold`], which comes first.
 
+mod arrays;
 mod blocks;
 mod numbers;
 mod summaries;

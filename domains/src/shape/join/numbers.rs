@@ -17,7 +17,7 @@ pub(crate) fn divided(linear: &Linear, divisor: i128) -> Linear {
 impl Pairing<'_> {
     pub(super) fn number(&mut self, left: Value, right: Value) -> Value {
         let is_scaled = left.index.is_some() || right.index.is_some();
-        self.scaled_pair(left.linear(), right.linear(), is_scaled)
+        self.multiple(left.linear(), right.linear(), if is_scaled { 0 } else { 1 })
     }
 
     /// A pointer into `base`, at the displacement of either value.
@@ -25,16 +25,22 @@ impl Pairing<'_> {
         if (left.index, right.index) == (None, None) && left.offset == right.offset {
             return Value::at(base, left.offset);
         }
-        Value::displaced(base, self.scaled_pair(left.displacement(), right.displacement(), true))
+        let array = left.node.and_then(|node| self.left.graph.block(node)?.array.as_ref());
+        let stride = array
+            .or(right.node.and_then(|node| self.right.graph.block(node)?.array.as_ref()))
+            .map_or(0, |array| array.stride);
+        Value::displaced(base, self.multiple(left.displacement(), right.displacement(), stride))
     }
 
-    /// Takes out a common stride if asked to, so that `4 * i` stays a multiple of the node for `i`.
-    fn scaled_pair(&mut self, left: Linear, right: Linear, has_stride: bool) -> Value {
+    /// Takes out the largest common factor that divides `stride`, so that `4 * i` stays a multiple of the node for `i`.
+    pub(super) fn multiple(&mut self, left: Linear, right: Linear, stride: i64) -> Value {
         let offset = left.constant();
         let factors = left.terms().iter().chain(right.terms()).map(|term| term.1);
-        let stride = factors.fold(right.constant() - offset, gcd).abs();
+        let stride = factors.chain([stride.into()]).fold(right.constant() - offset, gcd).abs();
         match i32::try_from(stride) {
-            Ok(scale @ 2..) if has_stride => {
+            Ok(scale @ 2..) => {
+                // The offset stays as small as it can, so that the node counts elements just as a variable does.
+                let offset = offset.rem_euclid(stride);
                 let index = self.pair(divided(&(left - offset), stride), divided(&(right - offset), stride));
                 let offset = (offset as i64).wrapping_add(index.offset.wrapping_mul(scale.into()));
                 Value { node: None, index: index.node.map(|index| (index, scale)), offset }

@@ -251,7 +251,7 @@ impl<S: Shape> Interpreter<'_, S> {
                 for (index, value) in (0..).zip(state.pop_all(values.len())) {
                     state.graph_mut().set_root(Root::Result(index), Some(value));
                 }
-                state.end_own_stack();
+                state.end_own_stack(step);
                 let first = out.len();
                 state.collect(step, out);
                 out[first..].iter_mut().for_each(Combined::remove_dead_nodes);

@@ -140,7 +140,7 @@ impl<S: Shape> Interpreter<'_, S> {
             {
                 return Err(GaveUp::Unsuited(nest.position));
             }
-            self.spend(arriving.len() * (2 + invariant.numbers() / 64), nest.position)?;
+            self.spend(2 * arriving.len(), nest.position)?;
             invariant.extend(arriving, merge, self.context);
             let new = invariant.take_new();
             if new.is_empty() {

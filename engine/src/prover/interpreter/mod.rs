@@ -109,7 +109,7 @@ impl<'a, S: Shape> Interpreter<'a, S> {
 
     fn spend(&mut self, work: usize, position: Position) -> Run<()> {
         let before = self.log.counts.work;
-        self.log.counts.work += work as u64;
+        self.log.counts.work += work as u64 + self.context.effort.take();
         let is_time_to_look = before / 64 != self.log.counts.work / 64;
         match self.log.counts.work > self.fuel || (is_time_to_look && self.options.budget.is_spent()) {
             true => Err(GaveUp::OutOfFuel(self.log.last_loop.unwrap_or(position))),

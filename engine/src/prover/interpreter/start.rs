@@ -6,7 +6,7 @@ use heapwise_domains::combined::{Combined, Step, canonical};
 use heapwise_domains::memory::Memory;
 use heapwise_domains::numeric::AnyNumeric;
 use heapwise_domains::shape::{Block, Cell, Context, Exact, Graph, Shape, Static, Storage, Value};
-use heapwise_ir::{Expr, FunctionId, Global, GlobalId, Position, Program, Type};
+use heapwise_ir::{Expr, FunctionId, Global, GlobalId, Position, Program, Type, TypeId};
 
 use super::{Effects, GaveUp, Interpreter, Log};
 use crate::NumericDomain;
@@ -19,6 +19,7 @@ pub fn context(survey: &Survey) -> Context {
     let mut context = Context {
         pointer_bits: program.pointer_bits,
         record_sizes: program.types.iter().map(size).collect(),
+        inline_arrays: Rc::new(inline_arrays(program).collect()),
         constants: survey.constants.clone(),
         ..Context::default()
     };
@@ -26,6 +27,23 @@ pub fn context(survey: &Survey) -> Context {
     context.read_only =
         Rc::new(read_only.map(|(id, global)| (Static::Global(id).node(), initial_block(global, &context))).collect());
     context
+}
+
+fn inline_arrays(program: &Program) -> impl Iterator<Item = ((TypeId, i64), Option<i64>)> {
+    let records = (0..)
+        .map(TypeId)
+        .zip(&program.types)
+        .filter_map(|(id, ty)| if let Type::Record(record) = ty { Some((id, record)) } else { None });
+    records.flat_map(|(id, record)| {
+        let arrays = record.fields.iter().filter(|field| matches!(program.types[field.ty.index()], Type::Array { .. }));
+        // An array at the end of a record may go on for as long as the block does.
+        arrays.map(move |field| {
+            (
+                (id, field.offset as i64),
+                (field.offset + field.size < record.size && field.size > 0).then_some(field.size as i64),
+            )
+        })
+    })
 }
 
 fn globals(program: &Program) -> impl Iterator<Item = (GlobalId, &Global)> {

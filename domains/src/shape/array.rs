@@ -1,0 +1,125 @@
+//! Arrays whose contents are cut into runs with symbolic bounds, as in "null up to `i`, and lists from there on".
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::Value;
+use super::definition::{Alternative, Definition, Numbers, Rules};
+
+/// The part of a block that the program indexes.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Array {
+    /// The offset of element 0.
+    pub origin: i64,
+    pub stride: i64,
+    /// The offset at which it stops, if that is before the end of the block.
+    pub limit: Option<i64>,
+    /// Disjoint from each other and from the block's cells, by ascending offset. Other bytes are as in any block.
+    pub columns: Vec<Column>,
+}
+
+/// One scalar of every element.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Column {
+    /// Within the element.
+    pub offset: i64,
+    pub size: u8,
+    pub is_pointer: bool,
+    /// The first starts at element 0, each lasts until the next starts, and the last until the array stops.
+    pub parts: Vec<Part>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Part {
+    /// Not less than the start of the part before.
+    pub start: Value,
+    pub content: Content,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Content {
+    /// The part is one element, which holds this value.
+    One(Value),
+    /// Any number of elements. Each holds the root of its own instance of a definition, which has no end and whose
+    /// parameters have unknown values.
+    Run(Rc<Definition>),
+}
+
+/// What a run holds, roughly. Runs of different sorts are worth keeping apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Sort {
+    Unknown,
+    Dangling,
+    Known,
+}
+
+impl Array {
+    pub fn bytes(&self) -> Range<i64> {
+        self.origin..self.limit.unwrap_or(i64::MAX)
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = &Part> {
+        self.columns.iter().flat_map(|column| &column.parts)
+    }
+
+    /// The values of the single elements.
+    pub fn elements(&self) -> impl Iterator<Item = Value> + '_ {
+        self.parts().filter_map(|part| if let Content::One(value) = part.content { Some(value) } else { None })
+    }
+
+    pub fn runs(&self) -> impl Iterator<Item = &Rc<Definition>> {
+        self.parts().filter_map(|part| if let Content::Run(run) = &part.content { Some(run) } else { None })
+    }
+
+    /// Whether a run may own heap blocks.
+    pub fn owns_heap(&self) -> bool {
+        self.runs().any(|run| !run.rules().is_empty())
+    }
+
+    /// Whether a column has some of these bytes.
+    pub fn covers(&self, bytes: &Range<i64>) -> bool {
+        let inside = bytes.start.max(self.origin)..bytes.end.min(self.bytes().end);
+        let within_element = inside.take(self.stride as usize).map(|byte| (byte - self.origin) % self.stride);
+        !self.columns.is_empty()
+            && within_element.into_iter().any(|byte| self.columns.iter().any(|column| column.bytes().contains(&byte)))
+    }
+
+    pub(crate) fn values(&self) -> impl Iterator<Item = Value> + '_ {
+        self.elements().chain(self.parts().map(|part| part.start))
+    }
+
+    pub(crate) fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+        self.columns.iter_mut().flat_map(|column| &mut column.parts).flat_map(|Part { start, content }| {
+            [start].into_iter().chain(if let Content::One(value) = content { Some(value) } else { None })
+        })
+    }
+}
+
+impl Column {
+    /// Within the element.
+    pub fn bytes(&self) -> Range<i64> {
+        self.offset..self.offset + i64::from(self.size)
+    }
+}
+
+impl Content {
+    /// A run in which no element owns anything.
+    pub fn plain(alternative: Alternative) -> Content {
+        let run = Definition::new(vec![alternative], Rules::new(), None);
+        Content::Run(Rc::new(run.expect("an alternative without a block is a derivation")))
+    }
+
+    pub fn unknown() -> Content {
+        Content::plain(Alternative::Number(Numbers::ALL))
+    }
+}
+
+impl Sort {
+    pub fn of(run: &Definition) -> Sort {
+        match run.root() {
+            [Alternative::Number(numbers), ..] if *numbers == Numbers::ALL => Sort::Unknown,
+            root if root.contains(&Alternative::Dangling) => Sort::Dangling,
+            _ => Sort::Known,
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Folds the single elements of an array into runs, and merges runs whose boundary is of no interest.
+
+use super::{Folder, Holder, Holders};
+use crate::numeric::{Constraint, Linear, Node};
+use crate::shape::array::Sort;
+use crate::shape::definition::Alternative;
+use crate::shape::{Array, Column, Content, Part, Target, Value};
+
+impl Folder<'_> {
+    /// A column with more parts loses its boundaries, which keeps the shapes finitely many.
+    const MOST_PARTS: usize = 5;
+
+    pub(super) fn fold_array(&mut self, node: Node) {
+        let Some(block) = self.graph.block(node) else { return };
+        let Some((mut array, size)) =
+            block.array.clone().filter(|array| !array.columns.is_empty()).zip(Some(block.size))
+        else {
+            return;
+        };
+        for mut column in std::mem::take(&mut array.columns) {
+            for part in &mut column.parts {
+                if let Content::One(value) = part.content {
+                    part.content = self.as_run(node, value).unwrap_or(Content::One(value));
+                }
+            }
+            self.drop_empty_parts(&array, size, &mut column);
+            self.merge_runs(&mut column, false);
+            if column.parts.len() > Folder::MOST_PARTS {
+                self.merge_runs(&mut column, true);
+            }
+            array.columns.push(column);
+        }
+        if let Some(block) = self.graph.block_mut(node) {
+            block.array = Some(array);
+        }
+        self.holders = Holders::of(self.graph);
+    }
+
+    /// The run that one element makes, if nothing else points to what it holds.
+    fn as_run(&mut self, block: Node, value: Value) -> Option<Content> {
+        match self.graph.target(value) {
+            Target::Number => Some(Content::plain(Alternative::Number(self.numbers(value)))),
+            Target::Dead => Some(Content::plain(Alternative::Dangling)),
+            Target::Static if value.is_fixed() => Some(Content::plain(Alternative::Static(value))),
+            Target::Summary => {
+                let root = value.fixed_node()?;
+                let summary = self.graph.summary(root).filter(|summary| summary.end.is_none())?;
+                let is_only_holder =
+                    matches!(self.holders.at(root), [Holder::Cell { block: holder, .. }] if *holder == block);
+                let run = summary.definition.shifted(value.offset).filter(|_| is_only_holder)?;
+                let run = run.closed(&summary.arguments)?;
+                if summary.arguments.iter().any(|&(_, argument)| self.graph.target(argument).holds_memory()) {
+                    self.may_forget_at(root).then_some(())?;
+                }
+                self.graph.remove_summary(root);
+                Some(Content::Run(run))
+            }
+            _ => None,
+        }
+    }
+
+    fn drop_empty_parts(&self, array: &Array, size: Value, column: &mut Column) {
+        let is_at_most = |left: Linear, right: Linear| self.arithmetic.entails(&Constraint::at_most(left, right));
+        let stop = array.limit.map_or(size, Value::constant).linear();
+        let is_outside = |part: &Part| {
+            is_at_most(
+                stop.clone() + 1,
+                part.start.linear() * i128::from(array.stride) + i128::from(array.origin + column.bytes().end),
+            )
+        };
+        let inside = column.parts.iter().skip(1).take_while(|part| !is_outside(part)).count();
+        if column.parts[inside + 1..].iter().all(|part| matches!(part.content, Content::Run(_))) {
+            column.parts.truncate(inside + 1);
+        }
+        for index in (1..column.parts.len()).rev() {
+            let (part, next) = (&column.parts[index - 1], &column.parts[index]);
+            if matches!(part.content, Content::Run(_)) && is_at_most(next.start.linear(), part.start.linear()) {
+                let start = column.parts.remove(index - 1).start;
+                column.parts[index - 1].start = start;
+            }
+        }
+    }
+
+    fn merge_runs(&self, column: &mut Column, is_forced: bool) {
+        for index in (1..column.parts.len()).rev() {
+            let (before, after) = (&column.parts[index - 1], &column.parts[index]);
+            let (Content::Run(first), Content::Run(second)) = (&before.content, &after.content) else { continue };
+            let is_telling = first != second
+                && ((Sort::of(first) != Sort::of(second) && !is_forced) || self.is_named_index(after.start));
+            if let Some(run) = first.union(second, None).filter(|_| !is_telling) {
+                column.parts[index - 1].content = Content::Run(run);
+                column.parts.remove(index);
+            }
+        }
+    }
+
+    /// Whether a variable is at this index or, in a loop that counts down, just below it.
+    fn is_named_index(&self, index: Value) -> bool {
+        let distance = |value: Value| match self.graph.target(value) {
+            Target::Number => self.arithmetic.bounds(&(index.linear() - value.linear())).as_point(),
+            _ => {
+                let array = self.graph.block(value.node?)?.array.as_ref()?;
+                let bytes = index.linear() * i128::from(array.stride) + i128::from(array.origin) - value.displacement();
+                self.arithmetic.bounds(&bytes).as_point().filter(|bytes| *bytes == 0)
+            }
+        };
+        self.graph.roots().iter().any(|&(_, value)| matches!(distance(value), Some(0 | 1)))
+    }
+}

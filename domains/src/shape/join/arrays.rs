@@ -1,0 +1,37 @@
+//! Pairs two arrays that are cut up alike.
+
+use super::{Goal, Pairing};
+use crate::shape::{Array, Column, Content, Part};
+
+impl Pairing<'_> {
+    /// The outer `None` means that they cannot be paired.
+    pub(super) fn arrays(&mut self, left: Option<&Array>, right: Option<&Array>) -> Option<Option<Array>> {
+        let has_columns = |array: &&Array| !array.columns.is_empty();
+        let (left, right) = match (left.filter(has_columns), right.filter(has_columns)) {
+            (None, None) => return Some(left.or(right).cloned()),
+            (left, right) => left.zip(right)?,
+        };
+        let outline = |array: &Array| (array.origin, array.stride, array.limit, array.columns.len());
+        (outline(left) == outline(right)).then_some(())?;
+        let columns = left.columns.iter().zip(&right.columns).map(|(left, right)| self.columns(left, right));
+        Some(Some(Array { columns: columns.collect::<Option<_>>()?, ..*left }))
+    }
+
+    fn columns(&mut self, left: &Column, right: &Column) -> Option<Column> {
+        (left.bytes() == right.bytes() && left.parts.len() == right.parts.len()).then_some(())?;
+        let pair = |(left, right): (&Part, &Part)| {
+            let content = match (&left.content, &right.content, self.goal) {
+                (Content::One(left), Content::One(right), _) => Content::One(self.value(*left, *right)?),
+                (Content::Run(left), Content::Run(right), Goal::Join(thresholds)) => {
+                    Content::Run(left.union(right, thresholds)?)
+                }
+                (Content::Run(left), Content::Run(right), Goal::Compare) if right.includes(left) => {
+                    Content::Run(right.clone())
+                }
+                _ => return None,
+            };
+            Some(Part { start: self.number(left.start, right.start), content })
+        };
+        Some(Column { parts: left.parts.iter().zip(&right.parts).map(pair).collect::<Option<_>>()?, ..*left })
+    }
+}

@@ -54,7 +54,10 @@ struct Collector<'a> {
 pub(super) fn collect(report: &Report) -> PageData {
     let mut collector = Collector { report, pictures: IndexSet::new(), files: BTreeSet::new() };
     let findings = array(&report.findings, |listed| collector.finding(listed));
-    let entries = array(&report.entries, |entry| json!({"name": entry.label, "at": collector.at(entry.position)}));
+    let entries = array(
+        &report.entries,
+        |entry| json!({"name": entry.label, "at": collector.at(entry.position), "verdict": entry.outcome.verdict}),
+    );
     let lines = array(lines(report), |(position, line)| collector.line(position, &line));
     let files: Value = collector.files.iter().map(|&id| (id.0.to_string(), file(report, id))).collect();
     let index = json!({"files": files, "lines": lines, "findings": findings, "entries": entries});
@@ -81,7 +84,9 @@ fn lines(report: &Report) -> BTreeMap<Position, Line<'_>> {
             line.checks.insert(position.column, Status::Proved);
             line.proved_from.insert(index);
         }
-        for invariant in entry.outcome.invariants.iter().filter(|invariant| invariant.position.is_known()) {
+        // The page unfolds a line's first invariant, and that of a loop says the most.
+        let others = entry.outcome.invariants.iter().filter(|invariant| !invariant.is_loop_head);
+        for invariant in entry.loop_invariants().chain(others).filter(|invariant| invariant.position.is_known()) {
             lines.entry(start_of(invariant.position)).or_default().invariants.push((index, invariant));
         }
     }

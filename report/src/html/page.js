@@ -75,7 +75,7 @@ function selectFinding(index) {
   const steps = finding.execution?.steps.length ? stepper(finding.execution.steps, (step) => markLine(step.at)) : null;
   shown.finding = index;
   markLine(finding.at);
-  showPanel(findingView(finding, steps), steps);
+  showPanel(findingView(finding, steps, finding.at && lineAt(finding.at)), steps);
   steps?.move(0);
 }
 

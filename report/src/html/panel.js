@@ -68,7 +68,8 @@ function invariantView(invariant, isOpen) {
   const view = element("details", { open: isOpen }, summary);
   const draw = () => {
     if (!view.open || view.childElementCount > 1) return;
-    view.append(...invariant.graphs.map((graph, index) => figure(graph, `State ${index + 1} of ${count}`, true)));
+    const figures = invariant.graphs.map((graph, index) => figure(graph, `State ${index + 1} of ${count}`, true));
+    view.append(element("div", { className: "states" }, figures));
     if (invariant.omitted) view.append(element("p", {}, `Not shown: ${counted(invariant.omitted, "more state")}.`));
   };
   view.ontoggle = draw;
@@ -90,7 +91,10 @@ function lineView(at, line) {
   const proved = line.checks.filter((check) => check.status === "proved").length;
   if (proved) {
     const holds = `${counted(proved, "check")}, for every execution from ${entryNames(line.proved_from)}`;
-    view.append(element("p", {}, badge("proved"), ` ${holds}.`));
+    // The analysis follows no execution past a finding, so a check behind one may be proved of few executions or none.
+    const isPartial = line.proved_from.some((entry) => report.entries[entry].verdict !== "safe");
+    const proviso = isPartial ? " that does not end at a finding before it" : "";
+    view.append(element("p", {}, badge("proved"), ` ${holds}${proviso}.`));
   }
   view.append(...line.invariants.map((invariant, index) => invariantView(invariant, index === 0)));
   return view;
@@ -142,8 +146,10 @@ function stepper(steps, onStep) {
   return { view: element("div", {}, element("h3", {}, "A failing execution"), controls, told, heap, list), move };
 }
 
-function findingView(finding, steps) {
+// `line` is that of the finding, if it has one.
+function findingView(finding, steps, line) {
   const { execution } = finding;
+  const states = (line?.invariants ?? []).filter(({ entry }) => !execution && finding.entries.includes(entry));
   const standing = execution ? "A replayed execution shows this." : "This was neither proved nor refuted.";
   return element("div", {},
     element("h2", {}, badge(finding.status), prose(` ${finding.kind}: ${finding.message}`)),
@@ -155,7 +161,8 @@ function findingView(finding, steps) {
     execution && listSection("A native run may differ", execution.caveats),
     noteSection("Notes", finding.notes),
     execution?.stack.length > 1 && noteSection("Call stack at the fault", execution.stack),
-    listSection("What to try", finding.help));
+    listSection("What to try", finding.help),
+    states.map((invariant, index) => invariantView(invariant, index === 0)));
 }
 
 function drawLegend(list) {
@@ -167,9 +174,9 @@ function drawLegend(list) {
       "there; other names are made up. A pointer marked +8 points 8 bytes into its block. " +
       "No two boxes or thick arrows share memory."],
     [[named({ label: "list", is_summary: true })],
-      "A thick arrow is a whole structure of any size that starts at p. It may be empty."],
+      "A thick arrow is a whole structure of any size that starts at p. It may be empty, unless it says not."],
     [[named({ label: "list", is_summary: true, target: 1 }), node("q", 1, { has_variable: true })],
-      "Between two names, it is the part of a structure from p up to q. It may be empty, and then p is q."],
+      "Between two names, it is the part of a structure from p up to q. If it is empty, p is q."],
     [[node("α2", 0, { description: "", dead: true }), node("α3", 1, { description: "", highlighted: true })],
       "A dead block was freed or went out of scope. A red one is the block that the fault concerns."],
   ];

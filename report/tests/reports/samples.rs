@@ -238,7 +238,11 @@ pub fn mixed_outcome() -> Outcome {
     Outcome {
         assumptions: vec!["allocation succeeds".into()],
         proved: vec![at(2, 25), at(5, 9)],
-        invariants: vec![loop_head(at(3, 5), gallery())],
+        invariants: vec![
+            Invariant { is_loop_head: false, ..loop_head(at(3, 1), vec![list()]) },
+            loop_head(at(3, 5), gallery()),
+            Invariant { is_loop_head: false, ..loop_head(at(4, 9), vec![list()]) },
+        ],
         ..outcome("main", vec![use_after_free(), open])
     }
 }

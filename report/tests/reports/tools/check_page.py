@@ -135,6 +135,7 @@ class PageTest(unittest.TestCase):
         self.open("mixed.html")
         self.press("n")
         self.assertIn("try --numeric polyhedra", self.text("#panel"))
+        self.assertEqual(len(self.all("#panel svg")), 1)
         self.press(Keys.UP)
         self.assertIn("Each time round this loop", self.text("#panel"))
         self.press(Keys.DOWN, Keys.DOWN, Keys.ENTER)
@@ -143,6 +144,7 @@ class PageTest(unittest.TestCase):
     def test_links_lead_to_findings_and_lines(self) -> None:
         self.open("mixed.html", "#line-0-2")
         self.assertEqual(self.selected_line(), "2")
+        self.assertIn("that does not end at a finding before it", self.text("#panel"))
         self.all("header a")[1].click()
         self.assertEqual(self.selected_line(), "4")
 

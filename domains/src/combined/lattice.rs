@@ -72,7 +72,13 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             if !Self::prepare(&mut states, context) && round > 0 {
                 break;
             }
-            states.iter_mut().for_each(|state| S::fold(&mut state.graph, &mut Oracle(&mut state.numeric), context));
+            for state in &mut states {
+                if context.precision.relations {
+                    // Folding makes new nodes, and relational domains only relate so many.
+                    state.remove_dead_nodes();
+                }
+                S::fold(&mut state.graph, &mut Oracle(&mut state.numeric), context);
+            }
         }
         for state in &mut states {
             state.remove_dead_nodes();

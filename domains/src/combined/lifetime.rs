@@ -143,7 +143,8 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     }
 
     /// Forgets roots that will not be read again, except those that some heap memory would be lost without.
-    pub fn forget_unneeded(&mut self, dead: &[Root], step: &Step) {
+    /// True if any of them pointed to memory.
+    pub fn forget_unneeded(&mut self, dead: &[Root], step: &Step) -> bool {
         let holds_memory =
             |root: &Root| self.graph.root(*root).is_some_and(|value| self.graph.target(value).holds_memory());
         let (holding, mut forgotten): (Vec<Root>, Vec<Root>) = dead.iter().copied().partition(holds_memory);
@@ -163,5 +164,6 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         if !holding.is_empty() {
             self.graph.drop_unmentioned(step.context);
         }
+        !holding.is_empty()
     }
 }

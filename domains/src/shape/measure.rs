@@ -75,12 +75,14 @@ impl Measure {
     /// The measures that are worth keeping for a definition, at the precision of the context.
     pub fn wanted(definition: &Definition, context: &Context) -> Vec<Measure> {
         let precision = context.precision;
-        let Some(layout) = definition.first_layout().filter(|_| precision.lengths) else { return vec![] };
+        let Some(layout) = definition.first_layout().filter(|_| precision.lengths || precision.order) else {
+            return vec![];
+        };
         let mut measures: Vec<Measure> = layout.size.is_none().then_some(Measure::FirstSize).into_iter().collect();
         if !context.roles.is_recursive(layout) {
             return measures;
         }
-        measures.push(Measure::Length(layout));
+        measures.extend(precision.lengths.then_some(Measure::Length(layout)));
         let offsets_of = |is_wanted: &dyn Fn(&super::definition::Field) -> bool| {
             let fields = definition.fields().filter(|(key, field)| key.layout == layout && is_wanted(field));
             let mut offsets: Vec<i64> = fields.map(|(_, field)| field.offset).collect();

@@ -43,10 +43,14 @@ impl Graph {
                 }
                 Target::Dead | Target::Export(_) => continue,
                 Target::Static | Target::Live => None,
-                Target::Summary => match value.node.and_then(|root| self.summary(root)?.end.as_ref()) {
-                    None => continue,
-                    end => end,
-                },
+                Target::Summary => {
+                    let Some(summary) = value.node.and_then(|root| self.summary(root)) else { continue };
+                    if context.precision.runs {
+                        summary.definition.rules().keys().for_each(|key| (place, key.tags).hash(&mut shape));
+                    }
+                    let Some(end) = &summary.end else { continue };
+                    Some(end)
+                }
             };
             let Some(node) = value.node else { continue };
             let is_first = !first_paths.contains_key(&node);

@@ -26,6 +26,7 @@ pub struct Prover<'a> {
     options: &'a Options,
     context: Context,
     has_roles: bool,
+    first_fuel: u64,
     /// What is still to be tried, each with its fuel. One that runs out goes to the back with more.
     queue: VecDeque<(Strategy, u64)>,
     /// The attempt that reached a fixpoint with the fewest alarms.
@@ -41,7 +42,7 @@ struct Attempt {
 }
 
 impl<'a> Prover<'a> {
-    const FIRST_FUEL: u64 = 30_000;
+    const FIRST_FUEL: u64 = 60_000;
     const GROWTH_OF_FUEL: u64 = 8;
     const LAST_FUEL: u64 = 100_000_000;
 
@@ -52,13 +53,18 @@ impl<'a> Prover<'a> {
             .flat_map(|id| &program.function(id).blocks)
             .map(|block| block.statements.len() + 1)
             .sum();
+        let first_fuel = Prover::FIRST_FUEL + 100 * statements as u64;
         let fuel = |strategy: &Strategy| match strategy.loops {
             Loops::Decided => 2_000 + 4 * statements as u64,
-            Loops::Enumerated => Prover::FIRST_FUEL / 4,
-            Loops::Widened => Prover::FIRST_FUEL + 100 * statements as u64,
+            Loops::Enumerated => Prover::FIRST_FUEL / 8,
+            Loops::Widened => first_fuel,
         };
-        let queue =
-            Strategy::portfolio(options.numeric).into_iter().map(|strategy| (strategy, fuel(&strategy))).collect();
+        let is_relevant = |strategy: &Strategy| !strategy.precision.arrays || survey.has_subscripts;
+        let queue = Strategy::portfolio(options.numeric)
+            .into_iter()
+            .filter(is_relevant)
+            .map(|strategy| (strategy, fuel(&strategy)))
+            .collect();
         let context = interpreter::context(&survey);
         Prover {
             survey,
@@ -66,6 +72,7 @@ impl<'a> Prover<'a> {
             options,
             context,
             has_roles: false,
+            first_fuel,
             queue,
             best: None,
             unfinished: None,
@@ -115,26 +122,43 @@ impl<'a> Prover<'a> {
     fn conclude(&mut self, strategy: Strategy, fuel: u64, result: Result<(), GaveUp>, attempt: Attempt) {
         let alarms = &attempt.effects.alarms;
         let has_only_leaks = !alarms.is_empty() && alarms.keys().all(|(kind, _)| *kind == Kind::MemoryLeak);
-        if has_only_leaks && !strategy.keeps_dead_variables {
-            self.queue.insert(self.queue.len().min(2), (Strategy { keeps_dead_variables: true, ..strategy }, fuel));
+        if has_only_leaks && !strategy.keeps_dead_variables && attempt.log.has_forgotten_variable {
+            self.queue.insert(self.queue.len().min(1), (Strategy { keeps_dead_variables: true, ..strategy }, fuel));
         }
         match result {
-            Ok(()) if self.best.as_ref().is_none_or(|best| alarms.len() < best.effects.alarms.len()) => {
-                self.best = Some(attempt)
+            Ok(()) => {
+                // Only a first fixpoint is worth waiting for when it has alarms.
+                self.queue.retain(|(strategy, _)| strategy.is_impatient);
+                if self.best.as_ref().is_none_or(|best| alarms.len() < best.effects.alarms.len()) {
+                    self.best = Some(attempt);
+                }
             }
-            Ok(()) => {}
             Err(reason) => {
-                let may_succeed =
-                    strategy.loops != Loops::Decided && (alarms.is_empty() || strategy.narrows || self.best.is_none());
-                let last_fuel =
-                    if strategy.loops == Loops::Enumerated { Prover::LAST_FUEL / 200 } else { Prover::LAST_FUEL };
-                if matches!(reason, GaveUp::OutOfFuel(_)) && may_succeed && fuel < last_fuel {
-                    self.queue.push_back((strategy, fuel * Prover::GROWTH_OF_FUEL));
+                if let GaveUp::OutOfFuel(_) = reason {
+                    self.refuel(strategy, fuel, !alarms.is_empty());
                 }
                 if strategy.loops == Loops::Widened || self.unfinished.is_none() {
                     self.unfinished = Some((reason, attempt));
                 }
             }
+        }
+    }
+
+    fn refuel(&mut self, strategy: Strategy, fuel: u64, has_alarms: bool) {
+        let more = fuel * Prover::GROWTH_OF_FUEL;
+        match strategy.loops {
+            Loops::Decided => {}
+            Loops::Enumerated if has_alarms || more > Prover::LAST_FUEL / 100 => {}
+            _ if more > Prover::LAST_FUEL => {}
+            _ if has_alarms && self.best.is_some() => {}
+            _ if has_alarms && strategy.is_impatient => {
+                self.queue.push_back((Strategy { is_impatient: false, ..strategy }, fuel))
+            }
+            // As long as it has no alarm, a stronger strategy would only be slower.
+            Loops::Widened if !has_alarms && more <= self.first_fuel * Prover::GROWTH_OF_FUEL => {
+                self.queue.insert(self.queue.len().min(1), (strategy, more))
+            }
+            _ => self.queue.push_back((strategy, more)),
         }
     }
 

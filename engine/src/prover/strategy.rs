@@ -18,6 +18,8 @@ pub struct Strategy {
     pub narrows: bool,
     /// Whether variables that are never read again still keep memory reachable, as they do in a real run.
     pub keeps_dead_variables: bool,
+    /// Whether it gives up soon after its first alarm.
+    pub is_impatient: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +59,7 @@ const SHAPES: Strategy = Strategy {
     unrolling: 24,
     narrows: false,
     keeps_dead_variables: false,
+    is_impatient: true,
 };
 
 const TAGS: Strategy = Strategy { name: "tags", precision: FINE, width: 32, unrolling: 128, ..SHAPES };
@@ -90,7 +93,7 @@ impl Strategy {
         Strategy {
             name: "order",
             numeric: NumericDomain::Octagons,
-            precision: Precision { order: true, named_blocks: true, ..LENGTHS.precision },
+            precision: Precision { order: true, lengths: false, named_blocks: true, ..LENGTHS.precision },
             ..LENGTHS
         },
         Strategy {

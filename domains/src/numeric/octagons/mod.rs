@@ -66,7 +66,7 @@ fn essential_rows(matrix: &Matrix, nodes: &[Node]) -> System {
 }
 
 impl Solver for Matrix {
-    const MAX_NODES: usize = 20;
+    const MAX_NODES: usize = 32;
     const MAX_INEQUALITIES: usize = 2 * Self::MAX_NODES * Self::MAX_NODES;
 
     fn approximate(mut system: System, state: &Octagons) -> System {

@@ -66,6 +66,8 @@ pub struct Log {
     pub counts: Counts,
     pub last_loop: Option<Position>,
     pub cause: Option<Cause>,
+    /// Whether a variable that pointed to memory was forgotten before the end of its scope.
+    pub has_forgotten_variable: bool,
     /// A call that may have changed memory in ways that are not known.
     pub havoc: Option<(Position, FunctionId)>,
 }
@@ -82,11 +84,18 @@ impl<S: Shape> Interpreter<'_, S> {
     /// More states than this at one line are of no use to a reader.
     const MOST_STATES_AT_LINE: usize = 24;
 
+    const WORK_AFTER_ALARM: u64 = 2_000;
+
     fn user_function(&self) -> Option<FunctionId> {
         (!self.survey.program.function(self.function).is_model).then_some(self.function)
     }
 
     pub(super) fn raise(&mut self, alarm: Alarm, detail: Option<&str>) {
+        if self.strategy.is_impatient {
+            // There will be no proof, so the other alarms are only worth a little more work.
+            let patience = if self.strategy.narrows { 4 } else { 2 };
+            self.fuel = self.fuel.min(patience * self.log.counts.work + Self::WORK_AFTER_ALARM);
+        }
         let (function, cause) = (self.user_function(), self.log.cause);
         let raised = || Raised { alarm, function, detail: detail.map(String::from), cause };
         self.effects.alarms.entry((alarm.kind, alarm.position)).or_insert_with(raised);

@@ -190,7 +190,7 @@ impl<S: Shape> Interpreter<'_, S> {
             .take(MOST_CONSTANTS)
             .chain(&[0])
             .flat_map(|&constant| [-1, 0, 1].map(|step| i128::from(constant) + step));
-        let limits = [31, 32, 63, 64].into_iter().flat_map(|bits| [-(1i128 << bits), (1 << bits) - 1]);
+        let limits = self.survey.limits.iter().copied();
         let mut thresholds: Vec<i128> = around.chain(limits).collect();
         thresholds.sort_unstable();
         thresholds.dedup();

@@ -197,6 +197,7 @@ impl<'a, S: Shape> Interpreter<'a, S> {
     fn forget_dead(&mut self, states: &mut States<S>, is_live: &dyn Fn(VarId) -> bool) {
         let function = self.survey.program.function(self.function);
         let keeps_named = self.strategy.keeps_dead_variables || (function.is_model && self.depth == 1);
+        let mut has_forgotten = false;
         self.step(Position::default(), |step| {
             for Memory(state) in states {
                 let is_dead = |&(root, value): &(Root, _)| match root {
@@ -207,9 +208,10 @@ impl<'a, S: Shape> Interpreter<'a, S> {
                     _ => None,
                 };
                 let dead: Vec<Root> = state.graph().roots().iter().filter_map(is_dead).collect();
-                state.forget_unneeded(&dead, step);
+                has_forgotten |= state.forget_unneeded(&dead, step);
             }
         });
+        self.log.has_forgotten_variable |= has_forgotten;
     }
 
     fn run_block(&mut self, block: BlockId, mut states: States<S>, flow: &mut Flow<S>) -> Run<()> {

@@ -5,8 +5,10 @@ mod order;
 
 use std::cell::OnceCell;
 
-use heapwise_domains::numeric::Node;
+use heapwise_domains::numeric::{Node, machine};
 use heapwise_domains::shape::Static;
+use heapwise_ir::CastOp;
+use heapwise_ir::Comparison::{Greater, GreaterOrEqual, Less, LessOrEqual};
 use heapwise_ir::{
     BasicBlock, BlockId, Command, Expr, Function, FunctionId, Liveness, Position, Program, VarId, sign_extend,
 };
@@ -20,6 +22,10 @@ pub struct Survey<'p> {
     bodies: Vec<OnceCell<Body>>,
     /// The numbers that the reachable code compares with, in ascending order.
     pub constants: Vec<i64>,
+    /// The least and greatest values of the types in which it compares.
+    pub limits: Vec<i128>,
+    /// Whether it does any arithmetic on pointers.
+    pub has_subscripts: bool,
 }
 
 pub struct Body {
@@ -57,8 +63,13 @@ impl<'p> Survey<'p> {
         let functions = calls.reachable().map(|id| program.function(id)).filter(|function| !function.is_model);
         let mut constants = compared_constants(functions.flat_map(|function| &function.blocks));
         constants.push(0);
+        let (mut limits, mut has_subscripts) = (vec![], false);
+        each_expr(calls.reachable().flat_map(|id| &program.function(id).blocks), |expr| {
+            limits.extend(limits_of(expr).into_iter().flatten());
+            has_subscripts |= matches!(expr, Expr::Offset { .. });
+        });
         let bodies = program.functions.iter().map(|_| OnceCell::new()).collect();
-        Survey { program, calls, bodies, constants: sorted(constants) }
+        Survey { program, calls, bodies, constants: sorted(constants), limits: sorted(limits), has_subscripts }
     }
 
     pub fn body(&self, id: FunctionId) -> &Body {
@@ -151,6 +162,23 @@ fn compared_constants<'p>(code: impl Iterator<Item = &'p BasicBlock>) -> Vec<i64
         }
     });
     constants
+}
+
+/// The range of the type in which an expression reads its operands, if the result depends on that.
+fn limits_of(expr: &Expr) -> [Option<i128>; 2] {
+    let (bits, signed) = match *expr {
+        Expr::Compare {
+            op: Less { signed } | LessOrEqual { signed } | Greater { signed } | GreaterOrEqual { signed },
+            bits,
+            ..
+        } => (bits, signed),
+        Expr::Cast { op: op @ (CastOp::SignExtend | CastOp::ZeroExtend), from: from @ 16.., .. } => {
+            (from, op == CastOp::SignExtend)
+        }
+        _ => return [None, None],
+    };
+    let range = machine::range(bits, signed);
+    [range.low, range.high]
 }
 
 fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {

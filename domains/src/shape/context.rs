@@ -16,6 +16,8 @@ pub struct Context {
     pub inline_arrays: std::rc::Rc<FxHashMap<(heapwise_ir::TypeId, i64), Option<i64>>>,
     /// The numbers that the program compares with, in ascending order.
     pub constants: Vec<i64>,
+    /// Those, and the ones that it stores.
+    pub tags: Vec<i64>,
     pub roles: Roles,
     pub precision: Precision,
     /// How much comparing and joining has been done, in units of about one transfer function.

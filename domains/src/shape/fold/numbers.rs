@@ -58,7 +58,7 @@ impl Folder<'_> {
         if !self.context.precision.tags {
             return 0;
         }
-        let is_tag = |constant: &i64| self.context.constants.binary_search(constant).is_ok();
+        let is_tag = |constant: &i64| self.context.tags.binary_search(constant).is_ok();
         let tag = |(offset, value): (i64, Value)| {
             Some((offset, i64::try_from(self.arithmetic.bounds(&value.linear()).as_point()?).ok().filter(is_tag)?))
         };

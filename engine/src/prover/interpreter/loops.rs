@@ -88,10 +88,10 @@ impl<S: Shape> Interpreter<'_, S> {
         for (block, states) in &mut exits {
             self.forget_dead_at(*block, states);
             let mut all = std::mem::take(states);
-            if is_widened {
+            // Folding would forget what the exit test has just found out, so only the cheapest strategy does it here.
+            if is_widened && self.context.precision.flag_values == 0 && all.len() > 1 {
                 self.spend(8 * all.len(), nest.position)?;
-                let merge = if self.context.precision.flag_values == 0 { Merge::Join } else { Merge::Never };
-                all = Disjunction::partition(Disjunction::fold(all, self.context), merge, self.context).into_states();
+                all = Disjunction::collapse(all, self.context).into_states();
             }
             *states = self.merge(all, &mut 0, nest.position)?;
         }

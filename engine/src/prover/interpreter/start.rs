@@ -21,6 +21,7 @@ pub fn context(survey: &Survey) -> Context {
         record_sizes: program.types.iter().map(size).collect(),
         inline_arrays: Rc::new(inline_arrays(program).collect()),
         constants: survey.constants.clone(),
+        tags: survey.tags(),
         ..Context::default()
     };
     let read_only = globals(program).filter(|(id, global)| global.read_only && survey.is_named(*id));

@@ -72,6 +72,17 @@ impl<'p> Survey<'p> {
         Survey { program, calls, bodies, constants: sorted(constants), limits: sorted(limits), has_subscripts }
     }
 
+    /// The numbers that the reachable code compares with or stores, in ascending order.
+    pub fn tags(&self) -> Vec<i64> {
+        let statements =
+            self.reachable().flat_map(|id| &self.program.function(id).blocks).flat_map(|block| &block.statements);
+        let stored = statements.filter_map(|statement| match statement.command {
+            Command::Store { value: Expr::Const { value, scalar }, .. } => Some(sign_extend(value, scalar.bits.max(2))),
+            _ => None,
+        });
+        sorted(stored.chain(self.constants.iter().copied()).collect())
+    }
+
     pub fn body(&self, id: FunctionId) -> &Body {
         self.bodies[id.index()].get_or_init(|| self.survey_body(self.program.function(id)))
     }

@@ -54,7 +54,7 @@ pub(crate) struct Search<'p> {
     unfinished: Vec<Rc<Script>>,
     /// The steps that every run takes before its first choice, as far as is known.
     warm_up: u64,
-    /// No run is longer than the round that it is part of.
+    /// Grows with the fuel, so that one run cannot overdraw it by much.
     longest_run: u64,
     runs: u64,
     granted: u64,
@@ -93,7 +93,7 @@ impl<'p> Search<'p> {
     pub fn run(&mut self, fuel: u64, alarms: &[(Kind, Position)]) {
         self.steering.aim(&self.image, alarms);
         self.granted = self.granted.saturating_add(fuel);
-        self.longest_run = fuel.max(SHORT_RUN);
+        self.longest_run = fuel.max(self.granted / 2).max(SHORT_RUN);
         while self.spent < self.granted && !self.is_exhausted && !self.options.budget.is_spent() {
             let (strategy, before) = (self.next_strategy(), self.spent);
             match strategy {

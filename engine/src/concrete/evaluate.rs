@@ -18,7 +18,7 @@ impl<'p> Machine<'p, '_> {
             Expr::Const { value, .. } => Ok(Value::of(*value)),
             Expr::Var(id, scalar) => {
                 let index = self.frame.first_variable + id.index();
-                if self.variables[index].marks.any(Marks::BLANK) {
+                if self.variables[index].is_blank() {
                     self.variables[index] = self.choose(Source::Uninitialised, *scalar);
                 }
                 Ok(self.variables[index])

@@ -84,6 +84,11 @@ impl Value {
         self.marks.any(Marks::BLANK | Marks::UNINITIALISED)
     }
 
+    /// Whether any of its bytes was neither written nor read, so that `number` has not been chosen.
+    pub fn is_blank(self) -> bool {
+        self.marks.any(Marks::BLANK)
+    }
+
     /// Whether the interpreter did not compute it, so that `number` means nothing.
     pub fn is_unknown(self) -> bool {
         self.marks.any(Marks::UNKNOWN)

@@ -16,7 +16,7 @@ const LAST_FUEL: u64 = 40_000_000;
 /// does not depend on the machine.
 const STEPS_PER_WORK: u64 = 8;
 /// How many attempts at a proof go on once a fault is known, to find out what else may fail.
-const ATTEMPTS_AFTER_FAULT: usize = 3;
+const ATTEMPTS_AFTER_FAULT: usize = 2;
 
 /// A program with its library models in place. Entries can be analysed from several threads at once.
 pub struct Analysis {
@@ -99,6 +99,7 @@ impl<'a> Contest<'a> {
             if search.has_findings() {
                 let faults = search.findings();
                 attempts_after_fault += 1;
+                self.prover.lose_interest();
                 if attempts_after_fault > ATTEMPTS_AFTER_FAULT || open_alarms(&self.prover, &faults, entry).is_empty() {
                     return;
                 }
@@ -112,8 +113,16 @@ impl<'a> Contest<'a> {
     fn search_for(&mut self, fuel: u64, program: &'a Program, start: FunctionId, options: &Options) -> &Search<'a> {
         let began = Instant::now();
         let search = self.search.get_or_insert_with(|| Search::new(program, start, options));
-        search.run(fuel, &self.prover.alarms());
-        self.searched += fuel;
+        let (alarms, goal) = (self.prover.alarms(), self.searched + fuel);
+        while self.searched < goal && !search.is_exhausted() && !options.budget.is_spent() {
+            // Once a fault is known, one more round is enough to look for others.
+            let is_last = search.has_findings();
+            search.run(FIRST_FUEL, &alarms);
+            self.searched += FIRST_FUEL;
+            if is_last {
+                break;
+            }
+        }
         let (runs, steps) = search.effort();
         let counts = vec![("runs".into(), runs), ("steps".into(), steps)];
         self.phase = Phase { name: "search".into(), time: self.phase.time + began.elapsed(), counts };

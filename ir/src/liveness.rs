@@ -79,7 +79,7 @@ impl Liveness {
     }
 
     /// Right for the tracked variables only. The others cost nothing, however long they live.
-    pub(crate) fn of_some(function: &Function, is_tracked: impl Fn(VarId) -> bool) -> Liveness {
+    pub fn of_some(function: &Function, is_tracked: impl Fn(VarId) -> bool) -> Liveness {
         let mut blocks: Vec<BlockLiveness> = function
             .blocks
             .iter()

@@ -82,6 +82,11 @@ impl Graph {
         }
     }
 
+    /// Removes some roots and returns them.
+    pub fn take_roots(&mut self, is_taken: impl Fn(Root) -> bool) -> Vec<(Root, Value)> {
+        self.roots.extract_if(.., |(root, _)| is_taken(*root)).collect()
+    }
+
     pub fn blocks(&self) -> impl Iterator<Item = (Node, &Block)> {
         self.blocks.iter().map(|(node, block)| (*node, &**block))
     }
@@ -177,6 +182,10 @@ impl Graph {
         self.roots.len()
             + self.blocks().map(|(_, block)| 1 + block.cells.len()).sum::<usize>()
             + 4 * self.summaries.len()
+    }
+
+    pub fn is_heavier_than(&self, weight: usize) -> bool {
+        self.roots.len() + self.blocks.len() > weight || self.weight() > weight
     }
 
     /// How many live blocks and summaries there are.

@@ -96,3 +96,11 @@ pub fn of_giving_up(reason: GaveUp, is_out_of_time: bool, entry: &str) -> Findin
     };
     Finding { help: vec![help.into()], ..finding(Kind::BudgetExhausted, position, entry, message.into()) }
 }
+
+pub fn of_stopping_at_fault(entry: &heapwise_ir::Function) -> Finding {
+    let message = "the analysis stopped after the first faults, so there may be others".into();
+    Finding {
+        help: vec!["mend the faults and check again".into()],
+        ..finding(Kind::BudgetExhausted, entry.position, &entry.name, message)
+    }
+}

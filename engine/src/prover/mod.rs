@@ -26,6 +26,7 @@ pub struct Prover<'a> {
     options: &'a Options,
     context: Context,
     has_roles: bool,
+    knows_fault: bool,
     first_fuel: u64,
     /// What is still to be tried, each with its fuel. One that runs out goes to the back with more.
     queue: VecDeque<(Strategy, u64)>,
@@ -72,6 +73,7 @@ impl<'a> Prover<'a> {
             options,
             context,
             has_roles: false,
+            knows_fault: false,
             first_fuel,
             queue,
             best: None,
@@ -86,6 +88,15 @@ impl<'a> Prover<'a> {
 
     pub fn is_exhausted(&self) -> bool {
         self.queue.is_empty()
+    }
+
+    /// Keeps only cheap attempts, since a fault is known. They can still tell what else may fail.
+    pub fn lose_interest(&mut self) {
+        self.knows_fault = true;
+        self.queue.retain(|(strategy, _)| strategy.loops == Loops::Widened);
+        for (strategy, fuel) in &mut self.queue {
+            (strategy.is_impatient, *fuel) = (false, self.first_fuel - Prover::FIRST_FUEL * 7 / 8);
+        }
     }
 
     /// Makes the next attempt, and returns the work that it took.
@@ -128,7 +139,7 @@ impl<'a> Prover<'a> {
         match result {
             Ok(()) => {
                 // Only a first fixpoint is worth waiting for when it has alarms.
-                self.queue.retain(|(strategy, _)| strategy.is_impatient);
+                self.queue.retain(|(strategy, _)| strategy.is_impatient || self.knows_fault);
                 if self.best.as_ref().is_none_or(|best| alarms.len() < best.effects.alarms.len()) {
                     self.best = Some(attempt);
                 }
@@ -179,7 +190,10 @@ impl<'a> Prover<'a> {
         findings.sort_by_key(|finding| (finding.position, finding.kind));
         if self.best.is_none() {
             let reason = self.unfinished.as_ref().map_or(GaveUp::OutOfFuel(entry.position), |(reason, _)| *reason);
-            findings.push(findings::of_giving_up(reason, self.options.budget.is_spent(), &entry.name));
+            findings.push(match self.knows_fault {
+                true => findings::of_stopping_at_fault(entry),
+                false => findings::of_giving_up(reason, self.options.budget.is_spent(), &entry.name),
+            });
         }
         findings
     }

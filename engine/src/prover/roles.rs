@@ -20,7 +20,7 @@ pub fn infer(survey: &Survey, start: FunctionId, options: &Options, context: &Co
     }
     let options = Options { detail: Detail::None, ..options.clone() };
     let (mut snapshots, mut work) = (vec![], 0);
-    for seed in 0..WALKS {
+    for seed in 0..if has_several_pointers(program) { WALKS } else { 0 } {
         let interpreter = Interpreter::<Exact>::new(survey, &options, Strategy::STRAIGHT, context, FUEL_OF_WALK);
         let (found, spent) = interpreter.snapshots(start, Walk::new(seed));
         snapshots.extend(found);
@@ -28,6 +28,17 @@ pub fn infer(survey: &Survey, start: FunctionId, options: &Options, context: &Co
     }
     roles.learn(&snapshots, &|layout, offset| sounds_backward(program, layout, offset));
     (roles, work)
+}
+
+/// With one pointer in each record, there is nothing to choose. Optimised code uses records without naming them.
+fn has_several_pointers(program: &Program) -> bool {
+    let may_be_pointer = |ty: TypeId| !matches!(program.types[ty.index()], Type::Int { .. } | Type::Float { .. });
+    let has_several = |ty: &Type| match ty {
+        Type::Record(record) => record.fields.iter().filter(|field| may_be_pointer(field.ty)).count() > 1,
+        Type::Array { element, .. } => may_be_pointer(*element),
+        _ => false,
+    };
+    program.types.iter().any(has_several) || program.functions.iter().any(|function| function.is_optimised)
 }
 
 /// What the pointer fields of a record point to.

@@ -24,7 +24,7 @@ pub struct Strategy {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Loops {
-    /// On exact graphs, giving up at the first loop that the state does not decide.
+    /// On exact graphs, giving up at the first loop that the state does not decide, or when states abound.
     Decided,
     /// On exact graphs and without joins, which ends only if the program has finitely many states.
     Enumerated,
@@ -74,7 +74,7 @@ const LENGTHS: Strategy = Strategy {
 };
 
 impl Strategy {
-    pub const STRAIGHT: Strategy = Strategy { name: "straight", loops: Loops::Decided, width: 16, ..TAGS };
+    pub const STRAIGHT: Strategy = Strategy { name: "straight", loops: Loops::Decided, width: 8, ..TAGS };
 
     pub const ALL: [Strategy; 11] = [
         Strategy::STRAIGHT,

@@ -11,7 +11,7 @@ use heapwise_ir::{BlockId, Expr, FunctionId, Position, Scalar, VarId};
 use heapwise_outcome::Kind;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::loops::Exits;
+use super::regions::Exits;
 use super::{Effects, GaveUp, Interpreter, Run, States};
 use crate::Detail;
 use crate::prover::strategy::Loops;
@@ -36,6 +36,13 @@ pub(super) struct Solution<S> {
     entry: States<S>,
     pub exits: Exits<S>,
     pub effects: Effects,
+}
+
+impl<S> Solution<S> {
+    /// One that is not to be reused.
+    pub fn once(exits: Exits<S>, effects: Effects) -> Self {
+        Solution { entry: vec![], exits, effects }
+    }
 }
 
 pub(super) struct Memo<S> {
@@ -96,8 +103,10 @@ impl<S: Shape> Interpreter<'_, S> {
             let states = Memory::each(states, |state, out| out.extend(state.unfold(0, step.context)));
             Memory::eval_all(states, call.arguments, step)
         });
-        let live = self.survey.body(self.function).liveness.live_after(call.place.0, call.place.1);
-        self.forget_dead(&mut states, &|variable| live.contains(variable) && !call.results.contains(&variable));
+        let lifetimes = &self.survey.body(self.function).lifetimes;
+        self.forget_dead(&mut states, &|variable| {
+            lifetimes.is_live_after(call.place, variable) && !call.results.contains(&variable)
+        });
         let mut returned = vec![];
         for Memory(state) in states {
             let target = state.operand(call.arguments.len());
@@ -146,7 +155,7 @@ impl<S: Shape> Interpreter<'_, S> {
         let solution = match self.is_solving(callee) {
             true => {
                 let (exits, effects) = self.apart(|this| solve(this, vec![Memory(local)]))?;
-                Rc::new(Solution { entry: vec![], exits, effects })
+                Rc::new(Solution::once(exits, effects))
             }
             false => self.remembered(Code::Function(callee), vec![Memory(local)], solve)?,
         };
@@ -243,11 +252,7 @@ impl<S: Shape> Interpreter<'_, S> {
     pub(super) fn leave(&mut self, states: States<S>, values: &[Expr], position: Position) -> States<S> {
         self.step(position, |step| {
             Memory::each(Memory::eval_all(states, values, step), |mut state, out| {
-                let variables =
-                    state.graph().roots().iter().map(|root| root.0).filter(|root| matches!(root, Root::Variable(_)));
-                for root in variables.collect::<Vec<_>>() {
-                    state.graph_mut().set_root(root, None);
-                }
+                state.graph_mut().take_roots(|root| matches!(root, Root::Variable(_)));
                 for (index, value) in (0..).zip(state.pop_all(values.len())) {
                     state.graph_mut().set_root(Root::Result(index), Some(value));
                 }

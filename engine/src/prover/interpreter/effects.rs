@@ -64,6 +64,8 @@ pub struct Log {
     pub assumptions: IndexSet<String>,
     pub states: BTreeMap<Point, Vec<Combined<Inductive, AnyNumeric>>>,
     pub counts: Counts,
+    /// How often the end of the program was reached.
+    pub stops: u64,
     pub last_loop: Option<Position>,
     pub cause: Option<Cause>,
     /// Whether a variable that pointed to memory was forgotten before the end of its scope.

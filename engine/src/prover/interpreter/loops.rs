@@ -1,20 +1,14 @@
 //! Loops: unrolled while the states decide them, then solved by widening, on the part of memory that they can reach.
 
-use heapwise_domains::combined::{Frame, Reach};
 use heapwise_domains::disjunctive::{Disjunction, Merge};
-use heapwise_domains::memory::Memory;
-use heapwise_domains::numeric::AnyNumeric;
-use heapwise_domains::shape::{Root, Shape};
-use heapwise_ir::BlockId;
+use heapwise_domains::shape::Shape;
 
 use super::calls::Code;
+use super::regions::Exits;
 use super::{Cause, Flow, GaveUp, Interpreter, Point, Run, States};
 use crate::Detail;
 use crate::prover::strategy::Loops;
 use crate::prover::survey::Loop;
-
-/// The states that leave a loop, for each block that they go to.
-pub(super) type Exits<S> = Vec<(BlockId, States<S>)>;
 
 impl<S: Shape> Interpreter<'_, S> {
     /// A loop whose states have more blocks and summaries than this, beyond those it started with, does not fold.
@@ -31,36 +25,9 @@ impl<S: Shape> Interpreter<'_, S> {
             self.solve(nest, entry, inner)?.into_iter().for_each(|(block, states)| flow.send(block, states));
             return Ok(());
         }
-        for (frame, entry) in self.group_by_frame(nest, entry) {
-            self.frames.push(frame);
-            let solution = self.remembered(Code::Loop(self.function, index), entry, |this, entry| {
-                this.solve(nest, entry, Flow::new())
-            })?;
-            let Some(frame) = self.frames.pop() else { continue };
-            self.include(&solution.effects, &frame, nest.position);
-            let mut frames = std::iter::repeat_n(frame, solution.exits.iter().map(|(_, states)| states.len()).sum());
-            for (block, states) in &solution.exits {
-                let whole = states.iter().zip(frames.by_ref()).filter_map(|(state, frame)| frame.merge(&state.0));
-                flow.send(*block, whole.map(Memory).collect());
-            }
-        }
-        Ok(())
-    }
-
-    /// Cuts each state down to what the loop can reach. States that leave the same behind are solved together.
-    fn group_by_frame(&mut self, nest: &Loop, entry: States<S>) -> Vec<(Frame<S, AnyNumeric>, States<S>)> {
-        let mut groups: Vec<(Frame<S, AnyNumeric>, States<S>)> = vec![];
-        for Memory(mut state) in entry {
-            let roots = nest.variables.iter().map(|&variable| Root::Variable(variable));
-            let roots = roots.filter_map(|root| Some((root, state.graph_mut().set_root(root, None)?))).collect();
-            let reach = Reach { roots, globals: &nest.globals, follows_back_pointers: true, pinned: None };
-            let (frame, local) = state.split(reach, self.context);
-            match groups.iter_mut().find(|(other, _)| other.is_same(&frame)) {
-                Some((_, states)) => states.push(Memory(local)),
-                None => groups.push((frame, vec![Memory(local)])),
-            }
-        }
-        groups
+        self.run_in_frames(&nest.footprint, nest.position, entry, flow, |this, entry| {
+            this.remembered(Code::Loop(this.function, index), entry, |this, entry| this.solve(nest, entry, Flow::new()))
+        })
     }
 
     /// One iteration from some states at the head. Returns those that come back to it.

@@ -5,6 +5,7 @@ mod effects;
 mod external;
 mod loops;
 mod recursion;
+mod regions;
 mod start;
 mod walk;
 
@@ -132,6 +133,9 @@ impl<'a, S: Shape> Interpreter<'a, S> {
         let caller = (std::mem::replace(&mut self.function, function), std::mem::take(&mut self.frames));
         self.depth += 1;
         self.log.counts.bodies += 1;
+        if self.survey.program.function(function).is_optimised {
+            self.log.assume("the optimiser has removed no fault: what is proved is the optimised code");
+        }
         let mut flow = Flow::new();
         flow.send(BlockId(0), vec![entry]);
         match self.walk {
@@ -147,9 +151,13 @@ impl<'a, S: Shape> Interpreter<'a, S> {
 
     fn run_elements(&mut self, elements: &[Element], flow: &mut Flow<S>) -> Run<()> {
         let (function, body) = (self.survey.program.function(self.function), self.survey.body(self.function));
-        for element in elements {
+        let mut rest = elements;
+        while !rest.is_empty() && !flow.waiting.is_empty() {
+            let stretch = self.run_stretch(rest, elements.len(), flow)?;
+            let element = &rest[0];
+            rest = &rest[stretch.max(1)..];
             match *element {
-                _ if flow.waiting.is_empty() => break,
+                _ if stretch > 0 => {}
                 Element::Loop(index) => self.run_loop(index, flow)?,
                 Element::Block(block) => {
                     let mut states = flow.take(block);
@@ -171,26 +179,30 @@ impl<'a, S: Shape> Interpreter<'a, S> {
         }
         let (is_enumerating, tolerated) =
             (self.strategy.loops == Loops::Enumerated, self.strategy.width.max(2 * *merged));
-        if states.len() > tolerated || is_enumerating || *merged == 0 {
+        let is_crowded = states.len() > tolerated;
+        if is_crowded || is_enumerating || *merged == 0 {
             self.spend(2 * states.len(), position)?;
             states.iter_mut().for_each(|state| state.0.remove_dead_nodes());
-            let merge = if is_enumerating || states.len() <= tolerated { Merge::Never } else { Merge::Join };
+            let merge = if is_crowded && !is_enumerating { Merge::Join } else { Merge::Never };
             states = Disjunction::partition(states, merge, self.context).into_states();
         }
         if states.len() > 2 * tolerated && self.strategy.loops == Loops::Widened {
             self.spend(8 * states.len(), position)?;
             states = Disjunction::collapse(states, self.context).into_states();
         }
-        if states.len() > tolerated / 2 {
-            *merged = states.len().max(*merged);
+        if states.len() > tolerated && self.strategy.loops == Loops::Decided {
+            return Err(GaveUp::Unsuited(position));
+        }
+        if is_crowded && !is_enumerating {
+            *merged = states.len();
         }
         self.log.counts.most_states = self.log.counts.most_states.max(states.len() as u64);
         Ok(states)
     }
 
     fn forget_dead_at(&mut self, block: BlockId, states: &mut States<S>) {
-        let live = self.survey.body(self.function).liveness.live_in(block);
-        self.forget_dead(states, &|variable| live.contains(variable));
+        let lifetimes = &self.survey.body(self.function).lifetimes;
+        self.forget_dead(states, &|variable| lifetimes.is_live_in(block, variable));
     }
 
     /// Dead variables stand in the way of folding and of joining.
@@ -285,6 +297,7 @@ impl<'a, S: Shape> Interpreter<'a, S> {
             }
             _ => {}
         }
+        self.log.stops += 1;
         if property == Property::ValidMemcleanup {
             self.effects.stop = Some(position);
             if states.iter().any(|state| state.0.graph().has_heap()) {

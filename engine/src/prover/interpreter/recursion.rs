@@ -51,6 +51,7 @@ impl<S: Shape> Interpreter<'_, S> {
         }
         self.log.cause = Some(Cause::Recursion(position));
         self.recursions.solving.extend(recursion);
+        let stops = self.log.stops;
         let is_member =
             |other: FunctionId| other == function || (recursion.is_some() && self.survey.recursion(other) == recursion);
         let results = loop {
@@ -72,6 +73,10 @@ impl<S: Shape> Interpreter<'_, S> {
             self.effects.stop = self.effects.stop.or(table.effects.stop);
         }
         if recursion.is_some() {
+            self.log.assume("recursion does not exhaust the stack");
+            if results.is_empty() && self.log.stops == stops && self.effects.alarms.is_empty() {
+                self.unsupported("a recursion that never returns, and so exhausts the stack", position);
+            }
             // The next call starts afresh, so that it does not inherit entries that are too general for it.
             self.recursions.solving.pop();
             self.recursions.tables.retain(|other, _| !is_member(*other));

@@ -1,6 +1,7 @@
 //! What can be read off the program text: loops, live variables, the call graph, the constants.
 
 mod calls;
+mod lifetimes;
 mod order;
 
 use std::cell::OnceCell;
@@ -9,11 +10,10 @@ use heapwise_domains::numeric::{Node, machine};
 use heapwise_domains::shape::Static;
 use heapwise_ir::CastOp;
 use heapwise_ir::Comparison::{Greater, GreaterOrEqual, Less, LessOrEqual};
-use heapwise_ir::{
-    BasicBlock, BlockId, Command, Expr, Function, FunctionId, Liveness, Position, Program, VarId, sign_extend,
-};
+use heapwise_ir::{BasicBlock, BlockId, Command, Expr, Function, FunctionId, Position, Program, VarId, sign_extend};
 
 use self::calls::CallGraph;
+use self::lifetimes::Lifetimes;
 pub use self::order::Element;
 
 pub struct Survey<'p> {
@@ -31,7 +31,7 @@ pub struct Survey<'p> {
 pub struct Body {
     pub elements: Vec<Element>,
     pub loops: Vec<Loop>,
-    pub liveness: Liveness,
+    pub lifetimes: Lifetimes,
     /// For each block, whether several jumps lead to it.
     pub is_merge: Vec<bool>,
     /// For each block, the innermost loop that holds it.
@@ -43,12 +43,32 @@ pub struct Loop {
     pub position: Position,
     pub body: Vec<Element>,
     blocks: Vec<BlockId>,
-    /// The variables that it reads or writes, in ascending order.
+    pub footprint: Footprint,
+    /// The numbers that it compares with.
+    pub constants: Vec<i64>,
+}
+
+/// What some code uses, in ascending order.
+pub struct Footprint {
     pub variables: Vec<VarId>,
     /// The globals that it, or anything it calls, names.
     pub globals: Vec<Node>,
-    /// The numbers that it compares with.
-    pub constants: Vec<i64>,
+}
+
+impl Body {
+    pub fn first_block(&self, element: &Element) -> BlockId {
+        match *element {
+            Element::Block(block) => block,
+            Element::Loop(index) => self.loops[index].head,
+        }
+    }
+
+    pub fn blocks_of<'a>(&'a self, element: &'a Element) -> &'a [BlockId] {
+        match element {
+            Element::Block(block) => std::slice::from_ref(block),
+            Element::Loop(index) => &self.loops[*index].blocks,
+        }
+    }
 }
 
 impl Loop {
@@ -111,27 +131,38 @@ impl<'p> Survey<'p> {
         calls::exported(self.program).map(|global| Static::Global(global).node())
     }
 
+    pub fn footprint<'a>(&self, function: &Function, blocks: impl Iterator<Item = &'a BlockId> + Clone) -> Footprint {
+        let code = blocks.map(|block| &function.blocks[block.index()]);
+        let mut variables: Vec<VarId> =
+            code.clone().flat_map(|block| &block.statements).flat_map(|s| s.command.targets()).copied().collect();
+        each_expr(code.clone(), |expr| {
+            variables.extend(if let Expr::Var(variable, _) = expr { Some(*variable) } else { None })
+        });
+        Footprint { variables: sorted(variables), globals: self.calls.globals_of_code(self.program, code) }
+    }
+
     fn survey_body(&self, function: &Function) -> Body {
         let (elements, nests) = order::weak_topological_order(function);
         let mut innermost = vec![None; function.blocks.len()];
         for (index, nest) in nests.iter().enumerate().rev() {
             nest.blocks.iter().for_each(|block| innermost[block.index()] = Some(index));
         }
+        let mut ranks = vec![0; function.blocks.len()];
+        for (element, rank) in elements.iter().zip(0..) {
+            match *element {
+                Element::Block(block) => ranks[block.index()] = rank,
+                Element::Loop(index) => nests[index].blocks.iter().for_each(|block| ranks[block.index()] = rank),
+            }
+        }
         let survey_loop = |order::Nest { head, body, blocks }| {
             let code = || blocks.iter().map(|block: &BlockId| &function.blocks[block.index()]);
-            let mut variables: Vec<VarId> =
-                code().flat_map(|block| &block.statements).flat_map(|s| s.command.targets()).copied().collect();
-            each_expr(code(), |expr| {
-                variables.extend(if let Expr::Var(variable, _) = expr { Some(*variable) } else { None })
-            });
             let first = &function.blocks[head.index()];
             let positions =
                 [first.position].into_iter().chain(first.statements.iter().map(|statement| statement.position));
             Loop {
                 head,
                 position: positions.filter(|position| position.is_known()).min().unwrap_or(function.position),
-                variables: sorted(variables),
-                globals: self.calls.globals_of_code(self.program, code()),
+                footprint: self.footprint(function, blocks.iter()),
                 constants: sorted(compared_constants(code())),
                 body,
                 blocks,
@@ -140,7 +171,7 @@ impl<'p> Survey<'p> {
         Body {
             elements,
             loops: nests.into_iter().map(survey_loop).collect(),
-            liveness: Liveness::of(function),
+            lifetimes: Lifetimes::new(function, ranks),
             is_merge: function.predecessors().iter().map(|predecessors| predecessors.len() > 1).collect(),
             innermost,
         }

@@ -50,10 +50,11 @@ pub fn find(name: &str) -> Option<Standard> {
 ///
 /// Scrambling alone would do for proofs. The other case adds inputs that are known exactly, and so can confirm a fault.
 pub fn receive(body: &mut Body, destination: &Value, length: &Value, what: &str) {
-    let character = body.choice(BYTE, format!("the code of the character that fills {what}"));
+    // Small choices, which the search tries first, give digits. No choice gives a separator or a terminator.
+    let offset = body.choice(BYTE, format!("the character that fills {what}, counting from `0`"));
     body.either(
-        character.within(b'!', b'~'),
-        |body| body.fill(destination, &character, length),
+        offset.at_most(i64::from(b'~' - b'0')),
+        |body| body.fill(destination, offset.plus(i64::from(b'0')), length),
         |body| body.scramble(destination, length),
     );
 }

@@ -14,6 +14,12 @@ static const unsigned long long expected[] = {
 };
 static size_t observations;
 #define observe(value) assert((unsigned long long)(value) == expected[observations++])
+
+// Only the interpreter is under test. The prover does not compute floats, so this ends its costly attempts early.
+__attribute__((constructor)) static void discourage_prover(void) {
+    static volatile double half = 0.5;
+    assert(half + half == 1.0);
+}
 #else
 #define observe(value) printf("%lluULL,\n", (unsigned long long)(value))
 #endif

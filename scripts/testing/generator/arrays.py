@@ -44,6 +44,37 @@ $table[i] = n;
     return Structure({"table": "$T **"}, [growth], [walk], [disposal + "\nfree($table);"], ["next"], set_up)
 
 
+def slots(random: Random) -> Structure:
+    """An array of any length, set up to a cursor, that holds numbers, owned nodes or list heads."""
+    free_list = "while ($items[i]) {\n$T *p = $items[i];\n$items[i] = p->next;\n$drop(p);\n}"
+    element, first, visit, release = random.choice(
+        [
+            ("int", "maybe() ? 1 : 7", "assert($items[i] > 0);", ""),
+            (
+                "$T *",
+                "$make($value)",
+                "if ($items[i]) {\n$use($items[i]);\n}",
+                "if ($items[i]) {\n$drop($items[i]);\n}",
+            ),
+            ("$T *", "0", "for ($T *p = $items[i]; p; p = p->next) {\n$use(p);\n}", free_list),
+        ]
+    )
+    set_up = f"$length = (unsigned)any_int() % 50 + 1;\n$items = malloc($length * sizeof({element}));"
+    growth = f"if ($items && $used < $length) {{\n$items[$used] = {first};\n$used++;\n}}"
+    any_slot = "int i = any_int() % 8;\nif (i >= 0 && i < $used) {\n"
+    operations = [
+        f"for (int i = 0; i < $used; i++) {{\n{visit}\n}}",
+        f"{any_slot}{visit}\n}}",
+        f"if ($used > 0) {{\n$used--;\nint i = $used;\n{release}\n}}",
+    ]
+    if release == free_list:
+        growth += f"\n{any_slot}$T *n = $make($value);\nif (n) {{\nn->next = $items[i];\n$items[i] = n;\n}}\n}}"
+    loop = random.choice(["for (int i = 0; i < $used; i++)", "for (int i = $used - 1; i >= 0; i--)"])
+    disposal = f"{loop} {{\n{release}\n}}\nfree($items);"
+    variables = {"items": f"{element} *", "length": "int", "used": "int"}
+    return Structure(variables, [growth], operations, [disposal], [] if element == "int" else ["next"], set_up)
+
+
 INTEGERS = {
     "signed char": (-(2**7), 2**7 - 1),
     "unsigned char": (0, 2**8 - 1),

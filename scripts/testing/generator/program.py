@@ -14,7 +14,7 @@ from .structure import Structure
 STRUCTURES = [
     *[lists.singly_linked] * 4,
     lists.queue,
-    *[lists.doubly_linked, lists.ring, trees.tree, arrays.wrapping_counter] * 2,
+    *[lists.doubly_linked, lists.ring, trees.tree, arrays.slots, arrays.wrapping_counter] * 2,
     arrays.vector,
     arrays.buckets,
 ]

@@ -11,6 +11,8 @@ HERE = Path(__file__).resolve().parent
 INPUTS = HERE / "inputs.c"
 COMPILER = os.environ.get("CC", "cc")
 FLAGS = ["-O0", "-w", "-fwrapv", "-fsanitize=address", "-ftrivial-auto-var-init=pattern"]
+# An index far outside an array can land beyond AddressSanitizer's red zone.
+FLAGS += ["-fsanitize=bounds", "-fsanitize-undefined-trap-on-error"]
 WRAPPED = ["main", "abort", "malloc", "calloc", "realloc", "free"]
 SANITIZERS = {
     "ASAN_OPTIONS": "symbolize=0:allocator_may_return_null=1:detect_stack_use_after_return=1:hard_rss_limit_mb=2000",

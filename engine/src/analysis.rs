@@ -5,6 +5,7 @@ use std::time::Instant;
 use heapwise_ir::{FunctionId, Program};
 use heapwise_outcome::{Finding, Kind, Outcome, Phase, Statistics, Verdict};
 
+use crate::membership::{self, Audit, Proofs, Violation};
 use crate::prover::Prover;
 use crate::search::Search;
 use crate::{Options, models};
@@ -69,6 +70,19 @@ impl Analysis {
             definitions,
             statistics: Statistics { phases },
         }
+    }
+
+    /// Tests Heapwise itself: proves the entry again, and holds the proofs to concrete runs. `outcome` is that of `check`.
+    pub fn audit(
+        &self,
+        entry: FunctionId,
+        options: &Options,
+        outcome: &Outcome,
+        proofs: Proofs,
+    ) -> Result<Audit, Violation> {
+        let mut program = self.program.clone();
+        let start = models::start(&mut program, entry);
+        membership::audit(&program, start, options, outcome, proofs)
     }
 }
 

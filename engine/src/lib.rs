@@ -3,8 +3,8 @@
 //! This crate knows nothing of LLVM and does no I/O.
 
 mod analysis;
-#[allow(dead_code, unused_imports)]
 mod concrete;
+mod membership;
 pub mod models;
 mod naming;
 mod options;
@@ -12,4 +12,5 @@ mod prover;
 mod search;
 
 pub use analysis::Analysis;
+pub use membership::{Audit, Proofs, Violation};
 pub use options::{Budget, Detail, NumericDomain, Options, Property};

@@ -2,6 +2,7 @@
 //!
 //! The binary and the pass plugin differ only in where the program comes from. This crate knows nothing of LLVM.
 
+mod audit;
 mod entries;
 mod output;
 mod property;

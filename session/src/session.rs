@@ -10,6 +10,7 @@ use heapwise_engine::{Analysis, Budget, Detail, Options};
 use heapwise_ir::{FunctionId, Program};
 use heapwise_report::{Baseline, ReportOptions};
 
+use crate::audit::Auditor;
 use crate::output::{self, Output, OutputKind};
 use crate::results::Part;
 use crate::schedule::{Entry, Job, Schedule};
@@ -131,8 +132,10 @@ impl Session {
 
         let settings = &self.settings.analysis;
         let width = if entries.len() > 1 { settings.job_count() } else { 1 };
-        let jobs = entries.iter().map(|&(target, entry)| self.job(analyses[target].clone(), entry)).collect();
+        let auditor = Auditor::new(settings.check_invariants);
+        let jobs = entries.iter().map(|&(target, entry)| self.job(analyses[target].clone(), entry, &auditor)).collect();
         let outcomes = Schedule { watch: &self.watch, width, entry_timeout: settings.entry_timeout }.run(jobs)?;
+        auditor.finish()?;
 
         let mut parts: Vec<_> = analyses.into_iter().map(|analysis| Part { analysis, outcomes: vec![] }).collect();
         for ((target, _), mut outcome) in entries.into_iter().zip(outcomes) {
@@ -143,13 +146,13 @@ impl Session {
         Ok(self.results(parts))
     }
 
-    fn job(&self, analysis: Arc<Analysis>, id: FunctionId) -> Job {
+    fn job(&self, analysis: Arc<Analysis>, id: FunctionId, auditor: &Auditor) -> Job {
         let function = analysis.program().function(id);
         let entry = Entry { name: function.name.clone(), position: function.position };
-        let mut options = self.options.clone();
+        let (mut options, auditor) = (self.options.clone(), auditor.clone());
         let work = move |budget: Budget| {
             options.budget = budget;
-            analysis.check(id, &options)
+            auditor.check(&analysis, id, &options)
         };
         Job { entry, work: Box::new(work) }
     }

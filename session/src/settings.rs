@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use clap::{Args, Command, FromArgMatches, ValueEnum};
-use heapwise_engine::NumericDomain;
+use heapwise_engine::{NumericDomain, Proofs};
 
 #[derive(Args, Clone, Debug, Default)]
 pub struct Settings {
@@ -58,6 +58,10 @@ pub struct AnalysisSettings {
     /// Treat this function like free, with the pointer in argument N; may be repeated
     #[arg(long, value_name = "FUNCTION[:N]")]
     pub deallocator: Vec<String>,
+    /// Test Heapwise itself: fail if a concrete run leaves the invariants of the first proof, or of all strategies
+    #[arg(long, hide = true, value_name = "first|all", value_parser = proofs)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "first")]
+    pub(crate) check_invariants: Option<Proofs>,
 
     /// End the whole run after this long, with a report of what is known
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Budget")]
@@ -147,6 +151,14 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
     match numbers {
         Some((number, count)) if (1..=count).contains(&number) => Ok(Shard { index: number - 1, count }),
         _ => Err("expected K/N with K from 1 to N, such as 2/4"),
+    }
+}
+
+fn proofs(text: &str) -> Result<Proofs, &'static str> {
+    match text {
+        "first" => Ok(Proofs::First),
+        "all" => Ok(Proofs::All),
+        _ => Err("expected `first` or `all`"),
     }
 }
 

@@ -15,7 +15,7 @@ use heapwise_domains::shape::{Context, Exact, Inductive};
 use heapwise_ir::{FunctionId, Position, Program};
 use heapwise_outcome::{Finding, Kind, Phase};
 
-use self::interpreter::{Effects, GaveUp, Interpreter, Log};
+use self::interpreter::{Effects, GaveUp, Interpreter, Log, Point};
 use self::strategy::{Loops, Strategy};
 use self::survey::Survey;
 use crate::Options;
@@ -97,6 +97,25 @@ impl<'a> Prover<'a> {
         for (strategy, fuel) in &mut self.queue {
             (strategy.is_impatient, *fuel) = (false, self.first_fuel - Prover::FIRST_FUEL * 7 / 8);
         }
+    }
+
+    pub fn next_strategy(&self) -> Option<Strategy> {
+        self.queue.front().map(|(strategy, _)| *strategy)
+    }
+
+    /// Gives up the proof, if there is one, so that further attempts can find others. Each loop head has a point in
+    /// its log, with no states if the proof says that it is never reached.
+    pub fn take_proof(&mut self) -> Option<Log> {
+        let mut log = self.best.take_if(|best| best.effects.alarms.is_empty())?.log;
+        let is_users = |id: &FunctionId| {
+            self.survey.program.function(*id).has_body() && !self.survey.program.function(*id).is_model
+        };
+        for function in self.survey.reachable().filter(is_users) {
+            for nest in &self.survey.body(function).loops {
+                log.states.entry(Point { function, position: nest.position, head: Some(nest.head) }).or_default();
+            }
+        }
+        Some(log)
     }
 
     /// Makes the next attempt, and returns the work that it took.

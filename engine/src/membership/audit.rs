@@ -1,0 +1,182 @@
+//! Finds proofs of a program, and holds each to seeded runs.
+
+use std::collections::BTreeMap;
+
+use heapwise_domains::combined::Combined;
+use heapwise_domains::numeric::{AnyNumeric, Constraint, Numeric};
+use heapwise_domains::shape::Inductive;
+use heapwise_ir::{BlockId, FunctionId, Position, Program};
+use heapwise_outcome::{Finding, Outcome, Verdict};
+use thiserror::Error;
+
+use super::memory::Memory;
+use super::search::Search;
+use super::{Answer, Fuel};
+use crate::concrete::{Image, observe};
+use crate::prover::Prover;
+use crate::{Detail, Options, search};
+
+const SEEDS: u64 = 24;
+const STEPS_OF_RUN: u64 = 20_000;
+/// From here on, a run is only checked at a loop head when the number of its visits there has doubled.
+const CHECKED_VISITS: u32 = 24;
+/// A state that does not hold the memory can take long to say so, so all get a little fuel before any gets much.
+const FUELS_OF_CHECK: [Fuel; 2] = [Fuel(1_000), Fuel(40_000)];
+/// No further run is started once the checks of a proof have used this much.
+const FUEL_OF_PROOF: usize = 100_000;
+const FUEL_OF_FAULT_SEARCH: u64 = 100_000;
+
+/// Which proofs to test.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Proofs {
+    /// The one behind a `safe` verdict.
+    First,
+    /// That of every strategy, whatever the verdict, so that the strong ones meet easy programs and faulty ones too.
+    All,
+}
+
+/// How much was tested.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Audit {
+    pub proofs: u64,
+    /// The concrete states that were found in their invariants.
+    pub members: u64,
+    /// Those for which the search ended without an answer.
+    pub undecided: u64,
+}
+
+/// An execution that a proof does not account for. It shows a fault in Heapwise.
+#[derive(Clone, Debug, Error)]
+#[error("unsound {proof}: {evidence}")]
+pub struct Violation {
+    proof: String,
+    evidence: String,
+}
+
+struct Invariant {
+    position: Position,
+    /// The state that last held a memory comes first.
+    states: Vec<(Combined<Inductive, AnyNumeric>, Vec<Constraint>)>,
+}
+
+type Invariants = BTreeMap<(FunctionId, BlockId), Invariant>;
+
+/// `outcome` is what the analysis said of the program.
+pub(crate) fn audit(
+    program: &Program,
+    start: FunctionId,
+    options: &Options,
+    outcome: &Outcome,
+    proofs: Proofs,
+) -> Result<Audit, Violation> {
+    let options = Options { detail: Detail::LoopHeads, ..options.clone() };
+    let (image, mut prover) = (Image::new(program, start, options.property), Prover::new(program, start, &options));
+    let (mut audit, mut tried) = (Audit::default(), vec![]);
+    while let Some(strategy) = prover.next_strategy().filter(|_| !options.budget.is_spent()) {
+        let is_owed = outcome.verdict == Verdict::Safe && audit.proofs == 0;
+        if !is_owed && (proofs == Proofs::First || tried.contains(&strategy)) {
+            break;
+        }
+        tried.push(strategy);
+        prover.advance();
+        let Some(log) = prover.take_proof() else { continue };
+        let violation = |evidence| Violation { proof: format!("proof by `{}`", strategy.name), evidence };
+        if let Some(fault) = (audit.proofs == 0).then(|| fault_of(program, start, &options, outcome)).flatten() {
+            let (kind, place) = (fault.kind.name(), place(program, fault.position));
+            return Err(violation(format!("a run shows {kind} at {place}: {}", fault.message)));
+        }
+        let with_constraints = |state: Combined<_, AnyNumeric>| {
+            let constraints = state.numeric().constraints();
+            (state, constraints)
+        };
+        let invariants = log.states.into_iter().filter_map(|(point, states)| {
+            let states = states.into_iter().map(with_constraints).collect();
+            Some(((point.function, point.head?), Invariant { position: point.position, states }))
+        });
+        audit.proofs += 1;
+        audit.test(&image, invariants.collect(), &options).map_err(violation)?;
+    }
+    Ok(audit)
+}
+
+/// The analysis does not look for a fault once it has a proof, so that is made up for here.
+fn fault_of(program: &Program, start: FunctionId, options: &Options, outcome: &Outcome) -> Option<Finding> {
+    if outcome.verdict != Verdict::Safe {
+        return outcome.findings.iter().find(|finding| finding.is_confirmed()).cloned();
+    }
+    let mut search = search::Search::new(program, start, options);
+    search.run(FUEL_OF_FAULT_SEARCH, &[]);
+    search.findings().into_iter().next()
+}
+
+fn place(program: &Program, position: Position) -> String {
+    match program.files.get(position.file.index()).filter(|_| position.is_known()) {
+        Some(file) => format!("{}:{}", file.display(), position.line),
+        None => "an unknown line".into(),
+    }
+}
+
+impl Audit {
+    fn test(&mut self, image: &Image, mut invariants: Invariants, options: &Options) -> Result<(), String> {
+        let (mut spent, mut evidence) = (0, None);
+        for seed in 0..SEEDS {
+            if spent > FUEL_OF_PROOF || invariants.is_empty() {
+                break;
+            }
+            let mut visits: BTreeMap<_, u32> = BTreeMap::new();
+            observe(image, seed, STEPS_OF_RUN, &options.budget, |machine| {
+                let frame = machine.frame();
+                let Some(invariant) = invariants.get_mut(&(frame.id, frame.block)) else { return };
+                let visit = *visits.entry((frame.id, frame.block)).and_modify(|visits| *visits += 1).or_insert(1);
+                let is_due = visit <= CHECKED_VISITS || visit.is_power_of_two();
+                if !is_due || evidence.is_some() || options.budget.is_spent() {
+                    return;
+                }
+                let memory = Memory::new(image, machine);
+                match invariant.holds(&memory, &mut spent) {
+                    (Answer::Yes, _) => self.members += 1,
+                    (Answer::Undecided, _) => self.undecided += 1,
+                    (Answer::No, reason) => {
+                        evidence = Some(format!(
+                            "at the loop in `{}` at {}, visit {visit} of run {seed} is in none of the {} states of \
+                             the invariant (nearest miss: {reason}){}",
+                            frame.function.name,
+                            place(image.program, invariant.position),
+                            invariant.states.len(),
+                            memory.describe()
+                        ))
+                    }
+                }
+            });
+        }
+        evidence.map_or(Ok(()), Err)
+    }
+}
+
+impl Invariant {
+    /// With a `No` comes what kept the memory out of the state that it fitted best.
+    fn holds(&mut self, memory: &Memory, spent: &mut usize) -> (Answer, &'static str) {
+        let mut nearest_miss = (0, "");
+        let mut open: Vec<usize> = (0..self.states.len()).collect();
+        for fuel in FUELS_OF_CHECK {
+            for index in std::mem::take(&mut open) {
+                let (state, constraints) = &self.states[index];
+                let mut search = Search::new(state.graph(), constraints, memory, fuel);
+                let answer = search.run();
+                *spent += fuel.0 - search.fuel.0;
+                nearest_miss = nearest_miss.max(search.nearest_miss);
+                match answer {
+                    Answer::Yes => {
+                        drop(search);
+                        self.states[..=index].rotate_right(1);
+                        return (Answer::Yes, "");
+                    }
+                    Answer::Undecided => open.push(index),
+                    Answer::No => {}
+                }
+            }
+        }
+        (if open.is_empty() { Answer::No } else { Answer::Undecided }, nearest_miss.1)
+    }
+}

@@ -39,8 +39,6 @@ pub enum Command {
     /// Calling a function without a body gives unknown results and may change all that the function can reach.
     /// Results that the callee does not return are uninitialised. Stack blocks of the callee die when it returns.
     Call { results: Vec<VarId>, callee: Expr, arguments: Vec<Expr> },
-    /// A statement about a structure, from `heapwise.h`.
-    Annotate(Box<Annotation>),
     /// Changes nothing; a `safe` verdict lists this text as an assumption if the command is reachable.
     Assumption(String),
 }
@@ -62,18 +60,6 @@ pub enum AllocKind {
     Stack { ty: Option<TypeId> },
     /// Zeroed memory of the C library, such as `argv`: it never dies, is never lost, and cannot be freed.
     Library,
-}
-
-/// `root` is an instance of a named inductive definition, or of its segment that ends at `end`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Annotation {
-    /// An assumption adds a new, separate structure and puts its root in this variable. `None` for a check.
-    pub assumed_into: Option<VarId>,
-    pub definition: String,
-    /// Not evaluated in an assumption.
-    pub root: Expr,
-    pub end: Option<Expr>,
-    pub arguments: Vec<Expr>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -125,10 +111,6 @@ impl Command {
             Command::StringLength { address, limit, .. } => [address].into_iter().chain(limit).collect(),
             Command::CompareBytes { left, right, length, .. } => vec![left, right, length],
             Command::Call { callee, arguments, .. } => [callee].into_iter().chain(arguments).collect(),
-            Command::Annotate(annotation) => {
-                let root = annotation.assumed_into.is_none().then_some(&annotation.root);
-                root.into_iter().chain(&annotation.end).chain(&annotation.arguments).collect()
-            }
         }
     }
 
@@ -142,7 +124,6 @@ impl Command {
             | Command::StringLength { target, .. }
             | Command::CompareBytes { target, .. } => std::slice::from_ref(target),
             Command::Forget(variables) | Command::Call { results: variables, .. } => variables,
-            Command::Annotate(annotation) => annotation.assumed_into.as_slice(),
             _ => &[],
         }
     }

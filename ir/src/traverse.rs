@@ -69,10 +69,6 @@ impl Command {
             Command::StringLength { address, limit, .. } => [address].into_iter().chain(limit).collect(),
             Command::CompareBytes { left, right, length, .. } => vec![left, right, length],
             Command::Call { callee, arguments, .. } => [callee].into_iter().chain(arguments).collect(),
-            Command::Annotate(annotation) => {
-                let root = annotation.assumed_into.is_none().then_some(&mut annotation.root);
-                root.into_iter().chain(&mut annotation.end).chain(&mut annotation.arguments).collect()
-            }
         }
     }
 
@@ -86,7 +82,6 @@ impl Command {
             | Command::StringLength { target, .. }
             | Command::CompareBytes { target, .. } => std::slice::from_mut(target),
             Command::Forget(variables) | Command::Call { results: variables, .. } => variables,
-            Command::Annotate(annotation) => annotation.assumed_into.as_mut_slice(),
             _ => &mut [],
         }
     }

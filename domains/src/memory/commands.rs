@@ -40,7 +40,7 @@ impl<S: Shape, N: Numeric> Memory<S, N> {
         Self::each(Self::eval(states, address, step), |state, out| state.free(step, out))
     }
 
-    /// Any command but a call or an annotation, which need the program around them and leave the states as they are.
+    /// Any command but a call, which needs the program around it and leaves the states as they are.
     pub fn execute(
         states: Vec<Self>,
         command: &Command,
@@ -58,7 +58,7 @@ impl<S: Shape, N: Numeric> Memory<S, N> {
                 let (InputSource::Function { signed, .. } | InputSource::Environment { signed, .. }) = source;
                 Self::set(Self::arbitrary(states, scalar_of(*target), *signed), *target, step)
             }
-            Command::Call { .. } | Command::Annotate(_) | Command::Assumption(_) => states,
+            Command::Call { .. } | Command::Assumption(_) => states,
             _ => Self::execute_on_operands(states, command, step),
         }
     }

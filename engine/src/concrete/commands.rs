@@ -93,7 +93,6 @@ impl<'p> Machine<'p, '_> {
                 self.range(address, length, Operation::Read)?;
             }
             Command::Call { results, callee, arguments } => self.call(results, callee, arguments)?,
-            Command::Annotate(annotation) if annotation.assumed_into.is_some() => return Err(End::Inconclusive),
             _ => {}
         }
         Ok(())

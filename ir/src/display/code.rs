@@ -97,7 +97,6 @@ impl Names<'_> {
             Command::StringLength { .. } => call("string_length"),
             Command::CompareBytes { .. } => call("compare_bytes"),
             Command::Call { callee, arguments, .. } => format!("{}({})", self.operand(callee), self.exprs(arguments)),
-            Command::Annotate(annotation) => format!("annotate {}", call(&annotation.definition)),
             Command::Assumption(text) => format!("assumption {text:?}"),
         };
         if targets.is_empty() { action } else { format!("{targets} = {action}") }

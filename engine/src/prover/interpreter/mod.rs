@@ -269,10 +269,6 @@ impl<'a, S: Shape> Interpreter<'a, S> {
                 return self.run_call(calls::Call { results, callee, arguments, place, position }, states);
             }
             Command::Assumption(text) => self.log.assume(text),
-            Command::Annotate(_) => {
-                self.unsupported("an annotation", position);
-                return Ok(vec![]);
-            }
             _ => {}
         }
         let scalar_of = |variable: VarId| function.variables[variable.index()].scalar;

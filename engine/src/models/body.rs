@@ -174,6 +174,28 @@ impl<'a, 'program> Body<'a, 'program> {
         self.end_block(Terminator::Return(self.call.results.iter().copied().map(Expr::Unknown).collect()));
     }
 
+    pub fn give_all(&mut self, values: impl IntoIterator<Item = Value>) {
+        self.end_block(Terminator::Return(values.into_iter().map(|value| value.expr).collect()));
+    }
+
+    /// A place to jump to. Its code is written after [`Body::go_on_at`].
+    pub fn label(&mut self) -> BlockId {
+        self.new_block()
+    }
+
+    pub fn jump(&mut self, label: BlockId) {
+        self.end_block(Terminator::Jump(label));
+    }
+
+    pub fn jump_unless(&mut self, condition: Value, label: BlockId) {
+        self.when(condition.negated(), |body| body.jump(label));
+    }
+
+    pub fn go_on_at(&mut self, label: BlockId) {
+        self.jump(label);
+        self.current = Some(label);
+    }
+
     pub fn stop(&mut self, stop: Stop) {
         self.end_block(Terminator::Stop(stop));
     }

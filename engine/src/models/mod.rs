@@ -16,9 +16,11 @@ mod value;
 
 use heapwise_ir::{Function, FunctionId, Program, forget_dead_temporaries};
 
-use self::body::{Body, Call};
-use self::library::Library;
+pub(crate) use self::body::{Body, Call};
+pub(crate) use self::library::Library;
 pub use self::start::start;
+pub(crate) use self::start::start_with;
+pub(crate) use self::value::{BYTE, Operand, Value};
 use crate::Options;
 
 /// Writes the code of one library function.

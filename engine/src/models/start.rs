@@ -16,6 +16,11 @@ const MODELLED_STRINGS: i64 = 4;
 /// Unless the entry is `main`, its pointer parameters become those of the new function, in order. They and the entry's
 /// results stay in named variables until the stop, since a caller could still reach what they point to.
 pub fn start(program: &mut Program, entry: FunctionId) -> FunctionId {
+    start_with(program, entry, |_, _| {})
+}
+
+/// As [`start`]. `prepare` gets the arguments of an entry other than `main`, and may set those that are pointers.
+pub fn start_with(program: &mut Program, entry: FunctionId, prepare: impl FnOnce(&mut Body, &[Value])) -> FunctionId {
     let function = program.function(entry).clone();
     let usages = usages(&function);
     let parameters: Vec<(Variable, bool)> = (function.parameters.iter())
@@ -34,7 +39,9 @@ pub fn start(program: &mut Program, entry: FunctionId) -> FunctionId {
         let ty = function.result_type.filter(|_| function.results.len() == 1);
         let result = |&scalar| body.declare(Variable { name: Some("result".into()), scalar, ty, holds_address: false });
         let results = function.results.iter().map(result).collect();
-        (arbitrary_arguments(&mut body, &function.name, &parameters), results)
+        let arguments = arbitrary_arguments(&mut body, &function.name, &parameters);
+        prepare(&mut body, &arguments);
+        (arguments, results)
     };
     body.invoke(&Value { expr: Expr::Function(entry), scalar: body.pointer_type }, &arguments, &results);
     process::exit(&mut body);

@@ -5,6 +5,7 @@ use std::time::Instant;
 use heapwise_ir::{FunctionId, Program};
 use heapwise_outcome::{Finding, Kind, Outcome, Phase, Statistics, Verdict};
 
+use crate::definitions::{self, Checks, Definition, DefinitionError, Strength, Task};
 use crate::membership::{self, Audit, Proofs, Violation};
 use crate::prover::Prover;
 use crate::search::Search;
@@ -22,12 +23,18 @@ const ATTEMPTS_AFTER_FAULT: usize = 2;
 /// A program with its library models in place. Entries can be analysed from several threads at once.
 pub struct Analysis {
     program: Program,
+    definitions: Vec<Definition>,
 }
 
 impl Analysis {
     pub fn new(mut program: Program, options: &Options) -> Analysis {
         models::install(&mut program, options);
-        Analysis { program }
+        Analysis { program, definitions: vec![] }
+    }
+
+    /// Reads the definitions that annotations can name, from a text in the definition language.
+    pub fn with_definitions(self, text: &str) -> Result<Analysis, DefinitionError> {
+        Ok(Analysis { definitions: definitions::parse(text, &self.program)?, ..self })
     }
 
     pub fn program(&self) -> &Program {
@@ -36,40 +43,16 @@ impl Analysis {
 
     /// `options` may differ from those given to [`Analysis::new`] only in their budget.
     pub fn check(&self, entry: FunctionId, options: &Options) -> Outcome {
-        let mut program = self.program.clone();
-        let start = models::start(&mut program, entry);
-        let mut contest = Contest {
-            prover: Prover::new(&program, start, options),
-            search: None,
-            searched: 0,
-            phase: Phase::default(),
-        };
-        contest.run(&program, start, options, entry);
-        let Contest { mut prover, search, phase, .. } = contest;
-
-        let mut findings = search.as_ref().map_or(vec![], Search::findings);
-        let verdict = match (findings.is_empty(), prover.is_proved()) {
-            (false, _) => Verdict::Unsafe,
-            (true, true) => Verdict::Safe,
-            (true, false) => Verdict::Unknown,
-        };
-        findings.extend(open_alarms(&prover, &findings, entry));
-        let mut assumptions = prover.assumptions();
-        assumptions.extend(options.assume_malloc_succeeds.then(|| "every allocation succeeds".into()));
-        let (invariants, definitions) = prover.invariants();
-        let mut phases = std::mem::take(&mut prover.phases);
-        phases.extend(search.is_some().then_some(phase));
-        Outcome {
-            entry: program.function(entry).name.clone(),
-            verdict,
-            precondition: None,
-            assumptions,
-            findings,
-            proved: prover.proved(),
-            invariants,
-            definitions,
-            statistics: Statistics { phases },
+        let prepare = |strength| Task::new(&self.program, entry, &self.definitions, options, strength);
+        let task = prepare(Strength::Weak);
+        if task.is_guessed {
+            let stronger = prepare(Strength::Strong);
+            let (task, prover) = definitions::prove_either(&task, &stronger);
+            return Contest::new(prover, &task.checks).outcome(task, entry);
         }
+        let mut contest = Contest::new(task.prover(), &task.checks);
+        contest.run(&task.program, task.start, &task.options, entry);
+        contest.outcome(&task, entry)
     }
 
     /// Tests Heapwise itself: proves the entry again, and holds the proofs to concrete runs. `outcome` is that of `check`.
@@ -80,9 +63,10 @@ impl Analysis {
         outcome: &Outcome,
         proofs: Proofs,
     ) -> Result<Audit, Violation> {
-        let mut program = self.program.clone();
-        let start = models::start(&mut program, entry);
-        membership::audit(&program, start, options, outcome, proofs)
+        let prepare = |strength| Task::new(&self.program, entry, &self.definitions, options, strength);
+        let weak = Some(prepare(Strength::Weak)).filter(|task| task.precondition == outcome.precondition);
+        let task = weak.unwrap_or_else(|| prepare(Strength::Strong));
+        membership::audit(&task.program, task.start, &task.options, outcome, proofs)
     }
 }
 
@@ -92,9 +76,46 @@ struct Contest<'a> {
     search: Option<Search<'a>>,
     searched: u64,
     phase: Phase,
+    checks: &'a Checks,
 }
 
 impl<'a> Contest<'a> {
+    fn new(prover: Prover<'a>, checks: &'a Checks) -> Contest<'a> {
+        Contest { prover, search: None, searched: 0, phase: Phase::default(), checks }
+    }
+
+    fn faults(&self) -> Vec<Finding> {
+        self.checks.restate(self.search.as_ref().map_or(vec![], Search::findings))
+    }
+
+    fn outcome(self, task: &Task, entry: FunctionId) -> Outcome {
+        let mut findings = self.faults();
+        let Contest { mut prover, search, phase, .. } = self;
+        let verdict = match (findings.is_empty(), prover.is_proved()) {
+            (false, _) => Verdict::Unsafe,
+            (true, true) => Verdict::Safe,
+            (true, false) => Verdict::Unknown,
+        };
+        findings.extend(task.checks.restate(open_alarms(&prover, &findings, entry)));
+        let mut assumptions = prover.assumptions();
+        assumptions.extend(task.options.assume_malloc_succeeds.then(|| "every allocation succeeds".into()));
+        let name = task.program.function(entry).name.clone();
+        let (invariants, definitions) = prover.invariants(&name);
+        let mut phases = std::mem::take(&mut prover.phases);
+        phases.extend(search.is_some().then_some(phase));
+        Outcome {
+            entry: name,
+            verdict,
+            precondition: task.precondition.clone(),
+            assumptions,
+            findings,
+            proved: prover.proved(),
+            invariants,
+            definitions,
+            statistics: Statistics { phases },
+        }
+    }
+
     fn run(&mut self, program: &'a Program, start: FunctionId, options: &Options, entry: FunctionId) {
         let (mut attempts, mut attempts_after_fault) = (0, 0);
         while !options.budget.is_spent() {
@@ -110,8 +131,8 @@ impl<'a> Contest<'a> {
             let fuel = if self.prover.is_exhausted() { self.searched } else { work * STEPS_PER_WORK };
             let search = self.search_for(fuel.max(FIRST_FUEL), program, start, options);
             let is_search_over = search.is_exhausted();
-            if search.has_findings() {
-                let faults = search.findings();
+            let faults = if search.has_findings() { self.faults() } else { vec![] };
+            if !faults.is_empty() {
                 attempts_after_fault += 1;
                 self.prover.lose_interest();
                 if attempts_after_fault > ATTEMPTS_AFTER_FAULT || open_alarms(&self.prover, &faults, entry).is_empty() {

@@ -4,6 +4,7 @@
 
 mod analysis;
 mod concrete;
+mod definitions;
 mod membership;
 pub mod models;
 mod naming;
@@ -12,5 +13,6 @@ mod prover;
 mod search;
 
 pub use analysis::Analysis;
+pub use definitions::{DEFINITIONS_HEADER, DefinitionError};
 pub use membership::{Audit, Proofs, Violation};
 pub use options::{Budget, Detail, NumericDomain, Options, Property};

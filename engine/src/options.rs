@@ -6,6 +6,8 @@ use std::time::Instant;
 
 use heapwise_outcome::Kind;
 
+use crate::definitions::FieldRole;
+
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
@@ -20,6 +22,8 @@ pub struct Options {
     pub numeric: Option<NumericDomain>,
     pub detail: Detail,
     pub budget: Budget,
+    /// What definitions say that pointer fields are for.
+    pub(crate) roles: Vec<FieldRole>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -8,19 +8,19 @@ use heapwise_outcome::{Invariant, Picture};
 use indexmap::IndexSet;
 
 use super::{Prover, picture};
-use crate::{Detail, Property, naming};
+use crate::definitions::Printer;
+use crate::{Detail, Property};
 
 impl Prover<'_> {
     const MOST_STATES_SHOWN: usize = 24;
 
     /// The recorded states, and the definitions that they use in the definition language.
-    pub fn invariants(&self) -> (Vec<Invariant>, String) {
+    pub fn invariants(&self, entry: &str) -> (Vec<Invariant>, String) {
         let program = self.survey.program;
-        let mut name_of = |definition: &Rc<Definition>| {
-            let record = definition.first_layout().and_then(|layout| layout.record);
-            record.map_or("structure".into(), |record| naming::type_name(program, record).replace("struct ", ""))
-        };
         let recorded = self.best.iter().flat_map(|best| &best.log.states);
+        let summaries = recorded.clone().flat_map(|(_, states)| states).flat_map(|state| state.graph().summaries());
+        let printer = Printer::new(program, entry, summaries.map(|summary| summary.definition.clone()));
+        let mut name_of = |definition: &Rc<Definition>| printer.name_of(definition);
         let invariants = recorded.map(|(point, states)| {
             let function = program.function(point.function);
             let pictures: IndexSet<Picture> =
@@ -33,7 +33,7 @@ impl Prover<'_> {
                 states: pictures.into_iter().take(Prover::MOST_STATES_SHOWN).collect(),
             }
         });
-        (invariants.collect(), String::new())
+        (invariants.collect(), printer.text())
     }
 
     /// The places that could fault, in the functions that the entry leads to, and at which the fixpoint has no alarm.

@@ -27,6 +27,7 @@ pub fn infer(survey: &Survey, start: FunctionId, options: &Options, context: &Co
         work += spent;
     }
     roles.learn(&snapshots, &|layout, offset| sounds_backward(program, layout, offset));
+    options.roles.iter().for_each(|&(layout, offset, role)| roles.set(layout, offset, role));
     (roles, work)
 }
 

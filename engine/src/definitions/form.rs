@@ -1,0 +1,229 @@
+//! Definitions as data: what the parser and the guesses build, and what the compiler reads.
+
+use heapwise_ir::{Comparison, Expr, Scalar, TypeId};
+
+/// An index into a list of definitions.
+pub type DefinitionId = usize;
+/// An index into [`Case::variables`].
+pub type VariableId = usize;
+
+#[derive(Clone, Debug, Default)]
+pub struct Definition {
+    pub name: String,
+    /// For each parameter, whether it is a pointer. The first one is the root.
+    pub parameters: Vec<bool>,
+    pub cases: Vec<Case>,
+}
+
+/// Separate pieces of memory, and constraints. Variables other than the parameters are existential.
+#[derive(Clone, Debug, Default)]
+pub struct Case {
+    pub variables: Vec<Variable>,
+    /// The variable that stands for each parameter.
+    pub parameters: Vec<VariableId>,
+    pub blocks: Vec<Block>,
+    pub calls: Vec<Call>,
+    pub constraints: Vec<Constraint>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Variable {
+    pub name: String,
+    pub is_pointer: bool,
+    /// Null, or the address of a global or a function.
+    pub fixed: Option<Expr>,
+}
+
+/// A linear expression. In a pointer, there is one variable and its factor is 1.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Term {
+    /// By ascending variable, without zero factors.
+    pub variables: Vec<(VariableId, i64)>,
+    pub constant: i64,
+}
+
+/// One whole heap block, which starts `offset` bytes past `base`.
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub base: VariableId,
+    pub offset: i64,
+    pub contents: Contents,
+}
+
+#[derive(Clone, Debug)]
+pub enum Contents {
+    Cells {
+        record: Option<TypeId>,
+        size: Term,
+        cells: Vec<Cell>,
+    },
+    /// `count` pointers, each the root of a structure of its own.
+    Array {
+        element: DefinitionId,
+        count: Term,
+    },
+    String,
+    Freed,
+}
+
+#[derive(Clone, Debug)]
+pub struct Cell {
+    pub offset: u64,
+    pub scalar: Scalar,
+    pub signed: bool,
+    pub value: Term,
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub definition: DefinitionId,
+    /// In a segment, the definition of the part that is left out. Its arguments follow those of `definition`.
+    pub hole: Option<DefinitionId>,
+    pub arguments: Vec<Term>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub left: Term,
+    pub relation: Comparison,
+    pub right: Term,
+}
+
+pub const AT_MOST: Comparison = Comparison::LessOrEqual { signed: true };
+
+impl Term {
+    pub fn number(constant: i64) -> Term {
+        Term { variables: vec![], constant }
+    }
+
+    pub fn of(variable: VariableId) -> Term {
+        Term { variables: vec![(variable, 1)], constant: 0 }
+    }
+
+    pub fn plus(&self, other: &Term) -> Term {
+        let mut variables = self.variables.clone();
+        for &(variable, factor) in &other.variables {
+            match variables.binary_search_by_key(&variable, |part| part.0) {
+                Ok(index) => variables[index].1 = variables[index].1.wrapping_add(factor),
+                Err(index) => variables.insert(index, (variable, factor)),
+            }
+        }
+        variables.retain(|part| part.1 != 0);
+        Term { variables, constant: self.constant.wrapping_add(other.constant) }
+    }
+
+    pub fn minus(&self, other: &Term) -> Term {
+        self.plus(&other.times(-1))
+    }
+
+    pub fn times(&self, factor: i64) -> Term {
+        let scaled = self.variables.iter().map(|&(variable, own)| (variable, own.wrapping_mul(factor)));
+        Term { variables: scaled.filter(|part| part.1 != 0).collect(), constant: self.constant.wrapping_mul(factor) }
+    }
+
+    /// The variable, if the term is one variable plus a constant.
+    pub fn base(&self) -> Option<VariableId> {
+        match self.variables[..] {
+            [(variable, 1)] => Some(variable),
+            _ => None,
+        }
+    }
+
+    /// The variable, if the term is nothing else.
+    pub fn as_variable(&self) -> Option<VariableId> {
+        self.base().filter(|_| self.constant == 0)
+    }
+
+    pub fn mentioned(&self) -> impl Iterator<Item = VariableId> + '_ {
+        self.variables.iter().map(|part| part.0)
+    }
+}
+
+impl Call {
+    pub fn new(definition: DefinitionId, arguments: Vec<Term>) -> Call {
+        Call { definition, hole: None, arguments }
+    }
+
+    pub fn root(&self) -> Option<VariableId> {
+        self.arguments[0].base()
+    }
+}
+
+impl Block {
+    pub fn cells(&self) -> &[Cell] {
+        if let Contents::Cells { cells, .. } = &self.contents { cells } else { &[] }
+    }
+
+    /// The size or the count.
+    pub fn extent(&self) -> Option<&Term> {
+        match &self.contents {
+            Contents::Cells { size: extent, .. } | Contents::Array { count: extent, .. } => Some(extent),
+            Contents::String | Contents::Freed => None,
+        }
+    }
+}
+
+impl Case {
+    pub fn variable(&mut self, name: &str, is_pointer: bool) -> VariableId {
+        self.variables.push(Variable { name: name.into(), is_pointer, fixed: None });
+        self.variables.len() - 1
+    }
+
+    pub fn parameter(&mut self, name: &str, is_pointer: bool) -> Term {
+        let variable = self.variable(name, is_pointer);
+        self.parameters.push(variable);
+        Term::of(variable)
+    }
+
+    pub fn fixed(&mut self, address: Expr) -> Term {
+        self.variables.push(Variable { name: String::new(), is_pointer: true, fixed: Some(address) });
+        Term::of(self.variables.len() - 1)
+    }
+
+    pub fn null(&mut self, pointer_bits: u8) -> Term {
+        self.fixed(Expr::Const { value: 0, scalar: Scalar::pointer(pointer_bits) })
+    }
+
+    pub fn require(&mut self, left: &Term, relation: Comparison, right: &Term) {
+        self.constraints.push(Constraint { left: left.clone(), relation, right: right.clone() });
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = &Cell> {
+        self.blocks.iter().flat_map(Block::cells)
+    }
+
+    /// How many times a variable is written in the case, its list of parameters included.
+    pub fn occurrences(&self, variable: VariableId) -> usize {
+        let terms = (self.cells().map(|cell| &cell.value))
+            .chain(self.blocks.iter().filter_map(Block::extent))
+            .chain(self.calls.iter().flat_map(|call| &call.arguments))
+            .chain(self.constraints.iter().flat_map(|constraint| [&constraint.left, &constraint.right]));
+        let bases = self.blocks.iter().map(|block| block.base);
+        let all = terms.flat_map(Term::mentioned).chain(bases).chain(self.parameters.iter().copied());
+        all.filter(|other| *other == variable).count()
+    }
+}
+
+impl Definition {
+    /// All cases must have the same parameters.
+    pub fn of_cases(name: &str, cases: Vec<Case>) -> Definition {
+        let parameters = cases[0].parameters.iter().map(|&id| cases[0].variables[id].is_pointer).collect();
+        Definition { name: name.into(), parameters, cases }
+    }
+}
+
+/// For each definition, whether a chain of plain calls leads from it to `goal`, or it is `goal`.
+pub fn leading_to(definitions: &[Definition], goal: DefinitionId) -> Vec<bool> {
+    let mut leads: Vec<bool> = (0..definitions.len()).map(|id| id == goal).collect();
+    let mut pending = vec![goal];
+    while let Some(callee) = pending.pop() {
+        for (id, definition) in definitions.iter().enumerate() {
+            let mut calls = definition.cases.iter().flat_map(|case| &case.calls);
+            if !leads[id] && calls.any(|call| call.hole.is_none() && call.definition == callee) {
+                leads[id] = true;
+                pending.push(id);
+            }
+        }
+    }
+    leads
+}

@@ -1,0 +1,202 @@
+//! The precondition of a library function, guessed from the types of its parameters and from what it does with them.
+//!
+//! A guess is a definition with a sentence that says the same. Only what the function can get at is described, which
+//! keeps the precondition weak and the proof cheap.
+
+mod names;
+mod nodes;
+mod pointers;
+mod records;
+mod uses;
+
+use heapwise_ir::{BlockId, Function, FunctionId, Liveness, Program, Type, TypeId, VarId};
+
+use self::pointers::Pointer;
+use self::uses::Uses;
+use super::compile::{Compiler, Direction};
+use super::form::{AT_MOST, Case, Definition, Term};
+use super::roles::FieldRole;
+use crate::models::{self, Body, Operand, Value};
+
+/// How much a guess takes for granted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strength {
+    /// Pointers that the code tests may be null, buffers may be empty or huge, and counters may be wrong.
+    Weak,
+    /// Arguments are not null, buffers have a moderate size, and a list is as long as its container says.
+    Strong,
+}
+
+/// The function that an analysis starts in.
+pub struct Start {
+    pub function: FunctionId,
+    pub precondition: Option<String>,
+    /// Whether arguments were made up, so that a failing execution shows nothing.
+    pub is_guessed: bool,
+    pub roles: Vec<FieldRole>,
+}
+
+struct Guesser<'a> {
+    program: &'a mut Program,
+    uses: Uses,
+    strength: Strength,
+    definitions: Vec<Definition>,
+    roles: Vec<FieldRole>,
+    /// The records that are being described, outermost first.
+    enclosing: Vec<TypeId>,
+    /// How many pointers have been described, and how many of them lead to memory.
+    described: usize,
+    separate: usize,
+    /// Blocks that the function only borrows, which the caller keeps a pointer to.
+    borrowed: Vec<Term>,
+}
+
+/// The parameters with the `assumed` names are left to their annotations.
+pub fn start(program: &mut Program, entry: FunctionId, assumed: &[String], strength: Strength) -> Start {
+    let function = program.function(entry).clone();
+    if function.name == "main" {
+        return Start { function: models::start(program, entry), precondition: None, is_guessed: false, roles: vec![] };
+    }
+    let uses = Uses::of(program, entry);
+    let globals = initial_globals(program, &uses);
+    let (definitions, roles, enclosing, borrowed) = Default::default();
+    let mut guesser =
+        Guesser { program, uses, strength, definitions, roles, enclosing, described: 0, separate: 0, borrowed };
+    let (case, places, mut clauses) = guesser.arguments(entry, &function, assumed);
+    let is_guessed = !clauses.is_empty();
+    clauses.extend((guesser.separate > 1).then(|| "no two of these share memory".into()));
+    clauses.extend(globals);
+    let Guesser { mut definitions, mut roles, .. } = guesser;
+    let arity = case.parameters.len();
+    definitions.push(Definition::of_cases("arguments", vec![case]));
+    roles.splice(0..0, super::roles::declared(&definitions));
+    let produce = |body: &mut Body, arguments: &[Value]| {
+        if is_guessed {
+            produce_arguments(body, &definitions, &function, &places, arguments, arity)
+        }
+    };
+    let precondition = (!clauses.is_empty()).then(|| clauses.join("; "));
+    Start { function: models::start_with(program, entry, produce), precondition, is_guessed, roles }
+}
+
+/// The last definition has a parameter for each of the `places` among the arguments, then one for each borrowed block.
+fn produce_arguments(
+    body: &mut Body,
+    definitions: &[Definition],
+    function: &Function,
+    places: &[usize],
+    arguments: &[Value],
+    arity: usize,
+) {
+    let given = |&place: &usize| {
+        let (argument, variable) = (&arguments[place], &function.variables[function.parameters[place].index()]);
+        let is_unsigned = variable
+            .ty
+            .is_some_and(|ty| matches!(body.library.program.types[ty.index()], Type::Int { signed: false, .. }));
+        let wide = super::compile::INTEGER;
+        (!argument.scalar.is_pointer)
+            .then(|| if is_unsigned { argument.typed(wide) } else { argument.sign_extended(wide) })
+    };
+    let mut values: Vec<Option<Value>> = places.iter().map(given).collect();
+    values.resize(arity, None);
+    let compiler = Compiler::new(definitions, Direction::Produce, function.position);
+    let mut pointers = places.iter().map(|&place| &arguments[place]).filter(|argument| argument.scalar.is_pointer);
+    for result in compiler.run(body, definitions.len() - 1, None, &values) {
+        let name = Some("borrowed".into());
+        let variable = heapwise_ir::Variable { name, scalar: result.scalar, ty: None, holds_address: false };
+        let holder = pointers.next().cloned().unwrap_or_else(|| body.declare(variable));
+        body.set(&holder, result);
+    }
+}
+
+/// A proof says nothing of a call that comes after others have changed the globals, so the precondition has to.
+fn initial_globals(program: &Program, uses: &Uses) -> Option<String> {
+    let globals = uses.globals.iter().map(|id| &program.globals[id.index()]);
+    let changing = globals.filter(|global| !global.read_only && global.initial.is_some() && global.position.is_known());
+    let names: Vec<String> = changing.map(|global| format!("`{}`", global.name)).collect();
+    match &names[..] {
+        [] => None,
+        [only] => Some(format!("{only} has its initial value")),
+        [most @ .., last] => Some(format!("{} and {last} have their initial values", most.join(", "))),
+    }
+}
+
+impl Guesser<'_> {
+    /// A case for all the arguments, the places of those that are its parameters, and the words for it.
+    fn arguments(
+        &mut self,
+        entry: FunctionId,
+        function: &Function,
+        assumed: &[String],
+    ) -> (Case, Vec<usize>, Vec<String>) {
+        let liveness = Liveness::of(function);
+        let variable = |place: usize| &function.variables[function.parameters[place].index()];
+        let name = |place: usize| variable(place).name.clone().unwrap_or_else(|| format!("argument{}", place + 1));
+        let (mut case, mut places, mut clauses) = (Case::default(), vec![], vec![]);
+        for (place, &id) in function.parameters.iter().enumerate() {
+            if !variable(place).scalar.is_pointer
+                || !liveness.live_in(BlockId(0)).contains(id)
+                || assumed.contains(&name(place))
+            {
+                continue;
+            }
+            let mut pointer = self.parameter(entry, function, id);
+            let root = case.parameter(&name(place), true);
+            places.push(place);
+            let count = self.count_parameter(function, place, &pointer).map(|count| {
+                let term = match places.iter().position(|known| *known == count) {
+                    Some(known) => Term::of(case.parameters[known]),
+                    None => (places.push(count), case.parameter(&name(count), false)).1,
+                };
+                (term, name(count))
+            });
+            pointer.count.clone_from(&count);
+            let Some(words) = self.describe(&mut case, &root, &pointer) else { continue };
+            clauses.push(format!("`{}` {words}", name(place)));
+            if let Some((count, _)) = count {
+                case.require(&Term::number(0), AT_MOST, &count);
+            }
+        }
+        for block in std::mem::take(&mut self.borrowed) {
+            case.parameters.extend(block.base());
+        }
+        (case, places, clauses)
+    }
+
+    fn parameter(&self, entry: FunctionId, function: &Function, id: VarId) -> Pointer {
+        let (variable, uses) = (&function.variables[id.index()], self.uses.of_variable(entry, id));
+        let is_result = function.results.is_empty() && variable.ty.is_none() && function.parameters[0] == id;
+        let target = match variable.ty {
+            // A struct that is passed or returned by value.
+            ty if variable.holds_address => ty,
+            _ if is_result => function.result_type,
+            ty => ty.and_then(|ty| crate::naming::pointee(self.program, ty)),
+        };
+        let may_be_null = self.strength == Strength::Weak && (uses.is_tested || !uses.is_accessed());
+        Pointer { target, uses, may_be_null, count: None }
+    }
+
+    /// The parameter that says how many elements the one at `place` points to.
+    fn count_parameter(&self, function: &Function, place: usize, pointer: &Pointer) -> Option<usize> {
+        let name = |place: usize| function.variables[function.parameters[place].index()].name.as_deref();
+        let is_integer = |&other: &usize| !function.variables[function.parameters[other].index()].scalar.is_pointer;
+        let is_count = |&other: &usize| match name(other) {
+            Some(name) => names::is_count(name) || names::is_size(name) || names::is_capacity(name),
+            None => other == place + 1,
+        };
+        let target = pointer.target.map(|target| &self.program.types[target.index()]);
+        let is_one_record = matches!(target, Some(Type::Record(_)))
+            && (self.uses.hides_fields || pointer.target.is_some_and(|record| self.has_links(record)));
+        let others = (place + 1..function.parameters.len()).chain((0..place).rev());
+        let counts: Vec<usize> = others.filter(is_integer).filter(is_count).collect();
+        let is_named_after =
+            |&&other: &&usize| name(place).zip(name(other)).is_some_and(|(own, other)| names::are_related(own, other));
+        let count = counts.iter().find(is_named_after).or(counts.first());
+        count.copied().filter(|_| pointer.uses.is_indexed && !is_one_record)
+    }
+
+    fn define(&mut self, name: &str, cases: Vec<Case>) -> usize {
+        self.definitions.push(Definition::of_cases(name, cases));
+        self.definitions.len() - 1
+    }
+}

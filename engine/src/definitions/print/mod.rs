@@ -1,0 +1,146 @@
+//! Writes the definitions that the prover has learnt in the definition language.
+//!
+//! A learnt definition is a grammar whose fields list alternatives. Each list that is more than one plain value becomes
+//! a definition of its own, with a case for each alternative. Those that come out the same are then merged.
+
+mod case;
+
+use std::rc::Rc;
+
+use heapwise_domains::shape::definition::{Alternative, Definition as Learnt, Key};
+use heapwise_ir::Program;
+use indexmap::{IndexMap, IndexSet};
+
+use super::language::DEFINITIONS_HEADER;
+
+/// Stands for the name of the next callee in the text of a draft.
+const CALLEE: char = '\0';
+
+/// A definition that has no name yet.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Draft {
+    stem: String,
+    parameters: Vec<String>,
+    cases: Vec<String>,
+    callees: Vec<usize>,
+}
+
+pub struct Printer<'a> {
+    program: &'a Program,
+    /// Keeps the definitions of several entries apart.
+    prefix: String,
+    drafts: IndexMap<(Rc<Learnt>, Vec<Alternative>), Draft>,
+    /// The draft that each learnt definition is shown as.
+    shown_as: IndexMap<Rc<Learnt>, usize>,
+    /// For each draft.
+    names: Vec<String>,
+}
+
+/// A segment is shown as the structure that it is a part of, and a structure as one that may be empty.
+fn generalised(learnt: &Learnt, choice: &[Alternative]) -> Vec<Alternative> {
+    let mut choice = choice.to_vec();
+    if choice.contains(&Alternative::End) {
+        choice.retain(|alternative| *alternative != Alternative::End);
+        choice.extend(learnt.root().iter().filter(|first| first.key().is_some()).cloned());
+        let has_number = choice.iter().any(|alternative| matches!(alternative, Alternative::Number(_)));
+        choice.extend((!has_number).then_some(Alternative::NULL));
+    }
+    choice.sort();
+    choice.dedup();
+    choice
+}
+
+/// The alternatives of a link that include those of the root, if there is such a link.
+fn widest_root(learnt: &Learnt) -> Vec<Alternative> {
+    let root = generalised(learnt, learnt.root());
+    let links = learnt.fields().map(|(_, field)| generalised(learnt, &field.choice));
+    let is_wider = |link: &Vec<Alternative>| {
+        link.iter().all(Alternative::stands_alone) && root.iter().all(|alternative| link.contains(alternative))
+    };
+    links.filter(is_wider).max_by_key(Vec::len).unwrap_or(root)
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(program: &'a Program, entry: &str, learnt: impl IntoIterator<Item = Rc<Learnt>>) -> Printer<'a> {
+        let prefix = if entry == "main" { String::new() } else { format!("{}_", case::identifier(entry)) };
+        let (drafts, shown_as) = Default::default();
+        let mut printer = Printer { program, prefix, drafts, shown_as, names: vec![] };
+        let learnt: IndexSet<Rc<Learnt>> = learnt.into_iter().collect();
+        let whole: Vec<Rc<Learnt>> = learnt.iter().map(as_whole).collect();
+        for (index, original) in learnt.iter().enumerate() {
+            // The states of one loop differ in details, and a reader wants the definition that covers them all.
+            let widen = |best: Rc<Learnt>, other: &Rc<Learnt>| if covers(other, &best) { other.clone() } else { best };
+            let widest = whole.iter().chain(&whole).fold(whole[index].clone(), widen);
+            let draft = printer.draft(&widest, widest_root(&widest));
+            printer.shown_as.insert(original.clone(), draft);
+        }
+        printer.name_drafts();
+        printer
+    }
+
+    pub fn name_of(&self, learnt: &Rc<Learnt>) -> String {
+        self.shown_as.get(learnt).map_or("structure".into(), |&draft| self.names[draft].clone())
+    }
+
+    /// A whole file, or nothing if there are no definitions. A blank line ends each paragraph.
+    pub fn text(&self) -> String {
+        let paragraph = |(draft, name): (&Draft, &String)| {
+            let mut callees = draft.callees.iter().map(|&callee| self.names[callee].as_str());
+            let body: String = draft.cases.iter().map(|case| format!("  | {case}\n")).collect();
+            let pieces = body.split(CALLEE).flat_map(|piece| [piece, callees.next().unwrap_or_default()]);
+            format!("define {name}({}) =\n{}", draft.parameters.join(", "), pieces.collect::<String>())
+        };
+        let paragraphs: IndexSet<String> = self.drafts.values().zip(&self.names).map(paragraph).collect();
+        let version = (!paragraphs.is_empty()).then(|| format!("{DEFINITIONS_HEADER}\n"));
+        version.into_iter().chain(paragraphs).collect::<Vec<_>>().join("\n")
+    }
+
+    fn draft(&mut self, learnt: &Rc<Learnt>, choice: Vec<Alternative>) -> usize {
+        let key = (learnt.clone(), choice);
+        if let Some(index) = self.drafts.get_index_of(&key) {
+            return index;
+        }
+        let (index, _) = self.drafts.insert_full(key.clone(), Draft::default());
+        self.drafts[index] = case::write(self, learnt, &key.1);
+        index
+    }
+
+    /// Gives one name to drafts that read the same however far their calls are followed.
+    fn name_drafts(&mut self) {
+        let mut classes = vec![0; self.drafts.len()];
+        loop {
+            let mut seen = IndexSet::new();
+            let in_classes = |draft: &Draft| Draft {
+                callees: draft.callees.iter().map(|&callee| classes[callee]).collect(),
+                ..draft.clone()
+            };
+            let refined: Vec<usize> = self.drafts.values().map(|draft| seen.insert_full(in_classes(draft)).0).collect();
+            if std::mem::replace(&mut classes, refined) == classes {
+                break;
+            }
+        }
+        let mut names: IndexSet<String> = IndexSet::new();
+        for (draft, &class) in self.drafts.values().zip(&classes) {
+            if class == names.len() {
+                let name = case::unused(&format!("{}{}", self.prefix, draft.stem), |name| names.contains(name));
+                names.insert(name);
+            }
+            self.names.push(names[class].clone());
+        }
+    }
+}
+
+/// The structure that a segment is a part of, or the same structure with its root as wide as its links.
+fn as_whole(learnt: &Rc<Learnt>) -> Rc<Learnt> {
+    let mut rules = learnt.rules().clone();
+    for field in rules.values_mut().flat_map(|rule| &mut Rc::make_mut(rule).fields) {
+        field.choice = generalised(learnt, &field.choice);
+    }
+    Learnt::new(widest_root(learnt), rules, None).map_or_else(|| learnt.clone(), Rc::new)
+}
+
+/// Whether `wider` can stand for `other` in a picture, where it gets the same arguments.
+fn covers(wider: &Learnt, other: &Learnt) -> bool {
+    let keys = |learnt: &Learnt| learnt.first_keys().map(|key: Key| key.layout).collect::<IndexSet<_>>();
+    keys(wider) == keys(other) && wider.includes(other)
+}

@@ -1,0 +1,66 @@
+//! A program that is ready to be analysed from one entry, with its annotations and its arguments turned into code.
+
+use heapwise_ir::{FunctionId, Program};
+
+use super::annotations::{self, Checks, Expansion};
+use super::form::Definition;
+use super::guess::{self, Strength};
+use super::roles;
+use crate::Options;
+use crate::prover::Prover;
+
+pub struct Task {
+    pub program: Program,
+    pub start: FunctionId,
+    pub options: Options,
+    pub precondition: Option<String>,
+    /// Whether arguments were made up, so that a failing execution shows nothing.
+    pub is_guessed: bool,
+    pub checks: Checks,
+}
+
+impl Task {
+    pub fn new(
+        program: &Program,
+        entry: FunctionId,
+        definitions: &[Definition],
+        options: &Options,
+        strength: Strength,
+    ) -> Task {
+        let (mut program, mut options) = (program.clone(), options.clone());
+        let Expansion { entry, assumed, checks } = annotations::expand(&mut program, entry, definitions, &options);
+        let guess::Start { function: start, precondition, is_guessed, roles } =
+            guess::start(&mut program, entry, &assumed, strength);
+        options.roles = roles.into_iter().chain(roles::declared(definitions)).collect();
+        Task { program, start, options, precondition, is_guessed, checks }
+    }
+
+    pub fn prover(&self) -> Prover<'_> {
+        Prover::new(&self.program, self.start, &self.options)
+    }
+}
+
+/// Looks for a proof under either of two guesses, and returns the one to report: the weaker if that will do.
+///
+/// The strong guess takes over at the first alarm. Only once that is proved does the weak one get as many attempts.
+pub fn prove_either<'a>(weak: &'a Task, strong: &'a Task) -> (&'a Task, Prover<'a>) {
+    let advance_while = |prover: &mut Prover, goes_on: &dyn Fn(&Prover, usize) -> bool| {
+        let mut attempts = 0;
+        while !(prover.is_proved() || prover.is_exhausted() || weak.options.budget.is_spent())
+            && goes_on(prover, attempts)
+        {
+            prover.advance();
+            attempts += 1;
+        }
+        attempts
+    };
+    let (mut first, are_alike) = (weak.prover(), weak.precondition == strong.precondition);
+    let made = advance_while(&mut first, &|prover, _| are_alike || prover.alarms().is_empty());
+    if are_alike || first.alarms().is_empty() {
+        return (weak, first);
+    }
+    let mut second = strong.prover();
+    let needed = advance_while(&mut second, &|_, _| true);
+    advance_while(&mut first, &|_, attempts| second.is_proved() && made + attempts < needed);
+    if first.is_proved() { (weak, first) } else { (strong, second) }
+}

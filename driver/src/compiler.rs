@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail};
 use rustix::process::{Pid, Signal, kill_process};
 use tempfile::TempDir;
 
-const HEADER: &str = "#error this build has no heapwise.h\n";
+const HEADER: &str = include_str!("../../include/heapwise.h");
 const HEADER_NAME: &str = "heapwise.h";
 const OLDEST_CLANG: u32 = 14;
 

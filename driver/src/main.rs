@@ -29,11 +29,11 @@ fn main() {
 fn perform(action: Action) -> Result<u8> {
     let text = match action {
         Action::Check { sources, analysis, report } => {
-            let results = run::analyse(sources, Settings { analysis, report })?;
+            let results = run::analyse(sources, Settings { analysis, report }, false)?;
             return results.publish(&mut stdout(), AutoStream::choice(&stdout()) != ColorChoice::Never);
         }
         Action::Infer { sources, analysis } => {
-            definitions(&run::analyse(sources, Settings { analysis, ..Settings::default() })?)
+            definitions(&run::analyse(sources, Settings { analysis, ..Settings::default() }, true)?)
         }
         Action::Explain { kind: None } => {
             heapwise_report::kinds().map(|(name, title)| format!("{name:24}{title}\n")).collect()
@@ -58,7 +58,7 @@ fn perform(action: Action) -> Result<u8> {
 
 /// The definitions of all entries, each once.
 fn definitions(results: &Results) -> String {
-    let mut paragraphs: Vec<&str> = vec![];
+    let mut paragraphs = vec![heapwise_session::DEFINITIONS_HEADER];
     for outcome in results.outcomes() {
         if outcome.verdict != Verdict::Safe {
             note(format_args!("`{}` is not proved: its verdict is {}", outcome.entry, outcome.verdict.name()));

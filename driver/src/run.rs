@@ -14,12 +14,15 @@ use crate::compiler::Compiler;
 use crate::load::Loader;
 use crate::{database, task};
 
-pub fn analyse(mut sources: Sources, mut settings: Settings) -> Result<Results> {
+pub fn analyse(mut sources: Sources, mut settings: Settings, wants_definitions: bool) -> Result<Results> {
     let mut files: Vec<PathBuf> = sources.inputs.clone();
     settle(&mut sources, &mut settings)?;
     files.extend(sources.inputs.iter().chain(&sources.model).chain(&sources.compile_commands).cloned());
 
     let mut session = Session::new(settings.clone(), &files)?;
+    if wants_definitions {
+        session.collect_definitions();
+    }
     session
         .show_progress(std::io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb"));
     // Once the analysis is over nothing looks at the interrupt flag, so a signal must end the process again.

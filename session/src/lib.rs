@@ -13,6 +13,8 @@ mod settings;
 pub mod text;
 mod watch;
 
+pub use heapwise_engine::DEFINITIONS_HEADER;
+
 pub use entries::Target;
 pub use property::Specification;
 pub use results::{Results, note, print};

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow};
 use heapwise_engine::{Analysis, Budget, Detail, Options};
 use heapwise_ir::{FunctionId, Program};
 use heapwise_report::{Baseline, ReportOptions};
@@ -23,6 +23,8 @@ const LOADING_TIME: Duration = Duration::from_secs(600);
 pub struct Session {
     settings: Settings,
     options: Options,
+    /// The file that `--definitions` names, and its text.
+    definitions: Option<(PathBuf, String)>,
     report_options: ReportOptions,
     outputs: Vec<Output>,
     watch: Watch,
@@ -52,9 +54,8 @@ impl Session {
             (false, true) => Detail::LoopHeads,
             (false, false) => Detail::None,
         };
-        if analysis.definitions.is_some() {
-            bail!("this build cannot read --definitions");
-        }
+        let read = |path: &PathBuf| text::read_text(path).map(|text| (path.clone(), text));
+        let definitions = analysis.definitions.as_ref().map(read).transpose()?;
 
         let baseline = |path: &PathBuf| {
             Baseline::parse(&text::read_text(path)?)
@@ -75,8 +76,13 @@ impl Session {
         ];
         let outputs: Vec<_> =
             wanted.into_iter().filter_map(|(kind, path)| Some(Output { kind, path: path.clone()? })).collect();
-        output::check(&outputs, inputs)?;
-        Ok(Session { settings, options, report_options, outputs, watch })
+        output::check(&outputs, &[inputs, analysis.definitions.as_slice()].concat())?;
+        Ok(Session { settings, options, definitions, report_options, outputs, watch })
+    }
+
+    /// Makes each outcome hold the definitions that its proof used.
+    pub fn collect_definitions(&mut self) {
+        self.options.detail = Detail::Everything;
     }
 
     /// Whether a long run shows what it is doing on standard error, which must be a terminal.
@@ -122,10 +128,16 @@ impl Session {
 
     pub fn check(self, targets: Vec<Target>) -> Result<Results> {
         let entries = entries::choose(&targets, &self.settings.analysis)?;
-        let options = self.options.clone();
-        let prepare = move |target: Target| (Arc::new(Analysis::new(target.program, &options)), target.assumptions);
+        let (options, definitions) = (self.options.clone(), self.definitions.clone());
+        let prepare = move |target: Target| {
+            let mut analysis = Analysis::new(target.program, &options);
+            if let Some((path, text)) = &definitions {
+                analysis = analysis.with_definitions(text).map_err(|error| anyhow!("{}:{error}", path.display()))?;
+            }
+            Ok((Arc::new(analysis), target.assumptions))
+        };
         let (analyses, assumptions): (Vec<_>, Vec<_>) =
-            match self.load(|| Ok(targets.into_iter().map(prepare).unzip()))? {
+            match self.load(|| targets.into_iter().map(prepare).collect())? {
                 Ok(prepared) => prepared,
                 Err(stopped) => return Ok(self.give_up(stopped)),
             };

@@ -13,6 +13,10 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
 
     /// True only if each memory of `self` is one of `other`.
     pub fn compare(&self, other: &Self) -> bool {
+        // What `other` remembers of its computations is a fact about its memories too.
+        if !other.computed.is_empty() && (self.computed != other.computed || self.graph != other.graph) {
+            return false;
+        }
         S::compare(&self.graph, &other.graph).is_some_and(|inclusion| {
             inclusion.obligations.iter().all(|equality| self.numeric.entails(equality))
                 && self.numeric.rename(&inclusion.map).compare(&other.numeric)

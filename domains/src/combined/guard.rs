@@ -81,7 +81,10 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let is_null = |value: Value| {
             self.graph.target(value) == Target::Number && NULL_PAGE.includes(self.bounds(&value.linear()))
         };
-        let is_in_block = |value| matches!(self.graph.target(value), Target::Live | Target::Dead | Target::Static);
+        let is_in_block = |value: Value| {
+            matches!(self.graph.target(value), Target::Live | Target::Dead | Target::Static)
+                && (value.index.is_none() || self.is_near_block(value, context))
+        };
         if (are_apart && !(is_dead(left) && is_dead(right)))
             || (is_null(left) && is_in_block(right))
             || (is_null(right) && is_in_block(left))
@@ -92,10 +95,19 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         Some(self)
     }
 
+    /// Otherwise its displacement may be any number, even the one that takes it to null.
+    fn is_near_block(&self, address: Value, context: &Context) -> bool {
+        let displacement = address.displacement();
+        let size = address.node.and_then(|node| context.block(&self.graph, node)).map(|block| block.size.linear());
+        Interval::new(-(1 << 20), 1 << 20).includes(self.bounds(&displacement))
+            || (self.entails_at_most(0, displacement.clone())
+                && size.is_some_and(|size| self.entails_at_most(displacement, size)))
+    }
+
     /// Whether the address is in its block, where no other block can be.
     fn is_own_address(&self, address: Value, context: &Context) -> bool {
         match (self.graph.target(address), address.node.and_then(|node| context.block(&self.graph, node))) {
-            (Target::Dead, _) => true,
+            (Target::Dead, _) => address.index.is_none(),
             (Target::Static | Target::Live, _) if address.index.is_none() && address.offset == 0 => true,
             (Target::Static | Target::Live, Some(block)) => {
                 self.entails_at_most(0, address.displacement())

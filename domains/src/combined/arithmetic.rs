@@ -51,7 +51,9 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         }
         for mut state in states {
             let (right, left) = (state.pop(), state.pop());
-            let result = state.on_pointers(op, left, right, bits, step.context);
+            // As a signed number an address can overflow like any other.
+            let may_keep_address = overflow.is_none() || !step.checks_overflow;
+            let result = may_keep_address.then(|| state.on_pointers(op, left, right, bits, step.context)).flatten();
             if let Some(result) = result.or_else(|| state.on_numbers(op, left, right, bits, overflow, step)) {
                 state.push(result);
                 out.push(state);

@@ -163,7 +163,10 @@ impl<S: Shape> Interpreter<'_, S> {
         let results = &solution.exits[0].1;
         let whole =
             std::iter::repeat_n(frame, results.len()).zip(results).filter_map(|(frame, result)| frame.merge(&result.0));
-        let states = whole.map(Memory).collect();
+        let mut states = whole.map(Memory).collect();
+        if function.extra_arguments.is_some() {
+            states = self.step(call.position, |step| Memory::each(states, |state, out| state.end_lifetime(step, out)));
+        }
         Ok(self.take_results(call, callee, states))
     }
 
@@ -176,7 +179,8 @@ impl<S: Shape> Interpreter<'_, S> {
             && !self.survey.body(function).loops.is_empty()
     }
 
-    /// Pops the callee and its arguments, and returns the roots that it starts with.
+    /// Pops the callee and its arguments, and returns the roots that it starts with. If it is variadic, pushes the
+    /// block of its extra arguments, for the caller to end.
     fn bind_parameters(
         &self,
         call: Call,
@@ -206,6 +210,7 @@ impl<S: Shape> Interpreter<'_, S> {
                 Block { cells, ..Block::new(Value::constant(size), Storage::Stack, call.position) },
             );
             roots.push((Root::Variable(variable), node.into()));
+            state.push(node.into());
         }
         roots
     }

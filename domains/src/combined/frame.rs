@@ -45,6 +45,9 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             (found, entered) = self.graph.walk(start(), true, context);
             local = self.graph.take(&entered);
         }
+        if found.iter().any(|&node| !entered.contains(&node) && self.graph.target(node.into()) != Target::Number) {
+            context.has_forgotten_pointer.set(true);
+        }
         local.roots = reach.roots;
         local.roots.sort_by_key(|root| root.0);
         found.retain(|node| Static::of(*node).is_none());

@@ -31,8 +31,9 @@ class Analyzer:
     binary: Path
     timeout: float
 
-    def check(self, arguments: Sequence[str | Path]) -> Report:
+    def check(self, arguments: Sequence[str | Path], audited_proofs: str = "first") -> Report:
         command: list[str | Path] = [self.binary, "check", "--format", "json", "--timeout", str(self.timeout)]
+        command.append(f"--check-invariants={audited_proofs}")
         try:
             result = subprocess.run(
                 [*command, *arguments], capture_output=True, text=True, timeout=self.timeout + 30, check=False

@@ -18,6 +18,7 @@ class Comparison:
     heapwise: analyzer.Analyzer
     harness: native.Harness
     runs: int
+    audited_proofs: str
 
     def trial(self, seed: int, directory: Path) -> campaign.Trial:
         program = generate(seed)
@@ -28,7 +29,7 @@ class Comparison:
         runs = self.harness.run(directory / "program", range(self.runs), program.allocation_may_fail)
 
         options = [] if program.allocation_may_fail else ["--assume-malloc-succeeds"]
-        report = self.heapwise.check([*options, "--reproducer", reproducer, source])
+        report = self.heapwise.check([*options, "--reproducer", reproducer, source], self.audited_proofs)
         complaints = [
             report.error,
             runs.cause and not program.mutation and f"the generator's correct program fails natively: {runs.cause}",
@@ -87,6 +88,7 @@ def main() -> int:
     analyzer.add_arguments(parser, timeout=2)
     campaign.add_arguments(parser, count=2000)
     parser.add_argument("--runs", type=int, default=200, help="native runs of each program")
+    parser.add_argument("--check-invariants", choices=["first", "all"], default="first", help="which proofs to audit")
     parser.add_argument("--show", type=int, metavar="SEED", help="print this program and stop")
     arguments = parser.parse_args()
     if arguments.show is not None:
@@ -94,7 +96,8 @@ def main() -> int:
         return 0
     heapwise = analyzer.from_arguments(parser, arguments)
     with tempfile.TemporaryDirectory() as directory:
-        return campaign.run(arguments, Comparison(heapwise, native.Harness(Path(directory)), arguments.runs).trial)
+        comparison = Comparison(heapwise, native.Harness(Path(directory)), arguments.runs, arguments.check_invariants)
+        return campaign.run(arguments, comparison.trial)
 
 
 if __name__ == "__main__":

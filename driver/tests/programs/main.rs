@@ -61,7 +61,7 @@ fn programs_in(path: &Path) -> Vec<PathBuf> {
 fn analyse(program: &Path, options: &[&str]) -> Result<Report, Failed> {
     let output = Command::new(HEAPWISE)
         .current_dir(program.parent().expect("a file in a folder"))
-        .args(["check", "--format", "json", "--timeout", "30"])
+        .args(["check", "--format", "json", "--timeout", "30", "--check-invariants"])
         .arg(program)
         .args(options)
         .output()?;

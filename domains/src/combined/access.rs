@@ -40,7 +40,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         step: &mut Step,
     ) -> Option<Node> {
         let block = address.node.and_then(|node| step.context.block(&self.graph, node));
-        let Some(&Block { size, storage, site, .. }) = block.filter(|block| block.is_live) else {
+        let Some(&Block { size, storage, site, terminator, .. }) = block.filter(|block| block.is_live) else {
             let (kind, site) = self.fault_at(address);
             step.alarm(kind, site);
             return None;
@@ -50,7 +50,9 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             return None;
         }
         let start = address.displacement();
-        for (low, high) in [(0.into(), start.clone()), (start + length.clone(), size.linear())] {
+        let end = start.clone() + length.clone();
+        let is_in_string = terminator.is_some_and(|zero| zero.is_inside && self.entails_at_most(end.clone(), zero.offset.linear() + 1));
+        for (low, high) in [(0.into(), start)].into_iter().chain((!is_in_string).then(|| (end, size.linear()))) {
             if !self.entails_at_most(low.clone(), high.clone()) {
                 step.alarm(Kind::OutOfBounds, site);
                 self.assume(&Constraint::at_most(low, high)).then_some(())?;
@@ -145,9 +147,9 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
 
     /// The bytes that an access may touch.
     pub(super) fn extent(&self, address: Value, length: &Linear) -> Range<i64> {
-        let clamp = |bound: i128| bound.clamp(0, i128::from(i64::MAX / 2)) as i64;
+        let clamp = |bound: i128| bound.clamp(0, i128::from(i64::MAX)) as i64;
         let start = self.bounds(&address.displacement()).low.map_or(0, clamp);
-        start..self.bounds(&(address.displacement() + length.clone())).high.map_or(i64::MAX / 2, clamp).max(start)
+        start..self.bounds(&(address.displacement() + length.clone())).high.map_or(i64::MAX, clamp).max(start)
     }
 
     /// A value that covers every element that a variable index may pick.
@@ -212,7 +214,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             };
             block.terminator = terminator;
             let is_exact = |cell: &Cell| address.index.is_none() && (cell.offset, cell.size) == (address.offset, size);
-            if is_lost || replaced.iter().any(|cell| !is_exact(cell) && state.graph.target(cell.value).holds_memory()) {
+            if is_lost || replaced.iter().any(|cell| !is_exact(cell) && state.graph.target(cell.value) != Target::Number) {
                 step.context.has_forgotten_pointer.set(true);
             }
             replaced.extend(is_lost.then_some(Cell::number(0, size, value)));

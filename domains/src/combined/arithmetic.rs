@@ -142,14 +142,14 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         }
     }
 
-    /// What the address of a block is a multiple of. One that holds aligned pointers is taken to be aligned like them.
+    /// What the address of a block is a multiple of. A pointer, or a record that has some, is aligned like one.
     fn alignment(&self, base: Node, context: &Context) -> i64 {
         let word = i64::from(context.pointer_bits / 8);
         let Some(block) = context.block(&self.graph, base) else { return 1 };
         let mut pointers = block.cells.iter().filter(|cell| cell.is_pointer).peekable();
         match block.storage {
             Storage::Heap => 2 * word,
-            _ if pointers.peek().is_some() && pointers.all(|cell| cell.offset % word == 0) => word,
+            _ if (block.record.is_some() || block.size == Value::constant(word)) && pointers.peek().is_some() && pointers.all(|cell| cell.offset % word == 0) => word,
             _ => 1,
         }
     }

@@ -158,8 +158,10 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         block.is_zeroed = false;
         let Some(array) = &mut block.array else { return vec![] };
         let elements: Vec<Value> = array.elements().collect();
-        array.columns.clear();
-        if elements.iter().any(|value| self.graph.target(*value) != Target::Number) {
+        let mut has_statics = false;
+ array.runs().for_each(|run| run.statics(&mut |_| has_statics = true));
+ array.columns.clear();
+ if has_statics || elements.iter().any(|value| self.graph.target(*value) != Target::Number) {
             step.context.has_forgotten_pointer.set(true);
         }
         elements

@@ -65,11 +65,11 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let (extent, terminator) = (self.extent(address, length), self.terminator_after_write(address, length));
         let elements = address.node.map_or(vec![], |node| self.dissolve_columns(node, &extent, step));
         let Some(block) = address.node.and_then(|node| self.graph.block_mut(node)) else { return vec![] };
-        let rest = extent.start + sure..extent.end;
+        let rest = extent.start.saturating_add(sure)..extent.end;
         let mut replaced = if rest.is_empty() { vec![] } else { block.forget(rest) };
         let surely_replaced = if sure > 0 { write(block) } else { vec![] };
         block.terminator = terminator;
-        if replaced.iter().any(|cell| self.graph.target(cell.value).holds_memory()) {
+        if replaced.iter().any(|cell| self.graph.target(cell.value) != Target::Number) {
             step.context.has_forgotten_pointer.set(true);
         }
         replaced.extend(surely_replaced);
@@ -117,7 +117,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             let is_first = zero.is_first && destination.displacement().as_constant() == Some(0);
             let offset = self.value_of(destination.displacement() + distance);
             if let Some(block) = destination.node.and_then(|node| self.graph.block_mut(node)) {
-                block.terminator = Some(Terminator { offset, is_first });
+                block.terminator = Some(Terminator { offset, is_inside: true, is_first });
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use super::Combined;
 use crate::numeric::{Constraint, Linear, Node, Numeric};
-use crate::shape::{Context, Graph, Measure, Numbering, Root, Shape, Static, Target, Value};
+use crate::shape::{Context, Graph, Measure, Numbering, Root, Shape, Signature, Static, Target, Value};
 
 /// What some code can get at.
 pub struct Reach<'a> {
@@ -20,17 +20,13 @@ pub struct Reach<'a> {
 /// The part of a state that was set aside.
 #[derive(Clone, Debug)]
 pub struct Frame<S, N> {
-    rest: Combined<S, N>,
-    cutpoints: Vec<Cutpoint>,
+    pub(super) rest: Combined<S, N>,
+ pub(super) cutpoints: Vec<Cutpoint>,
 }
 
 /// A value of the frame that the local part keeps in a root.
 #[derive(Clone, Copy, Debug)]
-struct Cutpoint {
-    root: Root,
-    value: Value,
-    is_number: bool,
-}
+pub(super) struct Cutpoint { pub root: Root, pub value: Value, pub is_number: bool, }
 
 impl<S: Shape, N: Numeric> Combined<S, N> {
     /// The local part has its nodes numbered by its shape, so equal parts of different states are equal.
@@ -115,7 +111,9 @@ impl<S: Shape, N: Numeric> Frame<S, N> {
         self.rest.graph.has_heap()
     }
 
-    /// True only if either frame can stand in for the other.
+    pub fn signature(&self, context: &Context) -> Signature { self.rest.signature(context) }
+
+ /// True only if either frame can stand in for the other.
     pub fn is_same(&self, other: &Self) -> bool {
         let with_cutpoints = |frame: &Self| {
             let mut state = frame.rest.clone();

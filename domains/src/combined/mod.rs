@@ -7,6 +7,7 @@ mod access;
 mod arithmetic;
 mod arrays;
 mod bytes;
+mod factor;
 mod frame;
 mod guard;
 mod lattice;

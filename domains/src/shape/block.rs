@@ -28,7 +28,9 @@ pub struct Block {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Terminator {
     pub offset: Value,
-    /// Whether no byte before it is zero.
+    /// Whether the block surely has that byte, which intervals could not remember.
+ pub is_inside: bool,
+ /// Whether no byte before it is zero.
     pub is_first: bool,
 }
 
@@ -166,7 +168,7 @@ impl Block {
                 .then(|| self.size.plus(-1)),
         };
         let offset = || last_byte().or_else(|| in_cells().map(Value::constant));
-        self.terminator.or_else(|| Some(Terminator { offset: offset()?, is_first: false }))
+        self.terminator.or_else(|| Some(Terminator { offset: offset()?, is_inside: false, is_first: false }))
     }
 
     /// The paper's `mutate`, for any bytes. Returns the cells that it overwrote.

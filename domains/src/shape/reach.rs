@@ -86,7 +86,9 @@ impl Graph {
         self.block(node).map(|block| block.site).or_else(|| first_rule(self.summary(node)?)).unwrap_or_default()
     }
 
-    pub fn has_heap(&self) -> bool {
+    /// Whether there may be a live heap block.
+ pub fn has_heap(&self) -> bool {
+ matches!(self.roots.last(), Some((Root::Port { .. }, _))) ||
         self.blocks().any(|(_, block)| block.holds_heap())
             || self.summaries.iter().any(|s| !s.definition.rules().is_empty())
     }

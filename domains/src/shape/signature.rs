@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 use super::array::Sort;
 use super::{Array, Content, Context, Graph, Static, Target, Value};
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Signature {
     /// The same for any two graphs that can be joined: a hash of the paths between their blocks and segments.
     pub shape: u64,
@@ -16,7 +16,7 @@ pub struct Signature {
     pub flags: Vec<Flag>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Flag {
     /// A hash of the access path.
     pub place: u64,

@@ -14,7 +14,6 @@ mod segment;
 mod task;
 
 pub use self::annotations::Checks;
-#[allow(unused_imports)]
 pub use self::compile::is_consumer;
 pub use self::form::Definition;
 pub use self::guess::Strength;

@@ -185,7 +185,7 @@ impl<'a> Prover<'a> {
                 self.queue.push_back((Strategy { is_impatient: false, ..strategy }, fuel))
             }
             // As long as it has no alarm, a stronger strategy would only be slower.
-            Loops::Widened if !has_alarms && more <= self.first_fuel * Prover::GROWTH_OF_FUEL => {
+            Loops::Widened if !has_alarms && !strategy.keeps_dead_variables && more <= self.first_fuel * Prover::GROWTH_OF_FUEL => {
                 self.queue.insert(self.queue.len().min(1), (strategy, more))
             }
             _ => self.queue.push_back((strategy, more)),

@@ -34,7 +34,8 @@ pub enum Loops {
 
 const FINE: Precision = Precision {
     named_blocks: true,
-    null_cells: false,
+    lone_blocks: false,
+ null_cells: false,
     tags: true,
     origins: false,
     runs: false,
@@ -80,14 +81,14 @@ impl Strategy {
         Strategy::STRAIGHT,
         SHAPES,
         TAGS,
+        LENGTHS,
+        Strategy { name: "arrays", precision: Precision { arrays: true, ..LENGTHS.precision }, ..LENGTHS },
         Strategy {
             name: "enumeration",
             loops: Loops::Enumerated,
             precision: Precision { index_cases: 64, ..FINE },
             ..TAGS
         },
-        LENGTHS,
-        Strategy { name: "arrays", precision: Precision { arrays: true, ..LENGTHS.precision }, ..LENGTHS },
         Strategy { name: "origins", precision: Precision { origins: true, null_cells: true, ..FINE }, ..TAGS },
         Strategy { name: "runs", precision: Precision { runs: true, null_cells: true, obstacles: 6, ..FINE }, ..TAGS },
         Strategy {

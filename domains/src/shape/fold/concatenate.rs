@@ -39,11 +39,12 @@ impl Folder<'_> {
         let continuation = second.definition.shifted(joint.offset)?;
         let mut rules = first.definition.rules().clone();
         self.extend_order(&mut rules, &first, &second);
-        for &(name, _) in &arguments[first.arguments.len()..] {
+        let handed_on = second.definition.parameters().iter().filter(|name| rebound.iter().all(|(other, _)| other != *name));
+        for &name in handed_on {
             // Until now a missing binding meant that the parameter did not matter.
             let fields = rules.values_mut().flat_map(|rule| &mut Rc::make_mut(rule).fields);
-            let above_end = fields.filter(|field| first.definition.may_end_in(&field.choice));
-            above_end.for_each(|field| field.bindings.push((name, Term::Parameter(name))));
+            let unbound = fields.filter(|field| first.definition.may_end_in(&field.choice) && field.binding(name).is_none());
+            unbound.for_each(|field| field.bindings.push((name, Term::Parameter(name))));
         }
         for rule in rules.values_mut().filter(|rule| rule.fields.iter().any(|f| f.choice.contains(&Alternative::End))) {
             for field in Rc::make_mut(rule).fields.iter_mut().filter(|field| field.choice.contains(&Alternative::End)) {
@@ -92,7 +93,7 @@ impl Folder<'_> {
         if value.fixed_node() == joint.node {
             return Some(Some(Handover::IntoNextBlock(value.offset - joint.offset)));
         }
-        if matches!(name, Parameter::Shared(..)) && !first.definition.rebinds(name) {
+        if !matches!(name, Parameter::Back(_)) && !first.definition.rebinds(name) {
             let is_needed = first.definition.parameters().contains(&name);
             if lookup(arguments, name) == Some(value) || !is_needed {
                 arguments.extend((!is_needed).then_some((name, value)));

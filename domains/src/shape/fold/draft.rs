@@ -67,13 +67,13 @@ impl Writer<'_, '_> {
         self.names.iter().find(|name| name.0 == node).map(|&(_, term)| plus(term, value.offset))
     }
 
-    /// The first owning cell that points to a node is its link, and names it.
-    fn name_links(&mut self) {
-        for cell in &self.block.cells {
+    /// The last owning cell that points to a node is its link, and names it. In a skip list, that is the highest level.
+    fn name_links(&mut self) { for cell in self.block.cells.iter().rev() {
             if let Some(node) = cell.value.fixed_node()
                 && self.folder.graph.target(cell.value).holds_memory()
                 && self.folder.parameter(self.block, cell.offset).is_none()
                 && self.name(cell.value).is_none()
+ && !self.folder.is_sentinel(self.block, cell.value)
                 && !self.is_export_of_nested(cell.value)
             {
                 self.names.push((node, Term::Field { offset: cell.offset, plus: -cell.value.offset }));
@@ -122,6 +122,14 @@ impl Writer<'_, '_> {
         if self.is_link(cell) {
             return if self.child_at(cell).is_some() { Some(vec![]) } else { self.end_at(cell) };
         }
+        if parameter.is_none() && self.folder.is_sentinel(self.block, value) && value.node != Some(self.node) {
+            let name = Parameter::Sentinel(self.block.layout());
+            match lookup(&self.draft.arguments, name) {
+                Some(known) => (known == value).then_some(())?,
+                None => self.draft.arguments.push((name, value)),
+            }
+            return Some(vec![Alternative::Term(Term::Parameter(name))]);
+        }
         let is_head = matches!(parameter, Some(Parameter::Shared(..))) && value.node == Some(self.node);
         let is_exit = value.node.is_some_and(|node| node != self.node && !self.children.contains(&node))
             && !self.is_export_of_nested(value);
@@ -133,8 +141,7 @@ impl Writer<'_, '_> {
             Some(Parameter::Shared(..)) => {
                 target.holds_memory() || !(value.is_fixed() || self.folder.is_private(value))
             }
-            None => false,
-        };
+            Some(Parameter::Sentinel(_)) | None => false, };
         if let Some(name) = parameter.filter(|_| is_argument) {
             self.draft.arguments.push((name, value));
             return Some(vec![Alternative::Term(Term::Parameter(name))]);
@@ -143,7 +150,7 @@ impl Writer<'_, '_> {
             Target::Number => Alternative::Number(self.folder.numbers(value)),
             Target::Static if value.is_fixed() => Alternative::Static(value),
             Target::Dead => Alternative::Dangling,
-            Target::Static => Alternative::Number(Numbers::ALL),
+            Target::Static => self.folder.may_forget_at(self.node).then_some(Alternative::Number(Numbers::ALL))?,
             // A pointer at a variable offset, or to the last block of a child: the rule has no way to say that.
             _ => return None,
         }])
@@ -186,7 +193,7 @@ impl Writer<'_, '_> {
     /// The term that gives a child's parameter its value.
     fn bind(&mut self, name: Parameter, value: Value) -> Option<Term> {
         let own = lookup(&self.draft.arguments, name);
-        let is_shared = matches!(name, Parameter::Shared(..));
+        let is_shared = !matches!(name, Parameter::Back(_));
         if is_shared && own == Some(value) {
             return Some(Term::Parameter(name));
         }

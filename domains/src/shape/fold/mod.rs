@@ -70,6 +70,11 @@ impl Graph {
                 return Some(Preparation::SplitEmpty(root));
             }
             let end = summary.end.as_ref()?;
+            let unexported = definition.parameters().iter().filter(|name| end.exports.iter().all(|export| export.0 != **name));
+            if unexported.filter_map(|name| self.back_pointer(end.value, *name)?.value(self)).any(|back| back.node == Some(root)) {
+                // The back pointer was set after folding. If the segment is one block, folding it again will export that.
+                return Some(Preparation::Unfold(root));
+            }
             end.exports.iter().filter(|(name, _)| definition.rebinds(*name)).find_map(|&(name, last)| {
                 let expected = self.back_pointer(end.value, name);
                 let is_expected = |holder: &Holder| *holder == Holder::Export(root) || Some(*holder) == expected;
@@ -163,6 +168,7 @@ impl Folder<'_> {
     fn is_worth_folding(&self, node: Node, is_in_structure: bool) -> bool {
         let Some(block) = self.graph.block(node).filter(|block| block.is_live_heap()) else { return false };
         match self.holders.is_named(node) {
+ _ if self.context.precision.lone_blocks => true,
             true => self.is_recursive(block) && !self.context.precision.named_blocks,
             false => self.is_recursive(block) || is_in_structure,
         }

@@ -50,7 +50,7 @@ impl Folder<'_> {
         };
         // A record that merely has a zero in it is not worth the extra node at each unfolding.
         let zero = if block.record.is_some() { block.terminator } else { block.some_terminator() };
-        zero.is_some_and(|zero| is_inside(zero.offset))
+        zero.is_some_and(|zero| zero.is_inside || is_inside(zero.offset))
     }
 
     /// Only constants of the program count, so there are finitely many tags.

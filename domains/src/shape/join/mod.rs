@@ -15,7 +15,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub(crate) use self::numbers::{divided, gcd};
-use super::{Block, Graph, Static, Target, Value};
+use super::{Block, Graph, Root, Static, Target, Value};
 use crate::numeric::{Constraint, Linear, Node};
 
 /// The node `result` stands for `left` in the left graph and for `right` in the right one.
@@ -118,9 +118,12 @@ impl<'a> Pairing<'a> {
 
     fn roots(&mut self) -> Option<()> {
         let (left, right) = (self.left.graph, self.right.graph);
+        let ports = |graph: &'a Graph| graph.roots.iter().rev().map(|root| root.0).take_while(|root| matches!(root, Root::Port { .. }));
+        ports(left).eq(ports(right)).then_some(())?;
         for &(root, value) in &left.roots {
             match right.root(root) {
                 Some(other) => {
+                    
                     let value = self.value(value, other)?;
                     self.result.roots.push((root, value));
                 }
@@ -140,6 +143,8 @@ impl<'a> Pairing<'a> {
     }
 
     fn value(&mut self, left: Value, right: Value) -> Option<Value> {
+        // Ports look like numbers, but a pointer to what is behind one must not be lost in a join.
+        (self.left.port_at(left) == self.right.port_at(right)).then_some(())?;
         if left == right && left.is_fixed() {
             return Some(left);
         }
@@ -178,7 +183,12 @@ impl<'a> Pairing<'a> {
 impl Side<'_> {
     /// Whether the value can become an unknown one without cutting off memory.
     fn is_forgettable(&self, value: Value) -> bool {
-        !self.graph.target(value).holds_memory()
+        matches!(self.graph.target(value), Target::Number | Target::Dead) && self.port_at(value).is_none()
+    }
+
+    fn port_at(&self, value: Value) -> Option<(Root, i64)> {
+        let mut ports = self.graph.roots.iter().rev().take_while(|(root, _)| matches!(root, Root::Port { .. }));
+        ports.find(|(_, port)| port.node.is_some() && port.node == value.node).map(|(root, port)| (*root, value.offset.wrapping_sub(port.offset)))
     }
 
     fn is_all_paired(&self) -> bool {

@@ -143,7 +143,7 @@ impl Instance {
         let terminator = rule.is_terminated.then(|| {
             let offset = case.number_from(0);
             case.constraints.push(Constraint::at_most(offset.linear() + 1, size.linear()));
-            Terminator { offset, is_first: false }
+            Terminator { offset, is_inside: true, is_first: false }
         });
         let block = Block {
             terminator,

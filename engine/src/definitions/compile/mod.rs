@@ -44,7 +44,6 @@ pub struct Compiler {
 }
 
 /// Whether a function frees a structure only to check it, after which its path ends. Nothing is lost there.
-#[allow(dead_code)]
 pub fn is_consumer(function: &Function) -> bool {
     function.is_model && function.name.starts_with(CONSUMER_PREFIX)
 }

@@ -11,6 +11,7 @@ use heapwise_ir::{BlockId, Expr, FunctionId, Position, Scalar, VarId};
 use heapwise_outcome::Kind;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::factors::Siblings;
 use super::regions::Exits;
 use super::{Effects, GaveUp, Interpreter, Run, States};
 use crate::Detail;
@@ -104,15 +105,19 @@ impl<S: Shape> Interpreter<'_, S> {
             Memory::eval_all(states, call.arguments, step)
         });
         let lifetimes = &self.survey.body(self.function).lifetimes;
-        self.forget_dead(&mut states, &|variable| {
+        // Dead variables only get in the way of a callee that folds, and forgetting one makes a leak appear early.
+        let is_straight = matches!(call.callee, Expr::Function(callee) if self.survey.is_straight(*callee));
+        let variables = &self.survey.program.function(self.function).variables;
+        let is_harmless = |variable: VarId| is_straight && !variables[variable.index()].is_temporary();
+        self.forget_dead(&mut states, &|variable| is_harmless(variable) || {
             lifetimes.is_live_after(call.place, variable) && !call.results.contains(&variable)
         });
-        let mut returned = vec![];
+        let (mut returned, siblings) = (vec![], self.siblings(states.len()));
         for Memory(state) in states {
             let target = state.operand(call.arguments.len());
             match target.fixed_node().filter(|_| target.offset == 0).and_then(Static::of) {
                 Some(Static::Function(callee)) if self.survey.program.function(callee).has_body() => {
-                    returned.extend(self.call_body(call, callee, state)?);
+                    returned.extend(self.call_body(call, callee, state, siblings)?);
                 }
                 Some(Static::Function(callee)) => returned.extend(self.call_external(call, callee, state)),
                 _ if target.node.is_none() => self.raise_kind(Kind::NullDereference, call.position, None),
@@ -125,7 +130,7 @@ impl<S: Shape> Interpreter<'_, S> {
     }
 
     /// `(callee, arguments.. → results..)`
-    fn call_body(&mut self, call: Call, callee: FunctionId, mut state: Combined<S, AnyNumeric>) -> Run<States<S>> {
+    fn call_body(&mut self, call: Call, callee: FunctionId, mut state: Combined<S, AnyNumeric>, siblings: Siblings) -> Run<States<S>> {
         if self.depth > Self::DEEPEST_CALL {
             return Err(GaveUp::Unsuited(call.position));
         }
@@ -160,10 +165,11 @@ impl<S: Shape> Interpreter<'_, S> {
             false => self.remembered(Code::Function(callee), vec![Memory(local)], solve)?,
         };
         self.include(&solution.effects, &frame, call.position);
-        let results = &solution.exits[0].1;
-        let whole =
-            std::iter::repeat_n(frame, results.len()).zip(results).filter_map(|(frame, result)| frame.merge(&result.0));
-        let mut states = whole.map(Memory).collect();
+        // A result that is dropped or converted would have to be looked at.
+        let caller = self.survey.program.function(self.function);
+        let is_taken_as_it_is = call.results.iter().map(|result| caller.variables[result.index()].scalar.bits).eq(function.results.iter().map(|scalar| scalar.bits));
+        let may_defer = is_taken_as_it_is && !is_recursive && function.extra_arguments.is_none();
+        let mut states = self.put_back(frame, &solution, 0, if may_defer { siblings } else { Siblings::NONE });
         if function.extra_arguments.is_some() {
             states = self.step(call.position, |step| Memory::each(states, |state, out| state.end_lifetime(step, out)));
         }

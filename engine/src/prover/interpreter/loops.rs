@@ -22,7 +22,8 @@ impl<S: Shape> Interpreter<'_, S> {
         self.forget_dead_at(nest.head, &mut entry);
         // A jump into the middle of the loop would need its own frame, and enumeration gains nothing from one.
         if !inner.waiting.is_empty() || (self.strategy.loops != Loops::Widened && !entry.is_empty()) {
-            self.solve(nest, entry, inner)?.into_iter().for_each(|(block, states)| flow.send(block, states));
+            let entry = self.expand(entry, None, nest.position)?;
+ self.solve(nest, entry, inner)?.into_iter().for_each(|(block, states)| flow.send(block, states));
             return Ok(());
         }
         self.run_in_frames(&nest.footprint, nest.position, entry, flow, |this, entry| {
@@ -32,12 +33,13 @@ impl<S: Shape> Interpreter<'_, S> {
 
     /// One iteration from some states at the head. Returns those that come back to it.
     fn iterate(&mut self, nest: &Loop, states: States<S>, flow: &mut Flow<S>) -> Run<States<S>> {
-        self.log.counts.iterations += 1;
+        self.spend(states.iter().map(|state| state.0.graph().weight() / 4).sum(), nest.position)?;
+ self.log.counts.iterations += 1;
         self.log.last_loop = Some(nest.position);
         flow.merged = if states.len() > 1 { states.len() } else { 0 };
         self.run_block(nest.head, states, flow)?;
         self.run_elements(&nest.body, flow)?;
-        let mut back = flow.take(nest.head);
+        let mut back = self.expand(flow.take(nest.head), None, nest.position)?;
         self.forget_dead_at(nest.head, &mut back);
         Ok(back)
     }
@@ -54,11 +56,11 @@ impl<S: Shape> Interpreter<'_, S> {
         exits.sort_by_key(|exit| exit.0);
         for (block, states) in &mut exits {
             self.forget_dead_at(*block, states);
-            let mut all = std::mem::take(states);
+            // The exits may be reused, and a factor must not be.
+ let mut all = self.expand(std::mem::take(states), None, nest.position)?;
             // Folding would forget what the exit test has just found out, so only the cheapest strategy does it here.
             if is_widened && self.context.precision.flag_values == 0 && all.len() > 1 {
-                self.spend(8 * all.len(), nest.position)?;
-                all = Disjunction::collapse(all, self.context).into_states();
+                all = self.collapse(all, self.context, nest.position)?;
             }
             *states = self.merge(all, &mut 0, nest.position)?;
         }

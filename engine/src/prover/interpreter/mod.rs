@@ -1,8 +1,10 @@
 //! The abstract interpreter (section 5 of the paper), over control-flow graphs.
 
 mod calls;
+mod crowds;
 mod effects;
 mod external;
+mod factors;
 mod loops;
 mod recursion;
 mod regions;
@@ -10,10 +12,10 @@ mod start;
 mod walk;
 
 use heapwise_domains::combined::{Frame, Step};
-use heapwise_domains::disjunctive::{Disjunction, Merge};
+
 use heapwise_domains::memory::Memory;
 use heapwise_domains::numeric::AnyNumeric;
-use heapwise_domains::shape::{Context, Root, Shape};
+use heapwise_domains::shape::{Context, Shape};
 use heapwise_ir::{BlockId, Command, FunctionId, Position, Statement, Stop, Terminator, VarId};
 use heapwise_outcome::Kind;
 use indexmap::IndexMap;
@@ -22,9 +24,9 @@ use rustc_hash::FxBuildHasher;
 pub use self::effects::{Cause, Effects, Log, Point, Raised};
 pub use self::start::context;
 pub use self::walk::Walk;
-use super::strategy::{Loops, Strategy};
+use super::strategy::Strategy;
 use super::survey::{Element, Survey};
-use crate::{Detail, Options, Property};
+use crate::{Detail, Options, Property, definitions};
 
 type State<S> = Memory<S, AnyNumeric>;
 type States<S> = Vec<State<S>>;
@@ -53,6 +55,8 @@ pub struct Interpreter<'a, S> {
     frames: Vec<Frame<S, AnyNumeric>>,
     memo: calls::Memo<S>,
     recursions: recursion::Tables<S>,
+ factors: factors::Factors<S>,
+ occasions: u64,
     walk: Option<Walk>,
     /// What the innermost call or loop has done so far.
     effects: Effects,
@@ -102,7 +106,9 @@ impl<'a, S: Shape> Interpreter<'a, S> {
             frames: vec![],
             memo: calls::Memo::default(),
             recursions: recursion::Tables::default(),
-            walk: None,
+            factors: factors::Factors::default(),
+ occasions: 0,
+ walk: None,
             effects: Effects::default(),
             log: Log::default(),
         }
@@ -121,7 +127,8 @@ impl<'a, S: Shape> Interpreter<'a, S> {
     /// Runs a transfer function and raises its alarms.
     fn step<T>(&mut self, position: Position, transfer: impl FnOnce(&mut Step) -> T) -> T {
         let mut step = Step::new(self.context, position);
-        step.checks_leaks = self.options.property.forbids(Kind::MemoryLeak);
+        // A consumer frees what it checks, and its path then ends.
+ step.checks_leaks = self.options.property.forbids(Kind::MemoryLeak) && !definitions::is_consumer(self.survey.program.function(self.function));
         step.checks_overflow = self.options.property.forbids(Kind::SignedOverflow);
         let result = transfer(&mut step);
         step.alarms.into_iter().for_each(|alarm| self.raise(alarm, None));
@@ -172,62 +179,9 @@ impl<'a, S: Shape> Interpreter<'a, S> {
         Ok(())
     }
 
-    /// Keeps the number of states down, at no loss of precision while they are few.
-    fn merge(&mut self, mut states: States<S>, merged: &mut usize, position: Position) -> Run<States<S>> {
-        if states.len() <= 1.max(*merged) {
-            return Ok(states);
-        }
-        let (is_enumerating, tolerated) =
-            (self.strategy.loops == Loops::Enumerated, self.strategy.width.max(2 * *merged));
-        let is_crowded = states.len() > tolerated;
-        if is_crowded || is_enumerating || *merged == 0 {
-            self.spend(2 * states.len(), position)?;
-            states.iter_mut().for_each(|state| state.0.remove_dead_nodes());
-            let merge = if is_crowded && !is_enumerating { Merge::Join } else { Merge::Never };
-            states = Disjunction::partition(states, merge, self.context).into_states();
-        }
-        if states.len() > 2 * tolerated && self.strategy.loops == Loops::Widened {
-            self.spend(8 * states.len(), position)?;
-            states = Disjunction::collapse(states, self.context).into_states();
-        }
-        if states.len() > tolerated && self.strategy.loops == Loops::Decided {
-            return Err(GaveUp::Unsuited(position));
-        }
-        if is_crowded && !is_enumerating {
-            *merged = states.len();
-        }
-        self.log.counts.most_states = self.log.counts.most_states.max(states.len() as u64);
-        Ok(states)
-    }
-
-    fn forget_dead_at(&mut self, block: BlockId, states: &mut States<S>) {
-        let lifetimes = &self.survey.body(self.function).lifetimes;
-        self.forget_dead(states, &|variable| lifetimes.is_live_in(block, variable));
-    }
-
-    /// Dead variables stand in the way of folding and of joining.
-    fn forget_dead(&mut self, states: &mut States<S>, is_live: &dyn Fn(VarId) -> bool) {
-        let function = self.survey.program.function(self.function);
-        let keeps_named = self.strategy.keeps_dead_variables || (function.is_model && self.depth == 1);
-        let mut has_forgotten = false;
-        self.step(Position::default(), |step| {
-            for Memory(state) in states {
-                let is_dead = |&(root, value): &(Root, _)| match root {
-                    Root::Variable(variable) if !is_live(variable) => {
-                        let is_kept = keeps_named && !function.variables[variable.index()].is_temporary();
-                        (!is_kept || !state.graph().target(value).holds_memory()).then_some(root)
-                    }
-                    _ => None,
-                };
-                let dead: Vec<Root> = state.graph().roots().iter().filter_map(is_dead).collect();
-                has_forgotten |= state.forget_unneeded(&dead, step);
-            }
-        });
-        self.log.has_forgotten_variable |= has_forgotten;
-    }
-
     fn run_block(&mut self, block: BlockId, mut states: States<S>, flow: &mut Flow<S>) -> Run<()> {
-        let code = &self.survey.program.function(self.function).blocks[block.index()];
+        let (survey, function) = (self.survey, self.survey.program.function(self.function));
+ let code = &function.blocks[block.index()];
         states.iter_mut().for_each(|state| state.0.tidy());
         for (index, statement) in code.statements.iter().enumerate() {
             if states.is_empty() {
@@ -237,9 +191,15 @@ impl<'a, S: Shape> Interpreter<'a, S> {
             if self.options.detail == Detail::Everything {
                 self.record_line(statement.position, &states);
             }
+            let footprint = || survey.footprint_of(statement.command.operands(), statement.command.targets(), Some(&statement.command));
+            states = self.expand(states, Some(&footprint), statement.position)?;
             states = self.run_statement(statement, (block, index), states)?;
             if let Some(walk) = &mut self.walk {
                 walk.keep_one(&mut states, statement);
+            } else if states.len() > 2 * self.tolerated(flow.merged) {
+                let lifetimes = &survey.body(self.function).lifetimes;
+                self.forget_dead(&mut states, &|variable| lifetimes.is_live_after((block, index), variable));
+                states = self.merge(states, &mut flow.merged, statement.position)?;
             }
         }
         if states.is_empty() {
@@ -249,6 +209,12 @@ impl<'a, S: Shape> Interpreter<'a, S> {
         if self.options.detail == Detail::Everything {
             self.record_line(code.position, &states);
         }
+        let is_return = matches!(code.terminator, Terminator::Return(_));
+        let ended: Vec<VarId> = (0..if is_return { function.variables.len() as u32 } else { 0 }).map(VarId).collect();
+        let footprint = || survey.footprint_of(code.terminator.operands().iter().collect(), &ended, None);
+        // Results are reused, and one state must not get the same factor twice. `main` returns only once.
+ let is_last = function.name == "main" && self.depth == 2 && survey.recursion(self.function).is_none();
+        let states = self.expand(states, (!is_return || is_last).then_some(&footprint), code.position)?;
         match &code.terminator {
             Terminator::Jump(target) => flow.send(*target, states),
             Terminator::Branch { condition, then, otherwise } => {

@@ -5,11 +5,13 @@
 use std::rc::Rc;
 
 use heapwise_domains::combined::{Frame, Reach};
-use heapwise_domains::disjunctive::{Disjunction, Merge};
+
 use heapwise_domains::memory::Memory;
 use heapwise_domains::numeric::AnyNumeric;
-use heapwise_domains::shape::{Root, Shape};
+use heapwise_domains::shape::{Root, Shape, Signature};
 use heapwise_ir::{BlockId, Position, Terminator};
+
+use rustc_hash::FxHashMap;
 
 use super::calls::Solution;
 use super::{Flow, Interpreter, Run, States};
@@ -24,6 +26,7 @@ impl<S: Shape> Interpreter<'_, S> {
     const SHORTEST_STRETCH: usize = 6;
     /// A state with less in it is not worth cutting up.
     const HEAVY_STATE: usize = 16;
+ const MOST_FRAMES_COMPARED: usize = 8;
 
     pub(super) fn run_in_frames(
         &mut self,
@@ -33,15 +36,17 @@ impl<S: Shape> Interpreter<'_, S> {
         flow: &mut Flow<S>,
         mut solve: impl FnMut(&mut Self, States<S>) -> Run<Rc<Solution<S>>>,
     ) -> Run<()> {
-        for (frame, entry) in self.group_by_frame(footprint, entry) {
+        let entry = self.expand(entry, Some(&|| footprint.clone()), position)?;
+        self.spend(4 * entry.len(), position)?;
+ let groups = self.group_by_frame(footprint, entry);
+        let siblings = self.siblings(groups.len());
+        for (frame, entry) in groups {
             self.frames.push(frame);
             let solution = solve(self, entry)?;
             let Some(frame) = self.frames.pop() else { continue };
             self.include(&solution.effects, &frame, position);
-            let mut frames = std::iter::repeat_n(frame, solution.exits.iter().map(|(_, states)| states.len()).sum());
-            for (block, states) in &solution.exits {
-                let whole = states.iter().zip(frames.by_ref()).filter_map(|(state, frame)| frame.merge(&state.0));
-                flow.send(*block, whole.map(Memory).collect());
+            for (exit, frame) in std::iter::repeat_n(frame, solution.exits.len()).enumerate() {
+                flow.send(solution.exits[exit].0, self.put_back(frame, &solution, exit, siblings));
             }
         }
         Ok(())
@@ -50,15 +55,21 @@ impl<S: Shape> Interpreter<'_, S> {
     /// States that leave the same behind are solved together.
     fn group_by_frame(&self, footprint: &Footprint, entry: States<S>) -> Vec<(Frame<S, AnyNumeric>, States<S>)> {
         let mut groups: Vec<(Frame<S, AnyNumeric>, States<S>)> = vec![];
+ let mut by_signature: FxHashMap<Signature, Vec<usize>> = FxHashMap::default();
+ let is_alone = entry.len() == 1;
         for Memory(mut state) in entry {
             let is_used =
                 |root| matches!(root, Root::Variable(variable) if footprint.variables.binary_search(&variable).is_ok());
             let roots = state.graph_mut().take_roots(is_used);
             let reach = Reach { roots, globals: &footprint.globals, follows_back_pointers: true, pinned: None };
             let (frame, local) = state.split(reach, self.context);
-            match groups.iter_mut().find(|(other, _)| other.is_same(&frame)) {
-                Some((_, states)) => states.push(Memory(local)),
-                None => groups.push((frame, vec![Memory(local)])),
+            let alike = by_signature.entry(if is_alone { Signature::default() } else { frame.signature(self.context) }).or_default();
+            match alike.iter().rev().take(Self::MOST_FRAMES_COMPARED).find(|&&group| groups[group].0.is_same(&frame)) {
+                Some(&group) => groups[group].1.push(Memory(local)),
+                None => {
+                    alike.push(groups.len());
+                    groups.push((frame, vec![Memory(local)]));
+                }
             }
         }
         groups
@@ -83,33 +94,44 @@ impl<S: Shape> Interpreter<'_, S> {
             .take(total / Self::STRETCHES)
             .take_while(|element| body.blocks_of(element).iter().all(is_plain))
             .count();
-        if length < Self::SHORTEST_STRETCH {
+        let length = self.last_waist(rest, length);
+ if length < Self::SHORTEST_STRETCH / 2 {
             return Ok(0);
         }
         let (stretch, position) = (&rest[..length], function.blocks[first.index()].position);
         let footprint = self.survey.footprint(function, stretch.iter().flat_map(|element| body.blocks_of(element)));
-        let mut entry = flow.take(first);
-        self.forget_dead_at(first, &mut entry);
-        let entry = self.merge(entry, &mut flow.merged, position)?;
+        let entry = self.thin_out(first, flow.take(first), position)?;
         self.run_in_frames(&footprint, position, entry, flow, |this, entry| {
             let (exits, effects) = this.apart(|this| {
                 let mut inner = Flow::new();
                 inner.send(first, entry);
                 this.run_elements(stretch, &mut inner)?;
-                Ok(inner.waiting.into_iter().map(|(block, states)| (block, this.thin_out(block, states))).collect())
+                inner.waiting.into_iter().map(|(block, states)| Ok((block, this.thin_out(block, states, position)?))).collect()
             })?;
             Ok(Rc::new(Solution::once(exits, effects)))
         })?;
         Ok(length)
     }
 
-    /// Each state that leaves a stretch takes a copy of the frame, so the cheapest strategy joins what it can.
-    fn thin_out(&mut self, block: BlockId, mut states: States<S>) -> States<S> {
-        if states.len() > 1 && self.context.precision.flag_values == 0 {
-            self.forget_dead_at(block, &mut states);
-            states.iter_mut().for_each(|state| state.0.remove_dead_nodes());
-            states = Disjunction::partition(states, Merge::Join, self.context).into_states();
+    /// The last of the first `most` places in `elements` that no nearby jump passes over, such as the end of an `if`.
+    fn last_waist(&self, elements: &[Element], most: usize) -> usize {
+        let (function, body) = (self.survey.program.function(self.function), self.survey.body(self.function));
+        let nearby: FxHashMap<BlockId, usize> = elements.iter().take(2 * most).map(|element| body.first_block(element)).zip(0..).collect();
+        let (mut furthest, mut waist) = (0, 0);
+        for (element, next) in elements[..most].iter().zip(1..) {
+            let targets = body.blocks_of(element).iter().flat_map(|block| function.blocks[block.index()].terminator.successors());
+            furthest = targets.filter_map(|target| nearby.get(&target).copied()).fold(furthest, usize::max);
+            waist = if furthest <= next { next } else { waist };
         }
-        states
+        waist
+    }
+
+    /// Each state that enters or leaves a stretch takes a copy of the frame, so the cheapest strategy joins what it can.
+    fn thin_out(&mut self, block: BlockId, mut states: States<S>, position: Position) -> Run<States<S>> {
+        self.forget_dead_at(block, &mut states);
+        if states.len() > 1 && self.context.precision.flag_values == 0 {
+            states = self.collapse(states, self.context, position)?;
+        }
+        self.merge(states, &mut 0, position)
     }
 }

@@ -79,22 +79,25 @@ impl CallGraph {
         sorted(targets.filter_map(|function| self.functions.get_index_of(function)).collect())
     }
 
-    /// The globals that some code names, or that the functions it calls do.
-    pub fn globals_of_code<'p>(
-        &self,
-        program: &Program,
-        code: impl Iterator<Item = &'p BasicBlock> + Clone,
-    ) -> Vec<Node> {
-        let mut globals: Vec<Node> = self
-            .callees(code.clone())
-            .into_iter()
-            .flat_map(|callee| &self.globals[self.component[callee]])
-            .copied()
-            .collect();
-        if calls_in(code.clone()).any(|callee| !matches!(callee, Expr::Function(_))) {
-            // The pointer may be one that the program was given, to code outside it.
-            globals.extend(exported(program).map(|global| Static::Global(global).node()));
+    /// The globals that the functions which a call may reach name.
+    pub fn globals_of_call(&self, program: &Program, callee: &Expr) -> Vec<Node> {
+        match callee {
+            Expr::Function(function) => self.globals(*function).to_vec(),
+            // The pointer may also be one that the program was given, to code outside it.
+            _ => {
+                let named = self.indirect.iter().flat_map(|function| self.globals(*function)).copied();
+                sorted(named.chain(exported(program).map(|global| Static::Global(global).node())).collect())
+            }
         }
+    }
+
+    /// The globals that some code names, or that the functions it calls do.
+    pub fn globals_of_code<'p>(&self, program: &Program, code: impl Iterator<Item = &'p BasicBlock> + Clone) -> Vec<Node> {
+        let mut callees: Vec<&Expr> = calls_in(code.clone()).collect();
+        let function = |callee: &&Expr| if let Expr::Function(function) = callee { Some(*function) } else { None };
+        callees.sort_by_key(function);
+        callees.dedup_by_key(|callee| function(callee));
+        let mut globals: Vec<Node> = callees.into_iter().flat_map(|callee| self.globals_of_call(program, callee)).collect();
         each_expr(code, |expr| {
             // A constant without pointers leads to nothing that a state holds.
             if let Expr::Global(id) = expr

@@ -32,6 +32,7 @@ pub struct Body {
     pub elements: Vec<Element>,
     pub loops: Vec<Loop>,
     pub lifetimes: Lifetimes,
+ is_straight: bool,
     /// For each block, whether several jumps lead to it.
     pub is_merge: Vec<bool>,
     /// For each block, the innermost loop that holds it.
@@ -49,6 +50,7 @@ pub struct Loop {
 }
 
 /// What some code uses, in ascending order.
+#[derive(Clone)]
 pub struct Footprint {
     pub variables: Vec<VarId>,
     /// The globals that it, or anything it calls, names.
@@ -117,6 +119,12 @@ impl<'p> Survey<'p> {
         self.calls.recursion(function)
     }
 
+    /// Whether a function has neither a loop nor a call.
+    pub fn is_straight(&self, id: FunctionId) -> bool {
+        let function = self.program.function(id);
+        function.has_body() && self.body(id).is_straight
+    }
+
     pub fn reachable(&self) -> impl Iterator<Item = FunctionId> + '_ {
         self.calls.reachable()
     }
@@ -139,6 +147,22 @@ impl<'p> Survey<'p> {
             variables.extend(if let Expr::Var(variable, _) = expr { Some(*variable) } else { None })
         });
         Footprint { variables: sorted(variables), globals: self.calls.globals_of_code(self.program, code) }
+    }
+
+    /// What one command or terminator uses.
+    pub fn footprint_of(&self, operands: Vec<&Expr>, targets: &[VarId], command: Option<&Command>) -> Footprint {
+        let (mut variables, mut globals) = (targets.to_vec(), vec![]);
+        for operand in operands {
+            operand.walk(&mut |expr| match expr {
+                Expr::Var(variable, _) => variables.push(*variable),
+                Expr::Global(global) => globals.push(Static::Global(*global).node()),
+                _ => {}
+            });
+        }
+        if let Some(Command::Call { callee, .. }) = command {
+            globals.extend(self.calls.globals_of_call(self.program, callee));
+        }
+        Footprint { variables: sorted(variables), globals: sorted(globals) }
     }
 
     fn survey_body(&self, function: &Function) -> Body {
@@ -168,8 +192,7 @@ impl<'p> Survey<'p> {
                 blocks,
             }
         };
-        Body {
-            elements,
+        Body { is_straight: nests.is_empty() && calls_in(function.blocks.iter()).next().is_none(), elements,
             loops: nests.into_iter().map(survey_loop).collect(),
             lifetimes: Lifetimes::new(function, ranks),
             is_merge: function.predecessors().iter().map(|predecessors| predecessors.len() > 1).collect(),

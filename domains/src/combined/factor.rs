@@ -1,0 +1,70 @@
+//! States with holes for parts that have several cases, which are kept elsewhere until they are needed.
+//!
+//! A state with a factor stands for the frame merged with any of the cases. No operation may look at a port, or at what
+//! is behind one, before the factor is reopened.
+
+use super::frame::Cutpoint;
+use super::{Combined, Frame};
+use crate::numeric::Numeric;
+use crate::shape::{Context, Root, Shape, Static, Target, Value};
+
+impl<S: Shape, N: Numeric> Frame<S, N> {
+    
+
+    /// A state with a port for each root and each global of the cases. Also returns those roots, in the order of the ports.
+    pub fn defer<'a>(self, factor: u32, cases: impl Iterator<Item = &'a Combined<S, N>> + Clone) -> (Combined<S, N>, Vec<Root>)
+    where
+        S: 'a,
+        N: 'a,
+    {
+        let Frame { rest: mut state, cutpoints } = self;
+        let mut roots: Vec<Root> = cases.clone().flat_map(|case| &case.graph.roots).map(|root| root.0).collect();
+        roots.sort_unstable();
+        roots.dedup();
+        let mut values = vec![];
+        for &root in &roots {
+            values.push(cutpoints.iter().find(|cutpoint| cutpoint.root == root).map_or_else(
+                || {
+                    let value = state.graph.new_node().into();
+                    state.graph.set_root(root, Some(value));
+                    value
+                },
+                |cutpoint| cutpoint.value,
+            ));
+        }
+        let globals = cases.take(1).flat_map(|case| case.graph.blocks()).filter(|(node, _)| Static::of(*node).is_some());
+        // The last port is there even if nothing else is.
+        values.extend(globals.map(|(node, _)| Value::from(node)).chain([Value::NULL]));
+        for (index, value) in (0..).zip(values) {
+            state.graph.set_root(Root::Port { factor, index }, Some(value));
+        }
+        (state, roots)
+    }
+}
+
+impl<S: Shape, N: Numeric> Combined<S, N> {
+    fn ports(&self) -> impl Iterator<Item = (u32, Value)> + '_ {
+        self.graph.roots.iter().rev().map_while(|&(root, value)| if let Root::Port { factor, .. } = root { Some((factor, value)) } else { None })
+    }
+
+    pub fn has_factors(&self) -> bool {
+        self.ports().next().is_some()
+    }
+
+    /// The numbers of its factors, each at least once.
+ pub fn factors(&self) -> impl Iterator<Item = u32> + '_ { self.ports().map(|(factor, _)| factor) }
+
+    /// A factor that has a port among what the values lead to.
+    pub fn factor_behind(&self, values: impl Iterator<Item = Value>, context: &Context) -> Option<u32> {
+        self.ports().next()?;
+        let (found, _) = self.graph.walk(values, true, context);
+        self.ports().find(|(_, port)| port.nodes().any(|node| found.contains(&node))).map(|(factor, _)| factor)
+    }
+
+    /// The frame that each case of a factor is to be merged with.
+    pub fn reopen(mut self, number: u32, roots: &[Root]) -> Frame<S, N> {
+        let ports = self.graph.take_roots(|root| matches!(root, Root::Port { factor, .. } if factor == number));
+        let cutpoint = |(&root, (_, value)): (&Root, (Root, Value))| Cutpoint { root, value, is_number: self.graph.target(value) == Target::Number };
+        Frame { cutpoints: roots.iter().zip(ports).map(cutpoint).collect(), rest: self }
+    }
+}

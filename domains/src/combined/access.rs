@@ -51,7 +51,8 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         }
         let start = address.displacement();
         let end = start.clone() + length.clone();
-        let is_in_string = terminator.is_some_and(|zero| zero.is_inside && self.entails_at_most(end.clone(), zero.offset.linear() + 1));
+        let is_in_string = terminator
+            .is_some_and(|zero| zero.is_inside && self.entails_at_most(end.clone(), zero.offset.linear() + 1));
         for (low, high) in [(0.into(), start)].into_iter().chain((!is_in_string).then(|| (end, size.linear()))) {
             if !self.entails_at_most(low.clone(), high.clone()) {
                 step.alarm(Kind::OutOfBounds, site);
@@ -214,7 +215,9 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             };
             block.terminator = terminator;
             let is_exact = |cell: &Cell| address.index.is_none() && (cell.offset, cell.size) == (address.offset, size);
-            if is_lost || replaced.iter().any(|cell| !is_exact(cell) && state.graph.target(cell.value) != Target::Number) {
+            if is_lost
+                || replaced.iter().any(|cell| !is_exact(cell) && state.graph.target(cell.value) != Target::Number)
+            {
                 step.context.has_forgotten_pointer.set(true);
             }
             replaced.extend(is_lost.then_some(Cell::number(0, size, value)));

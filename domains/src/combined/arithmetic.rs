@@ -149,7 +149,12 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let mut pointers = block.cells.iter().filter(|cell| cell.is_pointer).peekable();
         match block.storage {
             Storage::Heap => 2 * word,
-            _ if (block.record.is_some() || block.size == Value::constant(word)) && pointers.peek().is_some() && pointers.all(|cell| cell.offset % word == 0) => word,
+            _ if (block.record.is_some() || block.size == Value::constant(word))
+                && pointers.peek().is_some()
+                && pointers.all(|cell| cell.offset % word == 0) =>
+            {
+                word
+            }
             _ => 1,
         }
     }

@@ -159,9 +159,9 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let Some(array) = &mut block.array else { return vec![] };
         let elements: Vec<Value> = array.elements().collect();
         let mut has_statics = false;
- array.runs().for_each(|run| run.statics(&mut |_| has_statics = true));
- array.columns.clear();
- if has_statics || elements.iter().any(|value| self.graph.target(*value) != Target::Number) {
+        array.runs().for_each(|run| run.statics(&mut |_| has_statics = true));
+        array.columns.clear();
+        if has_statics || elements.iter().any(|value| self.graph.target(*value) != Target::Number) {
             step.context.has_forgotten_pointer.set(true);
         }
         elements

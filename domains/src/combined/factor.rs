@@ -9,10 +9,12 @@ use crate::numeric::Numeric;
 use crate::shape::{Context, Root, Shape, Static, Target, Value};
 
 impl<S: Shape, N: Numeric> Frame<S, N> {
-    
-
     /// A state with a port for each root and each global of the cases. Also returns those roots, in the order of the ports.
-    pub fn defer<'a>(self, factor: u32, cases: impl Iterator<Item = &'a Combined<S, N>> + Clone) -> (Combined<S, N>, Vec<Root>)
+    pub fn defer<'a>(
+        self,
+        factor: u32,
+        cases: impl Iterator<Item = &'a Combined<S, N>> + Clone,
+    ) -> (Combined<S, N>, Vec<Root>)
     where
         S: 'a,
         N: 'a,
@@ -32,7 +34,8 @@ impl<S: Shape, N: Numeric> Frame<S, N> {
                 |cutpoint| cutpoint.value,
             ));
         }
-        let globals = cases.take(1).flat_map(|case| case.graph.blocks()).filter(|(node, _)| Static::of(*node).is_some());
+        let globals =
+            cases.take(1).flat_map(|case| case.graph.blocks()).filter(|(node, _)| Static::of(*node).is_some());
         // The last port is there even if nothing else is.
         values.extend(globals.map(|(node, _)| Value::from(node)).chain([Value::NULL]));
         for (index, value) in (0..).zip(values) {
@@ -44,7 +47,11 @@ impl<S: Shape, N: Numeric> Frame<S, N> {
 
 impl<S: Shape, N: Numeric> Combined<S, N> {
     fn ports(&self) -> impl Iterator<Item = (u32, Value)> + '_ {
-        self.graph.roots.iter().rev().map_while(|&(root, value)| if let Root::Port { factor, .. } = root { Some((factor, value)) } else { None })
+        self.graph
+            .roots
+            .iter()
+            .rev()
+            .map_while(|&(root, value)| if let Root::Port { factor, .. } = root { Some((factor, value)) } else { None })
     }
 
     pub fn has_factors(&self) -> bool {
@@ -52,7 +59,9 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     }
 
     /// The numbers of its factors, each at least once.
- pub fn factors(&self) -> impl Iterator<Item = u32> + '_ { self.ports().map(|(factor, _)| factor) }
+    pub fn factors(&self) -> impl Iterator<Item = u32> + '_ {
+        self.ports().map(|(factor, _)| factor)
+    }
 
     /// A factor that has a port among what the values lead to.
     pub fn factor_behind(&self, values: impl Iterator<Item = Value>, context: &Context) -> Option<u32> {
@@ -64,7 +73,11 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     /// The frame that each case of a factor is to be merged with.
     pub fn reopen(mut self, number: u32, roots: &[Root]) -> Frame<S, N> {
         let ports = self.graph.take_roots(|root| matches!(root, Root::Port { factor, .. } if factor == number));
-        let cutpoint = |(&root, (_, value)): (&Root, (Root, Value))| Cutpoint { root, value, is_number: self.graph.target(value) == Target::Number };
+        let cutpoint = |(&root, (_, value)): (&Root, (Root, Value))| Cutpoint {
+            root,
+            value,
+            is_number: self.graph.target(value) == Target::Number,
+        };
         Frame { cutpoints: roots.iter().zip(ports).map(cutpoint).collect(), rest: self }
     }
 }

@@ -21,12 +21,16 @@ pub struct Reach<'a> {
 #[derive(Clone, Debug)]
 pub struct Frame<S, N> {
     pub(super) rest: Combined<S, N>,
- pub(super) cutpoints: Vec<Cutpoint>,
+    pub(super) cutpoints: Vec<Cutpoint>,
 }
 
 /// A value of the frame that the local part keeps in a root.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Cutpoint { pub root: Root, pub value: Value, pub is_number: bool, }
+pub(super) struct Cutpoint {
+    pub root: Root,
+    pub value: Value,
+    pub is_number: bool,
+}
 
 impl<S: Shape, N: Numeric> Combined<S, N> {
     /// The local part has its nodes numbered by its shape, so equal parts of different states are equal.
@@ -111,9 +115,11 @@ impl<S: Shape, N: Numeric> Frame<S, N> {
         self.rest.graph.has_heap()
     }
 
-    pub fn signature(&self, context: &Context) -> Signature { self.rest.signature(context) }
+    pub fn signature(&self, context: &Context) -> Signature {
+        self.rest.signature(context)
+    }
 
- /// True only if either frame can stand in for the other.
+    /// True only if either frame can stand in for the other.
     pub fn is_same(&self, other: &Self) -> bool {
         let with_cutpoints = |frame: &Self| {
             let mut state = frame.rest.clone();

@@ -62,7 +62,11 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         }
         let byte = self.bounds(&value.linear());
         if byte == Interval::point(0) && kept.is_none() && (address.index.is_some() || old.is_some()) {
-            return Some(Terminator { offset: self.value_of(address.displacement()), is_inside: true, is_first: false });
+            return Some(Terminator {
+                offset: self.value_of(address.displacement()),
+                is_inside: true,
+                is_first: false,
+            });
         }
         let is_nonzero =
             Interval::new(-255, 255).includes(byte) && self.numeric.entails(&Constraint::NonZero(value.linear()));
@@ -108,7 +112,10 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let is_ahead = |zero: &Linear| {
             self.entails_at_most(start.clone(), zero.clone()) && self.entails_at_most(zero.clone() + 1, size.clone())
         };
-        let terminator = block.some_terminator().filter(|zero| match zero.is_inside { true => self.entails_at_most(start.clone(), zero.offset.linear()), false => is_ahead(&zero.offset.linear()) });
+        let terminator = block.some_terminator().filter(|zero| match zero.is_inside {
+            true => self.entails_at_most(start.clone(), zero.offset.linear()),
+            false => is_ahead(&zero.offset.linear()),
+        });
         if let Some(zero) = terminator.filter(|zero| zero.is_first) {
             least = zero.offset.linear() - start.clone();
         }

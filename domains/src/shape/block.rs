@@ -29,8 +29,8 @@ pub struct Block {
 pub struct Terminator {
     pub offset: Value,
     /// Whether the block surely has that byte, which intervals could not remember.
- pub is_inside: bool,
- /// Whether no byte before it is zero.
+    pub is_inside: bool,
+    /// Whether no byte before it is zero.
     pub is_first: bool,
 }
 

@@ -32,8 +32,10 @@ pub struct Precision {
     /// Blocks that variables point to stay unfolded.
     pub named_blocks: bool,
     /// Blocks that variables point to are folded even if they are part of no recursive structure.
- pub lone_blocks: bool,
- /// States stay apart if a pointer in a block is null in one of them only.
+    pub lone_blocks: bool,
+    /// Pointers that neither own a block nor lead back to the owner are forgotten, so that they never stop folding.
+    pub forgets_shared: bool,
+    /// States stay apart if a pointer in a block is null in one of them only.
     pub null_cells: bool,
     /// A summary tells blocks apart by the constants in them.
     pub tags: bool,

@@ -16,9 +16,13 @@ pub enum Root {
     /// A value that a frame, which was set aside, also mentions. Only if it `is_held` there does it keep memory reachable.
     Cutpoint {
         index: u32,
-        is_held: bool },
- /// A value that leads into a part with several cases, which is kept elsewhere. Ports sort last.
- Port { factor: u32, index: u32 },
+        is_held: bool,
+    },
+    /// A value that leads into a part with several cases, which is kept elsewhere. Ports sort last.
+    Port {
+        factor: u32,
+        index: u32,
+    },
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

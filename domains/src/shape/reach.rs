@@ -87,9 +87,9 @@ impl Graph {
     }
 
     /// Whether there may be a live heap block.
- pub fn has_heap(&self) -> bool {
- matches!(self.roots.last(), Some((Root::Port { .. }, _))) ||
-        self.blocks().any(|(_, block)| block.holds_heap())
+    pub fn has_heap(&self) -> bool {
+        matches!(self.roots.last(), Some((Root::Port { .. }, _)))
+            || self.blocks().any(|(_, block)| block.holds_heap())
             || self.summaries.iter().any(|s| !s.definition.rules().is_empty())
     }
 }

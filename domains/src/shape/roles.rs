@@ -26,8 +26,8 @@ pub struct Roles {
     /// The offset at which links enter the blocks of a layout, if it is not 0.
     links: BTreeMap<Layout, i64>,
     recursive: BTreeSet<Layout>,
- /// The layouts whose links end at one shared block, and not at null.
- with_sentinel: BTreeSet<Layout>,
+    /// The layouts whose links end at one shared block, and not at null.
+    with_sentinel: BTreeSet<Layout>,
     /// The records that have a field of their own type, or of one that leads back to it.
     recursive_records: BTreeSet<heapwise_ir::TypeId>,
 }
@@ -50,11 +50,15 @@ impl Roles {
         self.links.get(&layout).copied().unwrap_or(0)
     }
 
-    pub fn has_sentinel(&self, layout: Layout) -> bool {
- self.with_sentinel.contains(&layout)
- }
+    pub fn has_shared(&self) -> bool {
+        self.fields.values().any(|role| *role == Role::Shared)
+    }
 
- /// Whether a block of this layout can lead to another.
+    pub fn has_sentinel(&self, layout: Layout) -> bool {
+        self.with_sentinel.contains(&layout)
+    }
+
+    /// Whether a block of this layout can lead to another.
     pub fn is_recursive(&self, layout: Layout) -> bool {
         self.recursive.contains(&layout) || layout.record.is_some_and(|record| self.recursive_records.contains(&record))
     }
@@ -96,9 +100,7 @@ impl Snapshot {
                     // A sentinel is allocated like the others, but its fields may never be used.
                     let is_alike = target.record.is_none() && target.size == block.size && target.cells.is_empty();
                     let to_layout = if is_alike { block.layout() } else { target.layout() };
-                    pointers.push(Pointer { from, field, to, to_layout,
-                        to_offset: cell.value.offset,
-                    });
+                    pointers.push(Pointer { from, field, to, to_layout, to_offset: cell.value.offset });
                 }
             }
         }
@@ -150,8 +152,8 @@ struct Votes {
     to_owner: usize,
     /// To a block below, which no other pointer in this field leads to.
     skipping: usize,
- /// To a block that many pointers in this field lead to, and that leads nowhere by it.
- to_sentinel: usize,
+    /// To a block that many pointers in this field lead to, and that leads nowhere by it.
+    to_sentinel: usize,
 }
 
 /// The owner of each block, in each snapshot.
@@ -179,7 +181,9 @@ impl Roles {
         for field in fields {
             let mut grown = forests.clone();
             let votes = vote(snapshots, &mut grown, field);
-            let has_sentinel = votes.to_sentinel > 0 && 4 * votes.owning > votes.total && 2 * votes.owning > votes.total - votes.to_sentinel;
+            let has_sentinel = votes.to_sentinel > 0
+                && 4 * votes.owning > votes.total
+                && 2 * votes.owning > votes.total - votes.to_sentinel;
             self.with_sentinel.extend(has_sentinel.then_some(field.0));
             if has_sentinel || 2 * votes.owning > votes.total { forests = grown } else { others.push(field) }
         }
@@ -228,7 +232,9 @@ fn vote(snapshots: &[Snapshot], forests: &mut [Forest], field: FieldName) -> Vot
         let pointers: Vec<&Pointer> = snapshot.pointers.iter().filter(counts).collect();
         for &&Pointer { from, to, .. } in &pointers {
             votes.total += 1;
-            let is_sentinel = is_link && pointers.iter().filter(|other| other.to == to).count() > 2 && pointers.iter().all(|other| other.from != to);
+            let is_sentinel = is_link
+                && pointers.iter().filter(|other| other.to == to).count() > 2
+                && pointers.iter().all(|other| other.from != to);
             if is_sentinel && !is_at_or_above(forest, to, from) {
                 votes.to_sentinel += 1;
             } else if forest.get(&from) == Some(&to) {

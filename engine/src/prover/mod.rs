@@ -15,7 +15,7 @@ use heapwise_domains::shape::{Context, Exact, Inductive};
 use heapwise_ir::{FunctionId, Position, Program};
 use heapwise_outcome::{Finding, Kind, Phase};
 
-use self::interpreter::{Effects, GaveUp, Interpreter, Log, Point};
+use self::interpreter::{Cause, Effects, GaveUp, Interpreter, Log, Point};
 use self::strategy::{Loops, Strategy};
 use self::survey::Survey;
 use crate::Options;
@@ -124,6 +124,7 @@ impl<'a> Prover<'a> {
         if strategy.loops == Loops::Widened && !std::mem::replace(&mut self.has_roles, true) {
             let began = Instant::now();
             let (roles, work) = roles::infer(&self.survey, self.start, self.options, &self.context);
+            self.queue.retain(|(strategy, _)| !strategy.precision.forgets_shared || roles.has_shared());
             self.context.roles = roles;
             self.phases.push(Phase {
                 name: "snapshots".into(),
@@ -165,7 +166,7 @@ impl<'a> Prover<'a> {
             }
             Err(reason) => {
                 if let GaveUp::OutOfFuel(_) = reason {
-                    self.refuel(strategy, fuel, !alarms.is_empty());
+                    self.refuel(strategy, fuel, &attempt);
                 }
                 if strategy.loops == Loops::Widened || self.unfinished.is_none() {
                     self.unfinished = Some((reason, attempt));
@@ -174,7 +175,10 @@ impl<'a> Prover<'a> {
         }
     }
 
-    fn refuel(&mut self, strategy: Strategy, fuel: u64, has_alarms: bool) {
+    fn refuel(&mut self, strategy: Strategy, fuel: u64, attempt: &Attempt) {
+        let has_alarms = !attempt.effects.alarms.is_empty();
+        let is_promising =
+            !has_alarms && !strategy.keeps_dead_variables && !matches!(attempt.log.cause, Some(Cause::Folding(_)));
         let more = fuel * Prover::GROWTH_OF_FUEL;
         match strategy.loops {
             Loops::Decided => {}
@@ -185,7 +189,7 @@ impl<'a> Prover<'a> {
                 self.queue.push_back((Strategy { is_impatient: false, ..strategy }, fuel))
             }
             // As long as it has no alarm, a stronger strategy would only be slower.
-            Loops::Widened if !has_alarms && !strategy.keeps_dead_variables && more <= self.first_fuel * Prover::GROWTH_OF_FUEL => {
+            Loops::Widened if is_promising && more <= self.first_fuel * Prover::GROWTH_OF_FUEL => {
                 self.queue.insert(self.queue.len().min(1), (strategy, more))
             }
             _ => self.queue.push_back((strategy, more)),

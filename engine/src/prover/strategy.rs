@@ -12,6 +12,8 @@ pub struct Strategy {
     pub precision: Precision,
     /// How many states may pass a point without being merged.
     pub width: usize,
+    /// Whether it joins all that it can, also states that are few, and the many contexts of one function.
+    pub is_hasty: bool,
     /// For how many iterations a loop is unrolled while its states decide whether it goes on.
     pub unrolling: usize,
     /// Whether a loop is run once more from its widened invariant, to win back bounds.
@@ -35,7 +37,8 @@ pub enum Loops {
 const FINE: Precision = Precision {
     named_blocks: true,
     lone_blocks: false,
- null_cells: false,
+    forgets_shared: false,
+    null_cells: false,
     tags: true,
     origins: false,
     runs: false,
@@ -57,19 +60,21 @@ const SHAPES: Strategy = Strategy {
     numeric: NumericDomain::Intervals,
     precision: COARSE,
     width: 4,
+    is_hasty: true,
     unrolling: 24,
     narrows: false,
     keeps_dead_variables: false,
     is_impatient: true,
 };
 
-const TAGS: Strategy = Strategy { name: "tags", precision: FINE, width: 32, unrolling: 128, ..SHAPES };
+const TAGS: Strategy = Strategy { name: "tags", precision: FINE, width: 32, is_hasty: false, unrolling: 128, ..SHAPES };
 
 const LENGTHS: Strategy = Strategy {
     name: "lengths",
     numeric: NumericDomain::Polyhedra,
     precision: Precision { relations: true, lengths: true, flag_values: 2, index_cases: 1, ..COARSE },
     width: 8,
+    is_hasty: false,
     narrows: true,
     ..SHAPES
 };
@@ -77,10 +82,11 @@ const LENGTHS: Strategy = Strategy {
 impl Strategy {
     pub const STRAIGHT: Strategy = Strategy { name: "straight", loops: Loops::Decided, width: 8, ..TAGS };
 
-    pub const ALL: [Strategy; 11] = [
+    pub const ALL: [Strategy; 12] = [
         Strategy::STRAIGHT,
         SHAPES,
         TAGS,
+        Strategy { name: "owners only", precision: Precision { forgets_shared: true, ..FINE }, ..TAGS },
         LENGTHS,
         Strategy { name: "arrays", precision: Precision { arrays: true, ..LENGTHS.precision }, ..LENGTHS },
         Strategy {

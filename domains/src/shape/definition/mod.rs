@@ -144,8 +144,8 @@ pub enum Parameter {
     Back(i64),
     /// What the field at this offset points to in many blocks: a head, a root, shared data.
     Shared(Layout, i64),
- /// The block that links in blocks of this layout point to in place of null.
- Sentinel(Layout),
+    /// The block that links in blocks of this layout point to in place of null.
+    Sentinel(Layout),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

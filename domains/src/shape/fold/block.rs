@@ -66,8 +66,9 @@ impl Folder<'_> {
         let mut block = self.graph.block(node)?.clone();
         if let Some(array) = block.array.take().filter(|array| !array.columns.is_empty()) {
             // A rule has no columns. Numbers can be forgotten, and pointers cannot.
-            (array.runs().all(|run| matches!(run.root(), [Alternative::Number(_)])) && array.elements().all(|value| self.graph.target(value) == Target::Number))
-                .then_some(())?;
+            (array.runs().all(|run| matches!(run.root(), [Alternative::Number(_)]))
+                && array.elements().all(|value| self.graph.target(value) == Target::Number))
+            .then_some(())?;
             block.is_zeroed = false;
         }
         let size = self.context.pointer_bits / 8;
@@ -124,15 +125,20 @@ impl Folder<'_> {
             _ => None,
         });
         let site = (origins && block.layout().size.is_some()).then_some(block.site);
-        let has_local = fields.iter().flat_map(|field| &field.bindings).any(|(_, term)| matches!(term, Term::Local { .. }));
- FxBuildHasher.hash_one((ties.collect::<Vec<_>>(), site, has_local)) as u32 & !Key::CLOSED
+        let has_local =
+            fields.iter().flat_map(|field| &field.bindings).any(|(_, term)| matches!(term, Term::Local { .. }));
+        FxBuildHasher.hash_one((ties.collect::<Vec<_>>(), site, has_local)) as u32 & !Key::CLOSED
     }
 
     /// Whether a link points to a block at which several links of the structure end.
     pub(super) fn is_sentinel(&self, block: &Block, value: Value) -> bool {
-        let Some(node) = value.fixed_node().filter(|_| self.context.roles.has_sentinel(block.layout())) else { return false };
+        let Some(node) = value.fixed_node().filter(|_| self.context.roles.has_sentinel(block.layout())) else {
+            return false;
+        };
         let is_link = |holder: &&Holder| match **holder {
-            Holder::Cell { block: from, offset } => self.graph.block(from).is_some_and(|from| from.is_live_heap() && self.parameter(from, offset).is_none()),
+            Holder::Cell { block: from, offset } => {
+                self.graph.block(from).is_some_and(|from| from.is_live_heap() && self.parameter(from, offset).is_none())
+            }
             _ => false,
         };
         let holders = self.holders.at(node);

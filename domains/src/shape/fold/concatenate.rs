@@ -39,11 +39,13 @@ impl Folder<'_> {
         let continuation = second.definition.shifted(joint.offset)?;
         let mut rules = first.definition.rules().clone();
         self.extend_order(&mut rules, &first, &second);
-        let handed_on = second.definition.parameters().iter().filter(|name| rebound.iter().all(|(other, _)| other != *name));
+        let handed_on =
+            second.definition.parameters().iter().filter(|name| rebound.iter().all(|(other, _)| other != *name));
         for &name in handed_on {
             // Until now a missing binding meant that the parameter did not matter.
             let fields = rules.values_mut().flat_map(|rule| &mut Rc::make_mut(rule).fields);
-            let unbound = fields.filter(|field| first.definition.may_end_in(&field.choice) && field.binding(name).is_none());
+            let unbound =
+                fields.filter(|field| first.definition.may_end_in(&field.choice) && field.binding(name).is_none());
             unbound.for_each(|field| field.bindings.push((name, Term::Parameter(name))));
         }
         for rule in rules.values_mut().filter(|rule| rule.fields.iter().any(|f| f.choice.contains(&Alternative::End))) {

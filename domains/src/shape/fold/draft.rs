@@ -68,12 +68,13 @@ impl Writer<'_, '_> {
     }
 
     /// The last owning cell that points to a node is its link, and names it. In a skip list, that is the highest level.
-    fn name_links(&mut self) { for cell in self.block.cells.iter().rev() {
+    fn name_links(&mut self) {
+        for cell in self.block.cells.iter().rev() {
             if let Some(node) = cell.value.fixed_node()
                 && self.folder.graph.target(cell.value).holds_memory()
                 && self.folder.parameter(self.block, cell.offset).is_none()
                 && self.name(cell.value).is_none()
- && !self.folder.is_sentinel(self.block, cell.value)
+                && !self.folder.is_sentinel(self.block, cell.value)
                 && !self.is_export_of_nested(cell.value)
             {
                 self.names.push((node, Term::Field { offset: cell.offset, plus: -cell.value.offset }));
@@ -141,7 +142,8 @@ impl Writer<'_, '_> {
             Some(Parameter::Shared(..)) => {
                 target.holds_memory() || !(value.is_fixed() || self.folder.is_private(value))
             }
-            Some(Parameter::Sentinel(_)) | None => false, };
+            Some(Parameter::Sentinel(_)) | None => false,
+        };
         if let Some(name) = parameter.filter(|_| is_argument) {
             self.draft.arguments.push((name, value));
             return Some(vec![Alternative::Term(Term::Parameter(name))]);

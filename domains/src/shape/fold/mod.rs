@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 use self::holders::{Holder, Holders};
 pub use self::numbers::Arithmetic;
 use super::definition::Parameter;
-use super::{Context, Graph, Role, Static, Value};
+use super::{Block, Cell, Context, Graph, Role, Static, Target, Value};
 use crate::numeric::Node;
 
 struct Folder<'a> {
@@ -42,6 +42,9 @@ pub enum Preparation {
 impl Graph {
     /// Weakens the graph into its folded form.
     pub fn fold(&mut self, arithmetic: &mut dyn Arithmetic, context: &Context) {
+        if context.precision.forgets_shared {
+            self.forget_shared(context);
+        }
         let holders = Holders::of(self);
         let mut folder =
             Folder { graph: self, arithmetic, context, holders, may_forget: false, obstacles: FxHashSet::default() };
@@ -49,6 +52,20 @@ impl Graph {
         if folder.obstacles.len() > context.precision.obstacles {
             folder.may_forget = true;
             folder.fold_all();
+        }
+    }
+
+    fn forget_shared(&mut self, context: &Context) {
+        let is_shared = |block: &Block, cell: &Cell| {
+            context.roles.of(block, cell.offset) == Role::Shared && self.target(cell.value).holds_memory()
+        };
+        let cells = self.blocks().flat_map(|(node, block)| {
+            block.cells.iter().filter(move |cell| is_shared(block, cell)).map(move |cell| (node, *cell))
+        });
+        for (node, cell) in cells.collect::<Vec<_>>() {
+            let value = self.new_node().into();
+            self.block_mut(node).map(|block| block.mutate(Cell { value, ..cell }));
+            context.has_forgotten_pointer.set(true);
         }
     }
 
@@ -70,15 +87,19 @@ impl Graph {
                 return Some(Preparation::SplitEmpty(root));
             }
             let end = summary.end.as_ref()?;
-            let unexported = definition.parameters().iter().filter(|name| end.exports.iter().all(|export| export.0 != **name));
-            if unexported.filter_map(|name| self.back_pointer(end.value, *name)?.value(self)).any(|back| back.node == Some(root)) {
+            let unexported =
+                definition.parameters().iter().filter(|name| end.exports.iter().all(|export| export.0 != **name));
+            if unexported
+                .filter_map(|name| self.back_pointer(end.value, *name)?.value(self))
+                .any(|back| back.node == Some(root))
+            {
                 // The back pointer was set after folding. If the segment is one block, folding it again will export that.
                 return Some(Preparation::Unfold(root));
             }
             end.exports.iter().filter(|(name, _)| definition.rebinds(*name)).find_map(|&(name, last)| {
                 let expected = self.back_pointer(end.value, name);
                 let is_expected = |holder: &Holder| *holder == Holder::Export(root) || Some(*holder) == expected;
-                let node = last.node.filter(|&node| self.target(node.into()) == super::Target::Export(root))?;
+                let node = last.node.filter(|&node| self.target(node.into()) == Target::Export(root))?;
                 (!holders.at(node).iter().all(is_expected)).then_some(Preparation::Unfold(node))
             })
         })
@@ -154,7 +175,7 @@ impl Folder<'_> {
         links.filter_map(|(_, value)| value.node).filter(is_piece).collect()
     }
 
-    fn is_recursive(&self, block: &super::Block) -> bool {
+    fn is_recursive(&self, block: &Block) -> bool {
         let layout = block.layout();
         let has_layout = |node: Node| match self.graph.summary(node) {
             Some(summary) => summary.definition.has_layout(layout),
@@ -168,7 +189,7 @@ impl Folder<'_> {
     fn is_worth_folding(&self, node: Node, is_in_structure: bool) -> bool {
         let Some(block) = self.graph.block(node).filter(|block| block.is_live_heap()) else { return false };
         match self.holders.is_named(node) {
- _ if self.context.precision.lone_blocks => true,
+            _ if self.context.precision.lone_blocks => true,
             true => self.is_recursive(block) && !self.context.precision.named_blocks,
             false => self.is_recursive(block) || is_in_structure,
         }

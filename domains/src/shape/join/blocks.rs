@@ -71,9 +71,11 @@ impl Pairing<'_> {
             joined.terminator = left.some_terminator().zip(right.some_terminator()).map(|(left, right)| Terminator {
                 offset: self.number(left.offset, right.offset),
                 is_inside: left.is_inside && right.is_inside,
- is_first: left.is_first && right.is_first,
+                is_first: left.is_first && right.is_first,
             });
-            if right.terminator.is_some_and(|own| joined.terminator.is_none_or(|zero| (zero.is_first, zero.is_inside) != (own.is_first, own.is_inside))) {
+            if right.terminator.is_some_and(|own| {
+                joined.terminator.is_none_or(|zero| (zero.is_first, zero.is_inside) != (own.is_first, own.is_inside))
+            }) {
                 self.weaken_right()?;
             }
         }

@@ -118,12 +118,13 @@ impl<'a> Pairing<'a> {
 
     fn roots(&mut self) -> Option<()> {
         let (left, right) = (self.left.graph, self.right.graph);
-        let ports = |graph: &'a Graph| graph.roots.iter().rev().map(|root| root.0).take_while(|root| matches!(root, Root::Port { .. }));
+        let ports = |graph: &'a Graph| {
+            graph.roots.iter().rev().map(|root| root.0).take_while(|root| matches!(root, Root::Port { .. }))
+        };
         ports(left).eq(ports(right)).then_some(())?;
         for &(root, value) in &left.roots {
             match right.root(root) {
                 Some(other) => {
-                    
                     let value = self.value(value, other)?;
                     self.result.roots.push((root, value));
                 }
@@ -188,7 +189,9 @@ impl Side<'_> {
 
     fn port_at(&self, value: Value) -> Option<(Root, i64)> {
         let mut ports = self.graph.roots.iter().rev().take_while(|(root, _)| matches!(root, Root::Port { .. }));
-        ports.find(|(_, port)| port.node.is_some() && port.node == value.node).map(|(root, port)| (*root, value.offset.wrapping_sub(port.offset)))
+        ports
+            .find(|(_, port)| port.node.is_some() && port.node == value.node)
+            .map(|(root, port)| (*root, value.offset.wrapping_sub(port.offset)))
     }
 
     fn is_all_paired(&self) -> bool {

@@ -109,8 +109,10 @@ impl<S: Shape> Interpreter<'_, S> {
         let is_straight = matches!(call.callee, Expr::Function(callee) if self.survey.is_straight(*callee));
         let variables = &self.survey.program.function(self.function).variables;
         let is_harmless = |variable: VarId| is_straight && !variables[variable.index()].is_temporary();
-        self.forget_dead(&mut states, &|variable| is_harmless(variable) || {
-            lifetimes.is_live_after(call.place, variable) && !call.results.contains(&variable)
+        self.forget_dead(&mut states, &|variable| {
+            is_harmless(variable) || {
+                lifetimes.is_live_after(call.place, variable) && !call.results.contains(&variable)
+            }
         });
         let (mut returned, siblings) = (vec![], self.siblings(states.len()));
         for Memory(state) in states {
@@ -130,7 +132,13 @@ impl<S: Shape> Interpreter<'_, S> {
     }
 
     /// `(callee, arguments.. → results..)`
-    fn call_body(&mut self, call: Call, callee: FunctionId, mut state: Combined<S, AnyNumeric>, siblings: Siblings) -> Run<States<S>> {
+    fn call_body(
+        &mut self,
+        call: Call,
+        callee: FunctionId,
+        mut state: Combined<S, AnyNumeric>,
+        siblings: Siblings,
+    ) -> Run<States<S>> {
         if self.depth > Self::DEEPEST_CALL {
             return Err(GaveUp::Unsuited(call.position));
         }
@@ -167,7 +175,11 @@ impl<S: Shape> Interpreter<'_, S> {
         self.include(&solution.effects, &frame, call.position);
         // A result that is dropped or converted would have to be looked at.
         let caller = self.survey.program.function(self.function);
-        let is_taken_as_it_is = call.results.iter().map(|result| caller.variables[result.index()].scalar.bits).eq(function.results.iter().map(|scalar| scalar.bits));
+        let is_taken_as_it_is = call
+            .results
+            .iter()
+            .map(|result| caller.variables[result.index()].scalar.bits)
+            .eq(function.results.iter().map(|scalar| scalar.bits));
         let may_defer = is_taken_as_it_is && !is_recursive && function.extra_arguments.is_none();
         let mut states = self.put_back(frame, &solution, 0, if may_defer { siblings } else { Siblings::NONE });
         if function.extra_arguments.is_some() {
@@ -179,8 +191,7 @@ impl<S: Shape> Interpreter<'_, S> {
     /// Whether a function has been analysed so often that one general result is worth some precision.
     fn has_many_contexts(&self, function: FunctionId) -> bool {
         const MOST_CONTEXTS: usize = 24;
-        let is_cheap = self.strategy.loops == Loops::Widened && self.context.precision.flag_values == 0;
-        is_cheap
+        self.strategy.is_hasty
             && self.memo.contexts.get(&function).is_some_and(|&count| count >= MOST_CONTEXTS)
             && !self.survey.body(function).loops.is_empty()
     }

@@ -22,7 +22,9 @@ impl<S: Shape> Interpreter<'_, S> {
             return Ok(states);
         }
         self.spend(2 * states.len(), position)?;
- if is_crowded && !self.factors.is_empty() { states = self.expand_differences(states, position)?; }
+        if is_crowded && !self.factors.is_empty() {
+            states = self.expand_differences(states, position)?;
+        }
         states.iter_mut().for_each(|state| state.0.remove_dead_nodes());
         let merge = if is_crowded && loops != Loops::Enumerated { Merge::Join } else { Merge::Never };
         states = Disjunction::partition(states, merge, self.context).into_states();
@@ -33,7 +35,7 @@ impl<S: Shape> Interpreter<'_, S> {
                 Loops::Widened => states = self.collapse(states, self.context, position)?,
             }
         }
-        if states.len() > tolerated.max(2 * self.strategy.width) && loops == Loops::Widened && self.context.precision.flag_values == 0 {
+        if states.len() > tolerated.max(2 * self.strategy.width) && self.strategy.is_hasty {
             states = self.collapse_lone_blocks(states, position)?;
         }
         if is_crowded {
@@ -54,7 +56,8 @@ impl<S: Shape> Interpreter<'_, S> {
 
     /// Once a lone block is a summary, the states that have it join with those that have null there.
     fn collapse_lone_blocks(&mut self, states: States<S>, position: Position) -> Run<States<S>> {
-        let context = Context { precision: Precision { lone_blocks: true, ..self.context.precision }, ..self.context.clone() };
+        let context =
+            Context { precision: Precision { lone_blocks: true, ..self.context.precision }, ..self.context.clone() };
         let collapsed = self.collapse(states.clone(), &context, position)?;
         if 2 * collapsed.len() > states.len() {
             return Ok(states);

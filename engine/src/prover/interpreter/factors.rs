@@ -53,8 +53,14 @@ impl<S: Shape> Interpreter<'_, S> {
         Siblings { count, occasion: self.occasions }
     }
 
-    /// The whole states at one exit of a solution. 
-    pub(super) fn put_back(&mut self, frame: Frame<S, AnyNumeric>, solution: &Rc<Solution<S>>, exit: usize, siblings: Siblings) -> States<S> {
+    /// The whole states at one exit of a solution.
+    pub(super) fn put_back(
+        &mut self,
+        frame: Frame<S, AnyNumeric>,
+        solution: &Rc<Solution<S>>,
+        exit: usize,
+        siblings: Siblings,
+    ) -> States<S> {
         let cases = &solution.exits[exit].1;
         let is_crowded = siblings.count > 1 && cases.len() > 1 && siblings.count * cases.len() > self.strategy.width;
         if is_crowded && self.strategy.loops == Loops::Widened && !cases.iter().any(|case| case.0.has_factors()) {
@@ -63,17 +69,26 @@ impl<S: Shape> Interpreter<'_, S> {
             entry.or_insert(Factor { solution: solution.clone(), exit, ports });
             return vec![Memory(state)];
         }
-        std::iter::repeat_n(frame, cases.len()).zip(cases).filter_map(|(frame, case)| frame.merge(&case.0)).map(Memory).collect()
+        std::iter::repeat_n(frame, cases.len())
+            .zip(cases)
+            .filter_map(|(frame, case)| frame.merge(&case.0))
+            .map(Memory)
+            .collect()
     }
 
     /// Puts in the cases of the factors that some code can reach; of all factors, if there is no footprint.
-    pub(super) fn expand(&mut self, states: States<S>, footprint: Option<&dyn Fn() -> Footprint>, position: Position) -> Run<States<S>> {
+    pub(super) fn expand(
+        &mut self,
+        states: States<S>,
+        footprint: Option<&dyn Fn() -> Footprint>,
+        position: Position,
+    ) -> Run<States<S>> {
         if self.factors.is_empty() || !states.iter().any(|state| state.0.has_factors()) {
             return Ok(states);
         }
         let footprint = footprint.map(|footprint| footprint());
         let context = self.context;
- let reached = |state: &Combined<S, AnyNumeric>| match &footprint {
+        let reached = |state: &Combined<S, AnyNumeric>| match &footprint {
             Some(Footprint { variables, globals }) => {
                 let values = variables.iter().filter_map(|&variable| state.graph().root(Root::Variable(variable)));
                 state.factor_behind(values.chain(globals.iter().map(|&global| global.into())), context)
@@ -90,7 +105,12 @@ impl<S: Shape> Interpreter<'_, S> {
         self.expand_chosen(states, &|state| state.factors().find(|factor| !common.contains(factor)), position)
     }
 
-    fn expand_chosen(&mut self, states: States<S>, reached: &dyn Fn(&Combined<S, AnyNumeric>) -> Option<u32>, position: Position) -> Run<States<S>> {
+    fn expand_chosen(
+        &mut self,
+        states: States<S>,
+        reached: &dyn Fn(&Combined<S, AnyNumeric>) -> Option<u32>,
+        position: Position,
+    ) -> Run<States<S>> {
         let (mut pending, mut expanded, mut work) = (states, vec![], 0);
         pending.reverse();
         while let Some(Memory(state)) = pending.pop() {

@@ -23,7 +23,7 @@ impl<S: Shape> Interpreter<'_, S> {
         // A jump into the middle of the loop would need its own frame, and enumeration gains nothing from one.
         if !inner.waiting.is_empty() || (self.strategy.loops != Loops::Widened && !entry.is_empty()) {
             let entry = self.expand(entry, None, nest.position)?;
- self.solve(nest, entry, inner)?.into_iter().for_each(|(block, states)| flow.send(block, states));
+            self.solve(nest, entry, inner)?.into_iter().for_each(|(block, states)| flow.send(block, states));
             return Ok(());
         }
         self.run_in_frames(&nest.footprint, nest.position, entry, flow, |this, entry| {
@@ -34,7 +34,7 @@ impl<S: Shape> Interpreter<'_, S> {
     /// One iteration from some states at the head. Returns those that come back to it.
     fn iterate(&mut self, nest: &Loop, states: States<S>, flow: &mut Flow<S>) -> Run<States<S>> {
         self.spend(states.iter().map(|state| state.0.graph().weight() / 4).sum(), nest.position)?;
- self.log.counts.iterations += 1;
+        self.log.counts.iterations += 1;
         self.log.last_loop = Some(nest.position);
         flow.merged = if states.len() > 1 { states.len() } else { 0 };
         self.run_block(nest.head, states, flow)?;
@@ -57,9 +57,9 @@ impl<S: Shape> Interpreter<'_, S> {
         for (block, states) in &mut exits {
             self.forget_dead_at(*block, states);
             // The exits may be reused, and a factor must not be.
- let mut all = self.expand(std::mem::take(states), None, nest.position)?;
+            let mut all = self.expand(std::mem::take(states), None, nest.position)?;
             // Folding would forget what the exit test has just found out, so only the cheapest strategy does it here.
-            if is_widened && self.context.precision.flag_values == 0 && all.len() > 1 {
+            if is_widened && self.strategy.is_hasty && all.len() > 1 {
                 all = self.collapse(all, self.context, nest.position)?;
             }
             *states = self.merge(all, &mut 0, nest.position)?;
@@ -152,7 +152,7 @@ impl<S: Shape> Interpreter<'_, S> {
     /// Where widening may stop a bound. Each threshold can cost an iteration, so the cheap strategies have few.
     pub(super) fn thresholds(&self, nearby: &[i64]) -> Vec<i128> {
         const MOST_CONSTANTS: usize = 16;
-        let is_thorough = self.context.precision.flag_values > 0 && self.survey.constants.len() <= MOST_CONSTANTS;
+        let is_thorough = !self.strategy.is_hasty && self.survey.constants.len() <= MOST_CONSTANTS;
         let constants = if is_thorough { &self.survey.constants[..] } else { nearby };
         let around = constants
             .iter()

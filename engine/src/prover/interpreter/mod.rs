@@ -55,8 +55,8 @@ pub struct Interpreter<'a, S> {
     frames: Vec<Frame<S, AnyNumeric>>,
     memo: calls::Memo<S>,
     recursions: recursion::Tables<S>,
- factors: factors::Factors<S>,
- occasions: u64,
+    factors: factors::Factors<S>,
+    occasions: u64,
     walk: Option<Walk>,
     /// What the innermost call or loop has done so far.
     effects: Effects,
@@ -107,8 +107,8 @@ impl<'a, S: Shape> Interpreter<'a, S> {
             memo: calls::Memo::default(),
             recursions: recursion::Tables::default(),
             factors: factors::Factors::default(),
- occasions: 0,
- walk: None,
+            occasions: 0,
+            walk: None,
             effects: Effects::default(),
             log: Log::default(),
         }
@@ -128,7 +128,8 @@ impl<'a, S: Shape> Interpreter<'a, S> {
     fn step<T>(&mut self, position: Position, transfer: impl FnOnce(&mut Step) -> T) -> T {
         let mut step = Step::new(self.context, position);
         // A consumer frees what it checks, and its path then ends.
- step.checks_leaks = self.options.property.forbids(Kind::MemoryLeak) && !definitions::is_consumer(self.survey.program.function(self.function));
+        step.checks_leaks = self.options.property.forbids(Kind::MemoryLeak)
+            && !definitions::is_consumer(self.survey.program.function(self.function));
         step.checks_overflow = self.options.property.forbids(Kind::SignedOverflow);
         let result = transfer(&mut step);
         step.alarms.into_iter().for_each(|alarm| self.raise(alarm, None));
@@ -181,7 +182,7 @@ impl<'a, S: Shape> Interpreter<'a, S> {
 
     fn run_block(&mut self, block: BlockId, mut states: States<S>, flow: &mut Flow<S>) -> Run<()> {
         let (survey, function) = (self.survey, self.survey.program.function(self.function));
- let code = &function.blocks[block.index()];
+        let code = &function.blocks[block.index()];
         states.iter_mut().for_each(|state| state.0.tidy());
         for (index, statement) in code.statements.iter().enumerate() {
             if states.is_empty() {
@@ -191,7 +192,9 @@ impl<'a, S: Shape> Interpreter<'a, S> {
             if self.options.detail == Detail::Everything {
                 self.record_line(statement.position, &states);
             }
-            let footprint = || survey.footprint_of(statement.command.operands(), statement.command.targets(), Some(&statement.command));
+            let footprint = || {
+                survey.footprint_of(statement.command.operands(), statement.command.targets(), Some(&statement.command))
+            };
             states = self.expand(states, Some(&footprint), statement.position)?;
             states = self.run_statement(statement, (block, index), states)?;
             if let Some(walk) = &mut self.walk {
@@ -213,7 +216,7 @@ impl<'a, S: Shape> Interpreter<'a, S> {
         let ended: Vec<VarId> = (0..if is_return { function.variables.len() as u32 } else { 0 }).map(VarId).collect();
         let footprint = || survey.footprint_of(code.terminator.operands().iter().collect(), &ended, None);
         // Results are reused, and one state must not get the same factor twice. `main` returns only once.
- let is_last = function.name == "main" && self.depth == 2 && survey.recursion(self.function).is_none();
+        let is_last = function.name == "main" && self.depth == 2 && survey.recursion(self.function).is_none();
         let states = self.expand(states, (!is_return || is_last).then_some(&footprint), code.position)?;
         match &code.terminator {
             Terminator::Jump(target) => flow.send(*target, states),

@@ -26,7 +26,7 @@ impl<S: Shape> Interpreter<'_, S> {
     const SHORTEST_STRETCH: usize = 6;
     /// A state with less in it is not worth cutting up.
     const HEAVY_STATE: usize = 16;
- const MOST_FRAMES_COMPARED: usize = 8;
+    const MOST_FRAMES_COMPARED: usize = 8;
 
     pub(super) fn run_in_frames(
         &mut self,
@@ -38,7 +38,7 @@ impl<S: Shape> Interpreter<'_, S> {
     ) -> Run<()> {
         let entry = self.expand(entry, Some(&|| footprint.clone()), position)?;
         self.spend(4 * entry.len(), position)?;
- let groups = self.group_by_frame(footprint, entry);
+        let groups = self.group_by_frame(footprint, entry);
         let siblings = self.siblings(groups.len());
         for (frame, entry) in groups {
             self.frames.push(frame);
@@ -55,15 +55,17 @@ impl<S: Shape> Interpreter<'_, S> {
     /// States that leave the same behind are solved together.
     fn group_by_frame(&self, footprint: &Footprint, entry: States<S>) -> Vec<(Frame<S, AnyNumeric>, States<S>)> {
         let mut groups: Vec<(Frame<S, AnyNumeric>, States<S>)> = vec![];
- let mut by_signature: FxHashMap<Signature, Vec<usize>> = FxHashMap::default();
- let is_alone = entry.len() == 1;
+        let mut by_signature: FxHashMap<Signature, Vec<usize>> = FxHashMap::default();
+        let is_alone = entry.len() == 1;
         for Memory(mut state) in entry {
             let is_used =
                 |root| matches!(root, Root::Variable(variable) if footprint.variables.binary_search(&variable).is_ok());
             let roots = state.graph_mut().take_roots(is_used);
             let reach = Reach { roots, globals: &footprint.globals, follows_back_pointers: true, pinned: None };
             let (frame, local) = state.split(reach, self.context);
-            let alike = by_signature.entry(if is_alone { Signature::default() } else { frame.signature(self.context) }).or_default();
+            let alike = by_signature
+                .entry(if is_alone { Signature::default() } else { frame.signature(self.context) })
+                .or_default();
             match alike.iter().rev().take(Self::MOST_FRAMES_COMPARED).find(|&&group| groups[group].0.is_same(&frame)) {
                 Some(&group) => groups[group].1.push(Memory(local)),
                 None => {
@@ -95,7 +97,7 @@ impl<S: Shape> Interpreter<'_, S> {
             .take_while(|element| body.blocks_of(element).iter().all(is_plain))
             .count();
         let length = self.last_waist(rest, length);
- if length < Self::SHORTEST_STRETCH / 2 {
+        if length < Self::SHORTEST_STRETCH / 2 {
             return Ok(0);
         }
         let (stretch, position) = (&rest[..length], function.blocks[first.index()].position);
@@ -106,7 +108,11 @@ impl<S: Shape> Interpreter<'_, S> {
                 let mut inner = Flow::new();
                 inner.send(first, entry);
                 this.run_elements(stretch, &mut inner)?;
-                inner.waiting.into_iter().map(|(block, states)| Ok((block, this.thin_out(block, states, position)?))).collect()
+                inner
+                    .waiting
+                    .into_iter()
+                    .map(|(block, states)| Ok((block, this.thin_out(block, states, position)?)))
+                    .collect()
             })?;
             Ok(Rc::new(Solution::once(exits, effects)))
         })?;
@@ -116,10 +122,12 @@ impl<S: Shape> Interpreter<'_, S> {
     /// The last of the first `most` places in `elements` that no nearby jump passes over, such as the end of an `if`.
     fn last_waist(&self, elements: &[Element], most: usize) -> usize {
         let (function, body) = (self.survey.program.function(self.function), self.survey.body(self.function));
-        let nearby: FxHashMap<BlockId, usize> = elements.iter().take(2 * most).map(|element| body.first_block(element)).zip(0..).collect();
+        let nearby: FxHashMap<BlockId, usize> =
+            elements.iter().take(2 * most).map(|element| body.first_block(element)).zip(0..).collect();
         let (mut furthest, mut waist) = (0, 0);
         for (element, next) in elements[..most].iter().zip(1..) {
-            let targets = body.blocks_of(element).iter().flat_map(|block| function.blocks[block.index()].terminator.successors());
+            let targets =
+                body.blocks_of(element).iter().flat_map(|block| function.blocks[block.index()].terminator.successors());
             furthest = targets.filter_map(|target| nearby.get(&target).copied()).fold(furthest, usize::max);
             waist = if furthest <= next { next } else { waist };
         }
@@ -129,7 +137,7 @@ impl<S: Shape> Interpreter<'_, S> {
     /// Each state that enters or leaves a stretch takes a copy of the frame, so the cheapest strategy joins what it can.
     fn thin_out(&mut self, block: BlockId, mut states: States<S>, position: Position) -> Run<States<S>> {
         self.forget_dead_at(block, &mut states);
-        if states.len() > 1 && self.context.precision.flag_values == 0 {
+        if states.len() > 1 && self.strategy.is_hasty {
             states = self.collapse(states, self.context, position)?;
         }
         self.merge(states, &mut 0, position)

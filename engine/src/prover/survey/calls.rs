@@ -92,12 +92,17 @@ impl CallGraph {
     }
 
     /// The globals that some code names, or that the functions it calls do.
-    pub fn globals_of_code<'p>(&self, program: &Program, code: impl Iterator<Item = &'p BasicBlock> + Clone) -> Vec<Node> {
+    pub fn globals_of_code<'p>(
+        &self,
+        program: &Program,
+        code: impl Iterator<Item = &'p BasicBlock> + Clone,
+    ) -> Vec<Node> {
         let mut callees: Vec<&Expr> = calls_in(code.clone()).collect();
         let function = |callee: &&Expr| if let Expr::Function(function) = callee { Some(*function) } else { None };
         callees.sort_by_key(function);
         callees.dedup_by_key(|callee| function(callee));
-        let mut globals: Vec<Node> = callees.into_iter().flat_map(|callee| self.globals_of_call(program, callee)).collect();
+        let mut globals: Vec<Node> =
+            callees.into_iter().flat_map(|callee| self.globals_of_call(program, callee)).collect();
         each_expr(code, |expr| {
             // A constant without pointers leads to nothing that a state holds.
             if let Expr::Global(id) = expr

@@ -32,7 +32,7 @@ pub struct Body {
     pub elements: Vec<Element>,
     pub loops: Vec<Loop>,
     pub lifetimes: Lifetimes,
- is_straight: bool,
+    is_straight: bool,
     /// For each block, whether several jumps lead to it.
     pub is_merge: Vec<bool>,
     /// For each block, the innermost loop that holds it.
@@ -192,7 +192,9 @@ impl<'p> Survey<'p> {
                 blocks,
             }
         };
-        Body { is_straight: nests.is_empty() && calls_in(function.blocks.iter()).next().is_none(), elements,
+        Body {
+            is_straight: nests.is_empty() && calls_in(function.blocks.iter()).next().is_none(),
+            elements,
             loops: nests.into_iter().map(survey_loop).collect(),
             lifetimes: Lifetimes::new(function, ranks),
             is_merge: function.predecessors().iter().map(|predecessors| predecessors.len() > 1).collect(),

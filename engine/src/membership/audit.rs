@@ -16,15 +16,11 @@ use crate::concrete::{Image, observe};
 use crate::prover::Prover;
 use crate::{Detail, Options, search};
 
-const SEEDS: u64 = 24;
 const STEPS_OF_RUN: u64 = 20_000;
 /// From here on, a run is only checked at a loop head when the number of its visits there has doubled.
 const CHECKED_VISITS: u32 = 24;
 /// A state that does not hold the memory can take long to say so, so all get a little fuel before any gets much.
-const FUELS_OF_CHECK: [Fuel; 2] = [Fuel(1_000), Fuel(40_000)];
-/// No further run is started once the checks of a proof have used this much.
-const FUEL_OF_PROOF: usize = 100_000;
-const FUEL_OF_FAULT_SEARCH: u64 = 100_000;
+const FUELS_OF_CHECK: [Fuel; 2] = [Fuel(500), Fuel(10_000)];
 
 /// Which proofs to test.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +29,25 @@ pub enum Proofs {
     First,
     /// That of every strategy, whatever the verdict, so that the strong ones meet easy programs and faulty ones too.
     All,
+}
+
+/// How hard each proof is tested.
+#[derive(Clone, Copy)]
+struct Effort {
+    seeds: u64,
+    /// No further run is started once the checks have used this much.
+    fuel: usize,
+    fuel_of_fault_search: u64,
+}
+
+impl Proofs {
+    /// The first proof is tested with every program of the test suite, so that has to be quick.
+    fn effort(self) -> Effort {
+        match self {
+            Proofs::First => Effort { seeds: 8, fuel: 10_000, fuel_of_fault_search: 20_000 },
+            Proofs::All => Effort { seeds: 24, fuel: 100_000, fuel_of_fault_search: 200_000 },
+        }
+    }
 }
 
 /// How much was tested.
@@ -72,7 +87,7 @@ pub(crate) fn audit(
 ) -> Result<Audit, Violation> {
     let options = Options { detail: Detail::LoopHeads, ..options.clone() };
     let (image, mut prover) = (Image::new(program, start, options.property), Prover::new(program, start, &options));
-    let (mut audit, mut tried) = (Audit::default(), vec![]);
+    let (mut audit, mut tried, effort) = (Audit::default(), vec![], proofs.effort());
     while let Some(strategy) = prover.next_strategy().filter(|_| !options.budget.is_spent()) {
         let is_owed = outcome.verdict == Verdict::Safe && audit.proofs == 0;
         if !is_owed && (proofs == Proofs::First || tried.contains(&strategy)) {
@@ -82,7 +97,7 @@ pub(crate) fn audit(
         prover.advance();
         let Some(log) = prover.take_proof() else { continue };
         let violation = |evidence| Violation { proof: format!("proof by `{}`", strategy.name), evidence };
-        if let Some(fault) = (audit.proofs == 0).then(|| fault_of(program, start, &options, outcome)).flatten() {
+        if let Some(fault) = (audit.proofs == 0).then(|| fault_of(&image, &options, outcome, effort)).flatten() {
             let (kind, place) = (fault.kind.name(), place(program, fault.position));
             return Err(violation(format!("a run shows {kind} at {place}: {}", fault.message)));
         }
@@ -95,18 +110,18 @@ pub(crate) fn audit(
             Some(((point.function, point.head?), Invariant { position: point.position, states }))
         });
         audit.proofs += 1;
-        audit.test(&image, invariants.collect(), &options).map_err(violation)?;
+        audit.test(&image, invariants.collect(), &options, effort).map_err(violation)?;
     }
     Ok(audit)
 }
 
 /// The analysis does not look for a fault once it has a proof, so that is made up for here.
-fn fault_of(program: &Program, start: FunctionId, options: &Options, outcome: &Outcome) -> Option<Finding> {
+fn fault_of(image: &Image, options: &Options, outcome: &Outcome, effort: Effort) -> Option<Finding> {
     if outcome.verdict != Verdict::Safe {
         return outcome.findings.iter().find(|finding| finding.is_confirmed()).cloned();
     }
-    let mut search = search::Search::new(program, start, options);
-    search.run(FUEL_OF_FAULT_SEARCH, &[]);
+    let mut search = search::Search::new(image.program, image.start, options);
+    search.run(effort.fuel_of_fault_search, &[]);
     search.findings().into_iter().next()
 }
 
@@ -118,18 +133,26 @@ fn place(program: &Program, position: Position) -> String {
 }
 
 impl Audit {
-    fn test(&mut self, image: &Image, mut invariants: Invariants, options: &Options) -> Result<(), String> {
+    fn test(
+        &mut self,
+        image: &Image,
+        mut invariants: Invariants,
+        options: &Options,
+        effort: Effort,
+    ) -> Result<(), String> {
         let (mut spent, mut evidence) = (0, None);
-        for seed in 0..SEEDS {
-            if spent > FUEL_OF_PROOF || invariants.is_empty() {
+        for seed in 0..effort.seeds {
+            if spent > effort.fuel || invariants.is_empty() {
                 break;
             }
-            let mut visits: BTreeMap<_, u32> = BTreeMap::new();
+            let (mut visits, spent_before) = (BTreeMap::<_, u32>::new(), spent);
             observe(image, seed, STEPS_OF_RUN, &options.budget, |machine| {
                 let frame = machine.frame();
                 let Some(invariant) = invariants.get_mut(&(frame.id, frame.block)) else { return };
                 let visit = *visits.entry((frame.id, frame.block)).and_modify(|visits| *visits += 1).or_insert(1);
-                let is_due = visit <= CHECKED_VISITS || visit.is_power_of_two();
+                // One run with a huge structure must leave fuel for the others.
+                let is_due =
+                    (visit <= CHECKED_VISITS || visit.is_power_of_two()) && spent - spent_before < effort.fuel / 3;
                 if !is_due || evidence.is_some() || options.budget.is_spent() {
                     return;
                 }

@@ -33,7 +33,7 @@ pub struct Precision {
     pub named_blocks: bool,
     /// Blocks that variables point to are folded even if they are part of no recursive structure.
     pub lone_blocks: bool,
-    /// Pointers that neither own a block nor lead back to the owner are forgotten, so that they never stop folding.
+    /// Shared pointers are forgotten, or back pointers if there are none, so that they never stop folding.
     pub forgets_shared: bool,
     /// States stay apart if a pointer in a block is null in one of them only.
     pub null_cells: bool,

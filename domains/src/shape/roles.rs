@@ -50,8 +50,9 @@ impl Roles {
         self.links.get(&layout).copied().unwrap_or(0)
     }
 
-    pub fn has_shared(&self) -> bool {
-        self.fields.values().any(|role| *role == Role::Shared)
+    /// The role whose pointers are the first to give up when they stop a structure from folding, if any field has one.
+    pub fn most_dispensable(&self) -> Option<Role> {
+        [Role::Shared, Role::Back].into_iter().find(|role| self.fields.values().any(|own| own == role))
     }
 
     pub fn has_sentinel(&self, layout: Layout) -> bool {
@@ -193,7 +194,7 @@ impl Roles {
             if 2 * (votes.owning + votes.skipping) <= votes.total {
                 self.fields.insert(
                     field,
-                    if is_link && 3 * votes.to_owner > 2 * votes.total { Role::Back } else { Role::Shared },
+                    if is_link && 6 * votes.to_owner > 5 * votes.total { Role::Back } else { Role::Shared },
                 );
             }
         }

@@ -124,7 +124,7 @@ impl<'a> Prover<'a> {
         if strategy.loops == Loops::Widened && !std::mem::replace(&mut self.has_roles, true) {
             let began = Instant::now();
             let (roles, work) = roles::infer(&self.survey, self.start, self.options, &self.context);
-            self.queue.retain(|(strategy, _)| !strategy.precision.forgets_shared || roles.has_shared());
+            self.queue.retain(|(strategy, _)| !strategy.precision.forgets_shared || roles.most_dispensable().is_some());
             self.context.roles = roles;
             self.phases.push(Phase {
                 name: "snapshots".into(),
@@ -186,7 +186,9 @@ impl<'a> Prover<'a> {
             _ if more > Prover::LAST_FUEL => {}
             _ if has_alarms && self.best.is_some() => {}
             _ if has_alarms && strategy.is_impatient => {
-                self.queue.push_back((Strategy { is_impatient: false, ..strategy }, fuel))
+                // If there is to be no proof, the user should at least get all alarms of the cheapest strategy in time.
+                let turn = if strategy.is_hasty && !strategy.keeps_dead_variables { 4 } else { usize::MAX };
+                self.queue.insert(turn.min(self.queue.len()), (Strategy { is_impatient: false, ..strategy }, fuel));
             }
             // As long as it has no alarm, a stronger strategy would only be slower.
             Loops::Widened if is_promising && more <= self.first_fuel * Prover::GROWTH_OF_FUEL => {

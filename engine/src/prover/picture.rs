@@ -2,9 +2,9 @@
 
 use heapwise_domains::combined::Combined;
 use heapwise_domains::numeric::{AnyNumeric, Constraint, Linear, Node, Numeric};
-use heapwise_domains::shape::definition::{Definition, Field, Parameter};
+use heapwise_domains::shape::definition::{Alternative, Definition, Field, Parameter};
 use heapwise_domains::shape::{
-    Block, Contents, Graph, Inductive, Measure, Root, Side, Static, Storage, Summary, Target, Value,
+    Block, Content, Contents, Graph, Inductive, Measure, Root, Side, Static, Storage, Summary, Target, Value,
 };
 use heapwise_ir::{Function, Program, Type, TypeId};
 use heapwise_outcome::{Picture, PictureBlock, PictureCell, PictureSummary, PictureValue};
@@ -54,7 +54,7 @@ pub fn draw(
         .map(|&(name, variable, value)| (name.into(), painter.value(value, variable.scalar.is_pointer)))
         .collect();
     let is_shown = |&(node, block): &(Node, &Block)| block.storage != Storage::Permanent || is_users(program, node);
-    let blocks = graph.blocks().filter(is_shown).map(|(node, block)| painter.block(node, block)).collect();
+    let blocks = graph.blocks().filter(is_shown).map(|(node, block)| painter.block(node, block, name_of)).collect();
     let summaries = graph.summaries().iter().map(|summary| painter.summary(summary, name_of)).collect();
     Picture { variables, blocks, summaries, facts: painter.facts(state.numeric()) }
 }
@@ -105,7 +105,7 @@ impl Painter<'_> {
         (linear.terms().iter().map(name).collect(), constant)
     }
 
-    fn block(&mut self, node: Node, block: &Block) -> PictureBlock {
+    fn block(&mut self, node: Node, block: &Block, name_of: DefinitionNames) -> PictureBlock {
         let global =
             if let Some(Static::Global(id)) = Static::of(node) { self.program.globals[id.index()].ty } else { None };
         let ty = global.or(self.types.get(&node).copied()).or(block.record);
@@ -116,8 +116,10 @@ impl Painter<'_> {
         };
         let mut cells: Vec<PictureCell> = (block.cells.iter().take(Painter::MOST_CELLS))
             .map(|cell| {
-                let is_scalar = ty
-                    .is_some_and(|ty| !matches!(self.program.types[ty.index()], Type::Record(_) | Type::Array { .. }));
+                let is_scalar = match ty {
+                    Some(ty) => !matches!(self.program.types[ty.index()], Type::Record(_) | Type::Array { .. }),
+                    None => block.size == Value::constant(cell.size.into()),
+                };
                 let field = if is_scalar {
                     "value".into()
                 } else {
@@ -126,6 +128,7 @@ impl Painter<'_> {
                 PictureCell { field, value: self.value(cell.value, cell.is_pointer) }
             })
             .collect();
+        cells.extend(self.columns(block, name_of));
         let more =
             (block.cells.len() > Painter::MOST_CELLS).then_some(("…", "…")).or(block.is_zeroed.then_some(("…", "0")));
         cells.extend(block.terminator.map(|zero| PictureCell {
@@ -136,6 +139,32 @@ impl Painter<'_> {
             more.map(|(field, value)| PictureCell { field: field.into(), value: PictureValue::Text(value.into()) }),
         );
         PictureBlock { node: self.name(node).0, description, dead: !block.is_live, highlighted: false, cells }
+    }
+
+    /// The parts of an array, such as `[0 .. i)` and `[i]`.
+    fn columns(&mut self, block: &Block, name_of: DefinitionNames) -> Vec<PictureCell> {
+        let mut cells = vec![];
+        for (array, column) in
+            block.array.iter().flat_map(|array| array.columns.iter().map(move |column| (array, column)))
+        {
+            let within =
+                if array.stride == i64::from(column.size) { String::new() } else { format!("+{}", column.offset) };
+            for (index, part) in column.parts.iter().enumerate() {
+                let (start, end) = (
+                    self.text(part.start),
+                    column.parts.get(index + 1).map_or(String::new(), |next| format!(" {}", self.text(next.start))),
+                );
+                let (indices, value) = match &part.content {
+                    Content::One(value) => (format!("[{start}]"), self.value(*value, column.is_pointer)),
+                    Content::Run(run) => (
+                        format!("[{start} ..{end})"),
+                        PictureValue::Text(describe_run(run, column.is_pointer, name_of)),
+                    ),
+                };
+                cells.push(PictureCell { field: indices + &within, value });
+            }
+        }
+        cells
     }
 
     fn summary(&mut self, summary: &Summary, name_of: DefinitionNames) -> PictureSummary {
@@ -202,6 +231,19 @@ impl Painter<'_> {
             Constraint::NonZero(_) => format!("{large} != {small}"),
             Constraint::Multiple(_, modulus) => format!("{large} == {small} (mod {modulus})"),
         }
+    }
+}
+
+fn describe_run(run: &std::rc::Rc<Definition>, is_pointer: bool, name_of: DefinitionNames) -> String {
+    match run.root() {
+        [Alternative::Dangling] => "freed".into(),
+        [Alternative::Number(numbers)] => match (numbers.range.low, numbers.range.high) {
+            (Some(0), Some(0)) if is_pointer => "NULL".into(),
+            (Some(low), Some(high)) if low == high => low.to_string(),
+            (Some(low), Some(high)) => format!("{low} to {high}"),
+            _ => "?".into(),
+        },
+        _ => format!("each a {}", name_of(run)),
     }
 }
 

@@ -56,8 +56,9 @@ impl Graph {
     }
 
     fn forget_shared(&mut self, context: &Context) {
+        let role = context.roles.most_dispensable();
         let is_shared = |block: &Block, cell: &Cell| {
-            context.roles.of(block, cell.offset) == Role::Shared && self.target(cell.value).holds_memory()
+            Some(context.roles.of(block, cell.offset)) == role && self.target(cell.value).holds_memory()
         };
         let cells = self.blocks().flat_map(|(node, block)| {
             block.cells.iter().filter(move |cell| is_shared(block, cell)).map(move |cell| (node, *cell))

@@ -86,6 +86,7 @@ impl<S: Shape> Interpreter<'_, S> {
     /// More states than this at one line are of no use to a reader.
     const MOST_STATES_AT_LINE: usize = 24;
 
+    const MOST_STATES_COMPARED: usize = 64;
     const WORK_AFTER_ALARM: u64 = 2_000;
 
     fn user_function(&self) -> Option<FunctionId> {
@@ -147,7 +148,15 @@ impl<S: Shape> Interpreter<'_, S> {
         let whole = |state: &State<S>| {
             self.frames.iter().rev().try_fold(state.0.clone(), |state, frame| frame.clone().merge(&state))
         };
-        self.log.states.entry(point).or_default().extend(states.filter_map(whole).map(Combined::recast));
+        let known = self.log.states.entry(point).or_default();
+        for state in states.filter_map(whole).map(Combined::recast) {
+            // A point is visited once for each context, and early states tend to lie in later ones.
+            let is_tidy = known.len() < Self::MOST_STATES_COMPARED;
+            if !is_tidy || !known.iter().any(|large| state.compare(large)) {
+                known.retain(|small| !is_tidy || !small.compare(&state));
+                known.push(state);
+            }
+        }
     }
 
     pub(super) fn record_line(&mut self, position: Position, states: &[State<S>]) {

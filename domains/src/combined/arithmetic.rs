@@ -4,7 +4,7 @@ use heapwise_ir::{BinaryOp, CastOp, Comparison, Position, Scalar, TypeId, sign_e
 use heapwise_outcome::Kind;
 
 use super::{Combined, Step, each};
-use crate::numeric::{Constraint, Linear, Node, Numeric, machine};
+use crate::numeric::{Constraint, Interval, Linear, Node, Numeric, machine};
 use crate::shape::{Context, Shape, Storage, Target, Value, divided, gcd};
 
 /// An operator, its operands and their width.
@@ -130,6 +130,15 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
                 match op {
                     BinaryOp::And if is_tag(operand) => Some(Value::constant(left.offset & operand)),
                     BinaryOp::And if is_tag(!operand) => Some(Value::at(base, left.offset & operand)),
+                    BinaryOp::And if operand < 0 && operand.wrapping_neg().count_ones() == 1 && operand >= -4096 => {
+                        // Rounding down to more than the block's alignment goes back by some multiple of that.
+                        let steps = self.number_in(Interval::new((operand / (low_bits + 1) + 1).into(), 0));
+                        Some(Value {
+                            node: Some(base),
+                            index: Some((steps.node?, low_bits as i32 + 1)),
+                            offset: left.offset & !low_bits,
+                        })
+                    }
                     BinaryOp::Or if is_tag(operand) => Some(Value::at(base, left.offset | operand)),
                     BinaryOp::Xor if is_tag(operand) => Some(Value::at(base, left.offset ^ operand)),
                     BinaryOp::UnsignedRem if operand.count_ones() == 1 && is_tag(operand.wrapping_sub(1)) => {

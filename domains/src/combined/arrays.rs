@@ -8,7 +8,9 @@ use heapwise_outcome::Kind;
 use super::{Combined, Step};
 use crate::numeric::{Constraint, Linear, Node, Numeric, machine};
 use crate::shape::definition::{Alternative, Numbers};
-use crate::shape::{Array, Block, Cell, Column, Content, Context, Part, Shape, Summary, Target, Value, divided};
+use crate::shape::{
+    Array, Block, Cell, Column, Content, Context, Measure, Part, Shape, Summary, Target, Value, divided,
+};
 
 /// One element of one column.
 #[derive(Clone, Copy)]
@@ -56,7 +58,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let Some((block, column, index)) = self.column_at(address, scalar, context) else { return Err(Box::new(self)) };
         let parts = self.column(block, column).map_or(vec![], |column| column.parts.clone());
         let mut cases = vec![];
-        for (part, Part { start, content }) in parts.iter().enumerate() {
+        for (part, Part { start, content, .. }) in parts.iter().enumerate() {
             let (mut case, end) = (self.clone(), parts.get(part + 1).map(|next| next.start));
             let is_before_end = match (content, end) {
                 (Content::One(_), _) => Some(Constraint::at_most(index.clone(), start.linear())),
@@ -116,7 +118,9 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     /// Gives the element at `index`, which lies in the given part, a part of its own.
     fn isolate(&mut self, mut element: Element, index: &Linear, scalar: Scalar) -> Option<Element> {
         let parts = &self.column(element.block, element.column)?.parts;
-        let Part { start, content: Content::Run(run) } = parts[element.part].clone() else { return Some(element) };
+        let Part { start, content: Content::Run(run), size } = parts[element.part].clone() else {
+            return Some(element);
+        };
         let is_last = parts
             .get(element.part + 1)
             .is_some_and(|next| self.entails_at_most(next.start.linear(), index.clone() + 1));
@@ -125,14 +129,16 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             [Alternative::Number(numbers)] => self.element_in(numbers, scalar),
             _ => {
                 let root = self.graph.new_node();
-                self.graph.insert_summary(Summary::whole(root, run.clone()));
+                let mut summary = Summary::whole(root, run.clone());
+                size.into_iter().for_each(|size| summary.measures.set(Measure::FirstSize, size));
+                self.graph.insert_summary(summary);
                 root.into()
             }
         };
         let index = if is_first { start } else { self.value_of(index.clone()) };
-        let rest = |start| Part { start, content: Content::Run(run.clone()) };
+        let rest = |start| Part { start, content: Content::Run(run.clone()), size };
         let (before, after) = ((!is_first).then(|| rest(start)), (!is_last).then(|| rest(index.plus(1))));
-        let pieces = before.into_iter().chain([Part { start: index, content: Content::One(value) }]).chain(after);
+        let pieces = before.into_iter().chain([Part::new(index, Content::One(value))]).chain(after);
         self.parts_mut(element)?.splice(element.part..=element.part, pieces);
         element.part += usize::from(!is_first);
         Some(element)
@@ -172,7 +178,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let Some(Block { array: Some(array), size, site, .. }) = self.graph.block(node) else { return };
         let stop = array.limit.map_or(*size, Value::constant);
         for column in &array.columns {
-            for (index, Part { start, content }) in column.parts.iter().enumerate() {
+            for (index, Part { start, content, .. }) in column.parts.iter().enumerate() {
                 let Content::Run(run) = content else { continue };
                 let first_end =
                     start.linear() * i128::from(array.stride) + i128::from(array.origin + column.bytes().end);
@@ -224,7 +230,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             // Parts must ascend, and the last may start past the end of the old block.
             let last = column.parts.last()?;
             self.entails_at_most(last.start.linear(), count.linear()).then_some(())?;
-            column.parts.push(Part { start: count, content: Content::unknown() });
+            column.parts.push(Part::new(count, Content::unknown()));
         }
         context.has_forgotten_pointer.set(context.has_forgotten_pointer.get() || array.owns_heap());
         let old = self.graph.block_mut(from)?;
@@ -250,11 +256,11 @@ fn new_column(block: &mut Block, offset: i64, scalar: Scalar, position: usize, m
     let mut next = 0;
     for cell in moved {
         let index = index_of(cell.offset);
-        column.parts.extend((next < index).then(|| Part { start: Value::constant(next), content: gap.clone() }));
-        column.parts.push(Part { start: Value::constant(index), content: Content::One(cell.value) });
+        column.parts.extend((next < index).then(|| Part::new(Value::constant(next), gap.clone())));
+        column.parts.push(Part::new(Value::constant(index), Content::One(cell.value)));
         next = index + 1;
     }
-    column.parts.push(Part { start: Value::constant(next), content: gap });
+    column.parts.push(Part::new(Value::constant(next), gap));
     (block.cells, block.terminator) = (kept, None);
     block.array.as_mut()?.columns.insert(position, column);
     Some(())

@@ -1,11 +1,12 @@
 //! Evaluates expressions and conditions.
 
+use heapwise_ir::Comparison::{Greater, GreaterOrEqual, Less, LessOrEqual};
 use heapwise_ir::{BinaryOp, Comparison, Expr, Scalar};
 
 use super::Memory;
 use crate::combined::{Combined, Step, canonical};
 use crate::numeric::Numeric;
-use crate::shape::{Root, Shape, Static, Value};
+use crate::shape::{Root, Shape, Static, Target, Value};
 
 impl<S: Shape, N: Numeric> Memory<S, N> {
     fn pushing(mut states: Vec<Self>, mut value: impl FnMut(&mut Combined<S, N>) -> Value) -> Vec<Self> {
@@ -81,13 +82,42 @@ impl<S: Shape, N: Numeric> Memory<S, N> {
         exprs.into_iter().fold(states, |states, expr| Self::eval(states, expr, step))
     }
 
+    /// Brings a counter that has grown without bound back into its type, so that a test can bound it. That would cut
+    /// its ties to other nodes, so it is only done where there are none.
+    fn wrap_variable(&mut self, operand: &Expr, comparison: Comparison, bits: u8, step: &Step) {
+        let (Less { signed } | LessOrEqual { signed } | Greater { signed } | GreaterOrEqual { signed }) = comparison
+        else {
+            return;
+        };
+        let Expr::Var(variable, _) = operand else { return };
+        let Some(value) = self.variable(*variable).filter(|value| self.0.graph().target(*value) == Target::Number)
+        else {
+            return;
+        };
+        let bounds = self.0.bounds(&value.linear());
+        if !operand.scalar(bits).is_pointer
+            && bounds.low.zip(bounds.high).is_none_or(|(low, high)| high - low >= 1 << bits)
+        {
+            let wrapped = self.0.read(value, bits, signed, step.context);
+            let wrapped = self.0.value_of(wrapped);
+            self.0.graph_mut().set_root(Root::Variable(*variable), Some(wrapped));
+        }
+    }
+
     /// Keeps the executions in which a one-bit condition is 1.
     pub fn guard(states: Vec<Self>, condition: &Expr, step: &mut Step) -> Vec<Self> {
         Self::branch(states, condition, step).0
     }
 
     /// The executions in which a one-bit condition is 1, and those in which it is 0. Both share one unfolding.
-    pub fn branch(states: Vec<Self>, condition: &Expr, step: &mut Step) -> (Vec<Self>, Vec<Self>) {
+    pub fn branch(mut states: Vec<Self>, condition: &Expr, step: &mut Step) -> (Vec<Self>, Vec<Self>) {
+        if let Expr::Compare { op, left, right, bits } = condition
+            && !step.context.precision.relations
+        {
+            states.iter_mut().for_each(|state| {
+                [left, right].into_iter().for_each(|side| state.wrap_variable(side, *op, *bits, step))
+            });
+        }
         let (states, comparison, bits) = match condition {
             Expr::Compare { op, left, right, bits } => (Self::eval_all(states, [&**left, right], step), *op, *bits),
             Expr::Binary { op: BinaryOp::Xor, left, right, .. } if **right == Expr::constant(1, 1) => {

@@ -34,6 +34,8 @@ pub struct Part {
     /// Not less than the start of the part before.
     pub start: Value,
     pub content: Content,
+    /// In a run, the size of every block that an element points to, if they all have the same.
+    pub size: Option<Value>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -85,13 +87,19 @@ impl Array {
     }
 
     pub(crate) fn values(&self) -> impl Iterator<Item = Value> + '_ {
-        self.elements().chain(self.parts().map(|part| part.start))
+        self.elements().chain(self.parts().flat_map(|part| [part.start].into_iter().chain(part.size)))
     }
 
     pub(crate) fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
-        self.columns.iter_mut().flat_map(|column| &mut column.parts).flat_map(|Part { start, content }| {
-            [start].into_iter().chain(if let Content::One(value) = content { Some(value) } else { None })
+        self.columns.iter_mut().flat_map(|column| &mut column.parts).flat_map(|Part { start, content, size }| {
+            [start].into_iter().chain(size).chain(if let Content::One(value) = content { Some(value) } else { None })
         })
+    }
+}
+
+impl Part {
+    pub fn new(start: Value, content: Content) -> Part {
+        Part { start, content, size: None }
     }
 }
 

@@ -57,7 +57,13 @@ impl Graph {
         let summaries = || self.summaries.iter().filter(|summary| !summary.definition.rules().is_empty());
         let lost = blocks.find(is_lost).or_else(|| summaries().map(|summary| summary.root).find(is_lost))?;
         let could_matter = |summary: &&Summary| {
-            summary.definition.may_be_empty() && (is_lost(&summary.root) || !summary.exports().is_empty())
+            let holds_lost = || {
+                summary.arguments.iter().any(|&(_, value)| {
+                    self.target(value).holds_memory() && value.node.is_some_and(|node| is_lost(&node))
+                })
+            };
+            summary.definition.may_be_empty()
+                && (is_lost(&summary.root) || !summary.exports().is_empty() || holds_lost())
         };
         Some(summaries().find(could_matter).map_or(Garbage::Certain(lost), |summary| Garbage::Possible(summary.root)))
     }

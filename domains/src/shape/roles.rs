@@ -28,6 +28,8 @@ pub struct Roles {
     recursive: BTreeSet<Layout>,
     /// The layouts whose links end at one shared block, and not at null.
     with_sentinel: BTreeSet<Layout>,
+    /// The fields that were taken for shared, though they often point to the owner.
+    doubtful: BTreeSet<FieldName>,
     /// The records that have a field of their own type, or of one that leads back to it.
     recursive_records: BTreeSet<heapwise_ir::TypeId>,
 }
@@ -53,6 +55,13 @@ impl Roles {
     /// The role whose pointers are the first to give up when they stop a structure from folding, if any field has one.
     pub fn most_dispensable(&self) -> Option<Role> {
         [Role::Shared, Role::Back].into_iter().find(|role| self.fields.values().any(|own| own == role))
+    }
+
+    /// The roles with the doubtful fields taken for back pointers, if that changes any.
+    pub fn second_guess(&self) -> Option<Roles> {
+        let mut roles = self.clone();
+        roles.fields.extend(self.doubtful.iter().map(|field| (*field, Role::Back)));
+        (roles != *self).then_some(roles)
     }
 
     pub fn has_sentinel(&self, layout: Layout) -> bool {
@@ -192,9 +201,14 @@ impl Roles {
             let votes = vote(snapshots, &mut forests.clone(), field);
             let is_link = is_link(snapshots, field);
             if 2 * (votes.owning + votes.skipping) <= votes.total {
+                self.doubtful.extend((is_link && 3 * votes.to_owner > votes.total).then_some(field));
                 self.fields.insert(
                     field,
-                    if is_link && 6 * votes.to_owner > 5 * votes.total { Role::Back } else { Role::Shared },
+                    if is_link && 6 * votes.to_owner > 5 * (votes.total - votes.owning - votes.skipping) {
+                        Role::Back
+                    } else {
+                        Role::Shared
+                    },
                 );
             }
         }

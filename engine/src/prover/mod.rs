@@ -125,6 +125,7 @@ impl<'a> Prover<'a> {
             let began = Instant::now();
             let (roles, work) = roles::infer(&self.survey, self.start, self.options, &self.context);
             self.queue.retain(|(strategy, _)| !strategy.precision.forgets_shared || roles.most_dispensable().is_some());
+            self.queue.retain(|(strategy, _)| !strategy.second_guesses || roles.second_guess().is_some());
             self.context.roles = roles;
             self.phases.push(Phase {
                 name: "snapshots".into(),
@@ -133,8 +134,11 @@ impl<'a> Prover<'a> {
             });
         }
         let began = Instant::now();
-        let context =
+        let mut context =
             Context { precision: strategy.precision, has_forgotten_pointer: false.into(), ..self.context.clone() };
+        if let Some(roles) = strategy.second_guesses.then(|| context.roles.second_guess()).flatten() {
+            context.roles = roles;
+        }
         let (result, effects, log) = match strategy.loops {
             Loops::Widened => {
                 Interpreter::<Inductive>::new(&self.survey, self.options, strategy, &context, fuel).run(self.start)

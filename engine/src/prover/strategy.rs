@@ -14,6 +14,8 @@ pub struct Strategy {
     pub width: usize,
     /// Whether it joins all that it can, also states that are few, and the many contexts of one function.
     pub is_hasty: bool,
+    /// Whether it takes the other side where the roles of fields were in doubt.
+    pub second_guesses: bool,
     /// For how many iterations a loop is unrolled while its states decide whether it goes on.
     pub unrolling: usize,
     /// Whether a loop is run once more from its widened invariant, to win back bounds.
@@ -61,6 +63,7 @@ const SHAPES: Strategy = Strategy {
     precision: COARSE,
     width: 4,
     is_hasty: true,
+    second_guesses: false,
     unrolling: 24,
     narrows: false,
     keeps_dead_variables: false,
@@ -82,11 +85,12 @@ const LENGTHS: Strategy = Strategy {
 impl Strategy {
     pub const STRAIGHT: Strategy = Strategy { name: "straight", loops: Loops::Decided, width: 8, ..TAGS };
 
-    pub const ALL: [Strategy; 12] = [
+    pub const ALL: [Strategy; 13] = [
         Strategy::STRAIGHT,
         SHAPES,
         TAGS,
         Strategy { name: "owners only", precision: Precision { forgets_shared: true, ..FINE }, ..TAGS },
+        Strategy { name: "back pointers", second_guesses: true, ..TAGS },
         LENGTHS,
         Strategy { name: "arrays", precision: Precision { arrays: true, ..LENGTHS.precision }, ..LENGTHS },
         Strategy {

@@ -4,7 +4,7 @@ use super::{Folder, Holder, Holders};
 use crate::numeric::{Constraint, Linear, Node};
 use crate::shape::array::Sort;
 use crate::shape::definition::Alternative;
-use crate::shape::{Array, Column, Content, Part, Target, Value};
+use crate::shape::{Array, Column, Content, Measure, Part, Target, Value};
 
 impl Folder<'_> {
     /// A column with more parts loses its boundaries, which keeps the shapes finitely many.
@@ -20,7 +20,10 @@ impl Folder<'_> {
         for mut column in std::mem::take(&mut array.columns) {
             for part in &mut column.parts {
                 if let Content::One(value) = part.content {
-                    part.content = self.as_run(node, value).unwrap_or(Content::One(value));
+                    let size = value.node.and_then(|root| self.graph.summary(root)?.measures.get(Measure::FirstSize));
+                    if let Some(run) = self.as_run(node, value) {
+                        (part.content, part.size) = (run, size);
+                    }
                 }
             }
             self.drop_empty_parts(&array, size, &mut column);
@@ -88,7 +91,15 @@ impl Folder<'_> {
             let is_telling = first != second
                 && ((Sort::of(first) != Sort::of(second) && !is_forced) || self.is_named_index(after.start));
             if let Some(run) = first.union(second, None).filter(|_| !is_telling) {
-                column.parts[index - 1].content = Content::Run(run);
+                let is_same = |left: Value, right: Value| {
+                    self.arithmetic.entails(&Constraint::equal(left.linear(), right.linear()))
+                };
+                let size = match (before.size, after.size) {
+                    (size, _) if second.rules().is_empty() => size,
+                    (_, size) if first.rules().is_empty() => size,
+                    (left, right) => left.filter(|&left| right.is_some_and(|right| is_same(left, right))),
+                };
+                column.parts[index - 1] = Part { start: before.start, content: Content::Run(run), size };
                 column.parts.remove(index);
             }
         }

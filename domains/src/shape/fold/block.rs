@@ -83,7 +83,7 @@ impl Folder<'_> {
 
     /// The summaries that the block owns, and that nothing else points to.
     fn children(&mut self, node: Node, block: &Block, tags: u32) -> Vec<Node> {
-        let links = block.cells.iter().filter(|cell| self.context.roles.of(block, cell.offset) == Role::Owner);
+        let links = block.cells.iter().filter(|cell| self.role(block, cell.offset) == Role::Owner);
         let mut children: Vec<Node> = (links.filter(|cell| self.graph.target(cell.value) == Target::Summary))
             .filter_map(|cell| cell.value.fixed_node())
             .collect();
@@ -118,6 +118,9 @@ impl Folder<'_> {
         let ties = fields.iter().filter_map(|field| match &field.choice[..] {
             [Alternative::Term(Term::Parameter(_))] => None,
             [Alternative::Term(term)] => Some((field.offset, *term)),
+            _ if field.is_link() && self.context.roles.of(block, field.offset) == Role::Back => {
+                Some((field.offset, Term::Any))
+            }
             [Alternative::Segment(nested)] => Some((field.offset, nested.shape.end)),
             [Alternative::Number(numbers)] if origins && field.is_pointer && *numbers == Numbers::point(0) => {
                 Some((field.offset, Term::Fixed(Value::NULL)))
@@ -148,7 +151,7 @@ impl Folder<'_> {
 
     /// The parameter that a field stands for, if it does not own what it points to.
     pub(super) fn parameter(&self, block: &Block, offset: i64) -> Option<Parameter> {
-        match self.context.roles.of(block, offset) {
+        match self.role(block, offset) {
             Role::Owner => None,
             Role::Back => Some(Parameter::Back(offset - self.context.roles.link(block.layout()))),
             Role::Shared => Some(Parameter::Shared(block.layout(), offset)),

@@ -170,10 +170,46 @@ impl Folder<'_> {
             let end = self.graph.summary(node).and_then(|summary| summary.end.as_ref()?.value.node);
             return end.filter(is_piece).into_iter().collect();
         };
-        let links = block
-            .contents()
-            .filter(|(offset, _)| offset.is_none_or(|offset| self.context.roles.of(block, offset) == Role::Owner));
+        let links =
+            block.contents().filter(|(offset, _)| offset.is_none_or(|offset| self.role(block, offset) == Role::Owner));
         links.filter_map(|(_, value)| value.node).filter(is_piece).collect()
+    }
+
+    /// The role of a field in this block. A back pointer owns its target once no link leads on or leads there.
+    fn role(&self, block: &Block, offset: i64) -> Role {
+        let roles = &self.context.roles;
+        let role = roles.of(block, offset);
+        let Some(target) =
+            block.cell_at(offset).filter(|_| role == Role::Back).and_then(|cell| cell.value.fixed_node())
+        else {
+            return role;
+        };
+        let is_link = |holder: &Holder| match *holder {
+            Holder::Cell { block, offset } => self
+                .graph
+                .block(block)
+                .is_some_and(|block| block.is_live_heap() && roles.of(block, offset) == Role::Owner),
+            holder => matches!(holder, Holder::Export(_)),
+        };
+        let is_alike = match self.graph.summary(target) {
+            Some(summary) => summary
+                .definition
+                .fields()
+                .all(|(key, field)| key.layout == block.layout() && (field.offset == offset || !field.is_link())),
+            None => self
+                .graph
+                .block(target)
+                .is_some_and(|other| other.is_live_heap() && other.layout() == block.layout() && self.is_last(other)),
+        };
+        let is_turned_round = is_alike && self.is_last(block) && !self.holders.at(target).iter().any(is_link);
+        if is_turned_round { Role::Owner } else { role }
+    }
+
+    /// Whether no link leads on from a block.
+    fn is_last(&self, block: &Block) -> bool {
+        block.cells.iter().all(|cell| {
+            self.context.roles.of(block, cell.offset) != Role::Owner || !self.graph.target(cell.value).holds_memory()
+        })
     }
 
     fn is_recursive(&self, block: &Block) -> bool {
@@ -215,7 +251,7 @@ impl Folder<'_> {
             Holder::Root | Holder::End(_) => true,
             Holder::Argument(..) | Holder::Export(_) => false,
             Holder::Cell { block, offset } => {
-                self.graph.block(block).is_none_or(|block| self.context.roles.of(block, offset) == Role::Owner)
+                self.graph.block(block).is_none_or(|block| self.role(block, offset) == Role::Owner)
             }
         };
         !outside.any(is_owning) && self.may_forget_at(node)

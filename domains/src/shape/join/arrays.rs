@@ -30,7 +30,12 @@ impl Pairing<'_> {
                 }
                 _ => return None,
             };
-            Some(Part { start: self.number(left.start, right.start), content })
+            let size = match (left.size, right.size) {
+                (Some(left), Some(right)) => Some(self.number(left, right)),
+                (_, None) => None,
+                (None, Some(_)) => self.weaken_right().map(|()| None)?,
+            };
+            Some(Part { start: self.number(left.start, right.start), content, size })
         };
         Some(Column { parts: left.parts.iter().zip(&right.parts).map(pair).collect::<Option<_>>()?, ..*left })
     }

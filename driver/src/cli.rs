@@ -77,7 +77,9 @@ pub struct Sources {
 }
 
 pub fn command() -> clap::Command {
-    Cli::command().version(format!("{} (LLVM {})", env!("CARGO_PKG_VERSION"), heapwise_llvm::llvm_version()))
+    let version = format!("{} (LLVM {})", env!("CARGO_PKG_VERSION"), heapwise_llvm::llvm_version());
+    let compiler = if heapwise_clang::IS_BUILT_IN { "\nclang's front end is built in" } else { "" };
+    Cli::command().long_version(format!("{version}{compiler}")).version(version)
 }
 
 /// Exits on bad arguments, `--help` and `--version`.

@@ -41,7 +41,7 @@ impl Loader<'_> {
         let (inputs, objects): (Vec<Input>, Vec<Object>) = self
             .in_parallel(compilations, |Compilation { unit, object }| {
                 let input = Input { name: shortened(&unit.path), bytes: self.compiler.compile(unit)? };
-                let symbols = heapwise_llvm::symbols(&input)?;
+                let symbols = heapwise_llvm::symbols_of_compiler_output(&input)?;
                 let (defined, weak, undefined) = (symbols.defined, symbols.weak, symbols.undefined);
                 Ok((input, Object { source: &unit.path, path: object, defined, weak, undefined }))
             })?

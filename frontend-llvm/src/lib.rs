@@ -50,6 +50,12 @@ pub fn llvm_version() -> String {
     env!("HEAPWISE_LLVM_VERSION").to_owned()
 }
 
+/// Runs `work` while no thread is inside LLVM, so that a process that it forks can use LLVM.
+pub fn while_idle<T>(work: impl FnOnce() -> T) -> T {
+    let _guard = LLVM_IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
+    work()
+}
+
 /// Parses, verifies, links and lowers the inputs. However damaged they are, the process survives.
 pub fn load(inputs: &[Input]) -> Result<Program, LoadError> {
     load_with_models(inputs, &[])
@@ -77,8 +83,13 @@ pub fn load_module(name: &str, module: &inkwell::module::Module<'_>) -> Result<P
 pub fn symbols(input: &Input) -> Result<Symbols, LoadError> {
     let _guard = LLVM_IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
     read::check_format(input)?;
-    isolate::survives(input, || drop(symbols_unguarded(input)))?;
-    symbols_unguarded(input)
+    isolate::survives(input, || drop(symbols_unguarded(input, Origin::Anywhere)))?;
+    symbols_unguarded(input, Origin::Anywhere)
+}
+
+/// As [`symbols`], for what a compiler has just written.
+pub fn symbols_of_compiler_output(input: &Input) -> Result<Symbols, LoadError> {
+    while_idle(|| symbols_unguarded(input, Origin::Compiler))
 }
 
 fn rehearse(input: &Input) -> Result<(), LoadError> {
@@ -86,9 +97,9 @@ fn rehearse(input: &Input) -> Result<(), LoadError> {
     isolate::survives(input, || drop(load_unguarded(std::slice::from_ref(input), &[], Origin::Anywhere)))
 }
 
-fn symbols_unguarded(input: &Input) -> Result<Symbols, LoadError> {
+fn symbols_unguarded(input: &Input, origin: Origin) -> Result<Symbols, LoadError> {
     let context = Context::create();
-    let module = read::parse(&context, input, Origin::Anywhere)?;
+    let module = read::parse(&context, input, origin)?;
     let mut symbols = Symbols::default();
     for symbol in link::program_symbols(Module::of(&module)) {
         let list = match symbol.linkage() {

@@ -10,15 +10,8 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use heapwise_session::text;
 
-/// Kept with a value, which is attached or is the next word.
-const WITH_VALUE: &str = "-I -D -U -isystem -iquote -idirafter -imacros -isysroot -iprefix -iwithprefixbefore \
-    -iwithprefix --sysroot --target -target";
-/// Kept, whatever follows in the word.
-const PREFIXES: &str = "-std= --std= -march= -mcpu= -msse -mssse -mavx -mfloat-abi= -mlong-double- -fpack-struct";
-const WHOLE: &str = "-ansi -undef -trigraphs -nostdinc -pthread -m32 -m64 -mx32 -maes -mbmi -mbmi2 -mfma -mpclmul \
-    -mpopcnt -msha -mthumb -malign-double -mms-bitfields -funsigned-char -fsigned-char -fno-unsigned-char \
-    -fno-signed-char -fshort-enums -fno-short-enums -fshort-wchar -fms-extensions -fgnu89-inline -fcommon -fno-common \
-    -fwrapv -fno-strict-overflow -ffreestanding -fblocks -fopenmp -fPIC -fpic";
+use crate::compiler::flags::values_of_meaningful;
+
 /// Dropped with the next word, which might look like a flag.
 const DROPPED_WITH_VALUE: &str = "-MF -MT -MQ -MJ -Xlinker -Xassembler -mllvm --param -include-pch";
 const RESPONSE_FILE_LIMIT: usize = 1000;
@@ -72,11 +65,9 @@ pub fn read(words: Vec<OsString>, directory: &Path) -> Result<Command> {
         } else if let Some(language) = value_of("-x") {
             command.flags.extend(["-x".into(), language.clone()]);
             command.language = Some(language).filter(|language| language != "none");
-        } else if let Some(flag) = WITH_VALUE.split(' ').find(|flag| bytes.starts_with(flag.as_bytes())) {
-            let value = if word == flag { words.pop_front() } else { None };
-            command.flags.extend([word.clone()].into_iter().chain(value));
-        } else if WHOLE.split(' ').any(|flag| word == flag) || PREFIXES.split(' ').any(|flag| rest(flag).is_some()) {
+        } else if let Some(values) = values_of_meaningful(&word) {
             command.flags.push(word.clone());
+            command.flags.extend(words.drain(..values.min(words.len())));
         }
         inserted.into_iter().rev().for_each(|word| words.push_front(word));
     }

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod budgets;
+mod built_in_clang;
 mod databases;
 mod documentation;
 mod inputs;

@@ -1,5 +1,7 @@
 //! Calling clang. Its output comes through a pipe: nothing is written beside the user's files.
 
+pub mod flags;
+
 use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -10,7 +12,7 @@ use anyhow::{Context, Result, bail};
 use rustix::process::{Pid, Signal, kill_process};
 use tempfile::TempDir;
 
-const HEADER: &str = include_str!("../../include/heapwise.h");
+const HEADER: &str = include_str!("../../../include/heapwise.h");
 const HEADER_NAME: &str = "heapwise.h";
 const OLDEST_CLANG: u32 = 14;
 
@@ -107,7 +109,16 @@ impl Compiler {
     }
 
     fn run(&self, unit: &Unit) -> Result<Output> {
-        let mut child = self.spawn(unit)?;
+        if let Some(child) = self.spawn_built_in(unit) {
+            let output = self.converse(child, unit)?;
+            if output.status.success() {
+                return Ok(output);
+            }
+        }
+        self.converse(self.spawn_installed(unit)?, unit)
+    }
+
+    fn converse(&self, mut child: Child, unit: &Unit) -> Result<Output> {
         let pid = Pid::from_child(&child);
         if let (Some(mut pipe), Some(source)) = (child.stdin.take(), &unit.piped) {
             // clang reads all of it before it writes. If it fails first, its own message says more than ours could.
@@ -118,14 +129,24 @@ impl Compiler {
         output.context("cannot read clang's output")
     }
 
-    fn spawn(&self, unit: &Unit) -> Result<Child> {
+    fn spawn_built_in(&self, unit: &Unit) -> Option<Child> {
+        let mut state = self.state();
+        let suits = [&unit.flags, &self.user_flags].iter().all(|words| flags::need_only_front_end(words));
+        if state.stopped || self.chosen.is_some() || !suits {
+            return None;
+        }
+        let child = heapwise_clang::spawn(self.command(self.candidates().first()?, unit, &state))?;
+        state.children.push(Pid::from_child(&child));
+        Some(child)
+    }
+
+    fn spawn_installed(&self, unit: &Unit) -> Result<Child> {
         let mut state = self.state();
         if state.stopped {
             bail!("the run is over");
         }
-        let newest = heapwise_llvm::llvm_version().split('.').next().and_then(|major| major.parse().ok()).unwrap_or(0);
-        for program in self.candidates(newest) {
-            match self.command(&program, unit, state.header_folder.as_ref().map(TempDir::path)).spawn() {
+        for program in self.candidates() {
+            match self.command(&program, unit, &state).spawn() {
                 Ok(child) => {
                     state.children.push(Pid::from_child(&child));
                     return Ok(child);
@@ -136,25 +157,26 @@ impl Compiler {
                 }
             }
         }
+        let newest = newest_clang();
         bail!("no clang was found to compile {}: install clang-{newest}, or name one with --clang", unit.path.display())
     }
 
     /// Trying to start each costs less than asking any for its version.
-    fn candidates(&self, newest: u32) -> Vec<PathBuf> {
+    fn candidates(&self) -> Vec<PathBuf> {
         if let Some(chosen) = &self.chosen {
             return vec![chosen.clone()];
         }
-        let versioned = (OLDEST_CLANG..=newest).rev().map(|major| format!("clang-{major}"));
+        let versioned = (OLDEST_CLANG..=newest_clang()).rev().map(|major| format!("clang-{major}"));
         let mut names: Vec<_> = versioned.collect();
         names.insert(names.len().min(1), "clang".into());
         names.into_iter().map(PathBuf::from).collect()
     }
 
-    fn command(&self, program: &Path, unit: &Unit, header_folder: Option<&Path>) -> Command {
+    fn command(&self, program: &Path, unit: &Unit, state: &State) -> Command {
         let mut command = Command::new(program);
         command.args(FLAGS).args(&unit.flags).args(&self.user_flags);
-        if let Some(folder) = header_folder {
-            command.arg("-isystem").arg(folder);
+        if let Some(folder) = &state.header_folder {
+            command.arg("-isystem").arg(folder.path());
         }
         if let Some(directory) = &unit.directory {
             command.current_dir(directory);
@@ -172,6 +194,10 @@ impl Compiler {
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+fn newest_clang() -> u32 {
+    heapwise_llvm::llvm_version().split('.').next().and_then(|major| major.parse().ok()).unwrap_or(0)
 }
 
 pub fn mentions_header(text: &[u8]) -> bool {

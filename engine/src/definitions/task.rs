@@ -6,8 +6,8 @@ use super::annotations::{self, Checks, Expansion};
 use super::form::Definition;
 use super::guess::{self, Strength};
 use super::roles;
-use crate::Options;
 use crate::prover::Prover;
+use crate::{NumericDomain, Options};
 
 pub struct Task {
     pub program: Program,
@@ -29,8 +29,10 @@ impl Task {
     ) -> Task {
         let (mut program, mut options) = (program.clone(), options.clone());
         let Expansion { entry, assumed, checks } = annotations::expand(&mut program, entry, definitions, &options);
-        let guess::Start { function: start, precondition, is_guessed, roles } =
+        let guess::Start { function: start, precondition, is_guessed, has_buffers, roles } =
             guess::start(&mut program, entry, &assumed, strength);
+        // Intervals cannot keep an index below such a size, and an entry of a library has little time to find that out.
+        options.numeric = options.numeric.or(has_buffers.then_some(NumericDomain::Polyhedra));
         options.roles = roles.into_iter().chain(roles::declared(definitions)).collect();
         Task { program, start, options, precondition, is_guessed, checks }
     }

@@ -6,6 +6,7 @@ use heapwise_domains::shape::definition::Definition;
 use heapwise_ir::{Command, Expr, Position, Stop, Terminator};
 use heapwise_outcome::{Invariant, Picture};
 use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
 use super::{Prover, picture};
 use crate::definitions::Printer;
@@ -62,6 +63,10 @@ impl Prover<'_> {
             }
         }
         checks.retain(|check| check.is_known() && best.effects.alarms.keys().all(|(_, position)| position != check));
+        // A path ends at its alarm, so a line that no state got to may only lie behind one.
+        let reached: FxHashSet<_> =
+            best.log.states.keys().map(|point| (point.position.file, point.position.line)).collect();
+        checks.retain(|check| self.is_proved() || reached.contains(&(check.file, check.line)));
         checks.sort_unstable();
         checks.dedup();
         checks

@@ -33,6 +33,8 @@ pub struct Start {
     pub precondition: Option<String>,
     /// Whether arguments were made up, so that a failing execution shows nothing.
     pub is_guessed: bool,
+    /// Whether some block has a size that is not a constant.
+    pub has_buffers: bool,
     pub roles: Vec<FieldRole>,
 }
 
@@ -44,9 +46,8 @@ struct Guesser<'a> {
     roles: Vec<FieldRole>,
     /// The records that are being described, outermost first.
     enclosing: Vec<TypeId>,
-    /// How many pointers have been described, and how many of them lead to memory.
+    /// How many pointers have been described.
     described: usize,
-    separate: usize,
     /// Blocks that the function only borrows, which the caller keeps a pointer to.
     borrowed: Vec<Term>,
 }
@@ -55,16 +56,22 @@ struct Guesser<'a> {
 pub fn start(program: &mut Program, entry: FunctionId, assumed: &[String], strength: Strength) -> Start {
     let function = program.function(entry).clone();
     if function.name == "main" {
-        return Start { function: models::start(program, entry), precondition: None, is_guessed: false, roles: vec![] };
+        return Start {
+            function: models::start(program, entry),
+            precondition: None,
+            is_guessed: false,
+            has_buffers: false,
+            roles: vec![],
+        };
     }
     let uses = Uses::of(program, entry);
     let globals = initial_globals(program, &uses);
     let (definitions, roles, enclosing, borrowed) = Default::default();
-    let mut guesser =
-        Guesser { program, uses, strength, definitions, roles, enclosing, described: 0, separate: 0, borrowed };
+    let mut guesser = Guesser { program, uses, strength, definitions, roles, enclosing, described: 0, borrowed };
     let (case, places, mut clauses) = guesser.arguments(entry, &function, assumed);
     let is_guessed = !clauses.is_empty();
-    clauses.extend((guesser.separate > 1).then(|| "no two of these share memory".into()));
+    let with_memory = clauses.iter().filter(|clause| !clause.ends_with(pointers::CALLBACK)).count();
+    clauses.extend((with_memory > 1).then(|| "no two of these share memory".into()));
     clauses.extend(globals);
     let Guesser { mut definitions, mut roles, .. } = guesser;
     let arity = case.parameters.len();
@@ -75,8 +82,10 @@ pub fn start(program: &mut Program, entry: FunctionId, assumed: &[String], stren
             produce_arguments(body, &definitions, &function, &places, arguments, arity)
         }
     };
+    let blocks = definitions.iter().flat_map(|definition| &definition.cases).flat_map(|case| &case.blocks);
+    let has_buffers = blocks.map(|block| block.extent()).any(|size| size.is_none_or(|size| !size.variables.is_empty()));
     let precondition = (!clauses.is_empty()).then(|| clauses.join("; "));
-    Start { function: models::start_with(program, entry, produce), precondition, is_guessed, roles }
+    Start { function: models::start_with(program, entry, produce), precondition, is_guessed, has_buffers, roles }
 }
 
 /// The last definition has a parameter for each of the `places` among the arguments, then one for each borrowed block.

@@ -109,7 +109,6 @@ impl Guesser<'_> {
 
     /// Describes `root` as a list or tree that may be empty, and returns a noun for it.
     pub(super) fn nodes(&mut self, case: &mut Case, root: &Term, record: TypeId, extras: Extras) -> String {
-        self.separate += usize::from(self.enclosing.is_empty());
         let mut links = self.links(record);
         let size = naming::size_of(self.program, record).map(|size| size as i64);
         for back in links.previous.iter().chain(&links.parent) {

@@ -10,6 +10,7 @@ use crate::naming;
 
 /// Past this many pointers, the rest are left arbitrary.
 const MOST_POINTERS: usize = 200;
+pub const CALLBACK: &str = "a callback";
 
 #[derive(Clone)]
 pub struct Pointer {
@@ -141,10 +142,7 @@ impl Guesser<'_> {
                 (Contents::Cells { record: None, size: Term::number(width as i64), cells: vec![cell] }, words)
             }
             (Element::Plain(1), None)
-                if pointer.uses.is_string
-                    || pointer.uses.is_indexed
-                    || pointer.uses.is_freed
-                    || pointer.uses.is_read =>
+                if !pointer.uses.is_written || pointer.uses.is_read || pointer.uses.is_indexed =>
             {
                 (Contents::String, "a string".into())
             }
@@ -155,22 +153,18 @@ impl Guesser<'_> {
             }
         };
         block_at(case, root, contents);
-        self.separate += usize::from(
-            self.enclosing.is_empty() && !matches!(element, Element::Pointer(_))
-                || matches!(element, Element::Pointer(_)) && words == "a pointer",
-        );
         Some(format!("points to {words}"))
     }
 
     fn callback(&mut self, case: &mut Case, root: &Term, results: Vec<Scalar>) -> String {
         let mut library = Library::new(self.program, false);
-        let mut body = Body::new(&mut library, Site { name: "a callback".into(), results, ..Site::default() }, 0);
+        let mut body = Body::new(&mut library, Site { name: CALLBACK.into(), results, ..Site::default() }, 0);
         body.take_on_trust("a callback may return any value, and changes no memory that the library can reach");
         body.give_unknown();
         let function = body.finish();
         self.program.functions.push(function);
         let address = case.fixed(Expr::Function(FunctionId(self.program.functions.len() as u32 - 1)));
         case.require(root, Comparison::Equal, &address);
-        "is a callback".into()
+        format!("is {CALLBACK}")
     }
 }

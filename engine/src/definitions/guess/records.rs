@@ -6,7 +6,7 @@ use super::nodes::Extras;
 use super::pointers::{Pointer, block_at};
 use super::uses::Use;
 use super::{Guesser, Strength, names};
-use crate::definitions::form::{AT_MOST, Case, Cell, Contents, Term};
+use crate::definitions::form::{AT_MOST, Call, Case, Cell, Contents, Term};
 use crate::definitions::language::scalar_of;
 use crate::naming;
 
@@ -110,9 +110,9 @@ impl Guesser<'_> {
         }
         let may_be_null = uses.is_tested || !uses.is_accessed();
         // What a field points to can be lost even if the code never follows the field.
-        let is_overwritten = leaf.place.as_ref().is_some_and(|place| place.is_written);
+        let is_replaced = leaf.place.as_ref().is_some_and(|place| place.is_written && place.is_read);
         uses.is_freed |=
-            target.is_some() && !is_function && (self.uses.frees || is_overwritten) && !names::is_borrowed(&leaf.name);
+            target.is_some() && !is_function && (self.uses.frees || is_replaced) && !names::is_borrowed(&leaf.name);
         Pointer { target, uses, may_be_null, count: None }
     }
 
@@ -132,7 +132,7 @@ impl Guesser<'_> {
         if self.enclosing.contains(&record) || self.enclosing.len() >= DEEPEST_RECORD {
             return None;
         }
-        self.separate += usize::from(self.enclosing.is_empty());
+
         let mut fields = Fields::default();
         self.describe_fields(case, &mut fields, record, &self.leaves(record));
         let words = format!("points to a {}{}", naming::type_name(self.program, record), fields.in_parentheses());
@@ -187,10 +187,14 @@ impl Guesser<'_> {
 
     fn pointer_field(&mut self, case: &mut Case, fields: &mut Fields, leaf: &Leaf, leaves: &[Leaf]) {
         let mut pointer = self.pointer_in(leaf);
-        if !pointer.uses.is_needed() {
+        // A field that is only ever set is taken to be a result.
+        if !pointer.uses.is_needed() || !(self.is_read(leaf) || self.uses.frees) {
             return;
         }
         let root = self.cell(case, fields, leaf);
+        if names::is_borrowed(&leaf.name) && self.cursor_field(case, fields, &root, leaf, leaves).is_some() {
+            return;
+        }
         let target = pointer.target.map(|target| self.program.types[target.index()].clone());
         let is_single = matches!(target, Some(Type::Function))
             || (matches!(target, Some(Type::Record(_))) && !pointer.uses.is_indexed);
@@ -199,12 +203,47 @@ impl Guesser<'_> {
         let is_text = pointer.uses.is_string && !pointer.uses.is_indexed;
         let bounds =
             if is_single || is_node || is_text { None } else { self.measure(case, fields, leaf, leaves, &mut pointer) };
-        if bounds.is_none() && matches!(target, Some(Type::Pointer(_))) && !pointer.may_be_null {
+        if bounds.is_none() && (matches!(target, Some(Type::Pointer(_))) || names::is_borrowed(&leaf.name)) {
             self.borrowed.push(root.clone());
         }
         let words = self.describe(case, &root, &pointer);
         fields.clauses.extend(words.map(|words| format!("`{}` {words}", leaf.name)));
         fields.clauses.extend(bounds.filter(|bounds| !bounds.is_empty()));
+    }
+
+    /// The position of an iterator, if another field leads to a node of that type: directly, or through a link's address.
+    fn cursor_field(
+        &mut self,
+        case: &mut Case,
+        fields: &mut Fields,
+        root: &Term,
+        leaf: &Leaf,
+        leaves: &[Leaf],
+    ) -> Option<()> {
+        let node = self.target_of(leaf)?;
+        let leads_to_node = |other: &Leaf| {
+            let value =
+                &fields.cells.iter().find(|cell| cell.offset == other.offset && other.offset != leaf.offset)?.value;
+            let target = self.target_of(other)?;
+            if target == node {
+                return Some((value.clone(), other.name.clone()));
+            }
+            let link = case.blocks.iter().find(|block| Some(block.base) == value.base())?.cells().first()?;
+            (naming::pointee(self.program, target) == Some(node))
+                .then(|| (link.value.clone(), format!("*{}", other.name)))
+        };
+        let (first, name) = leaves.iter().find_map(leads_to_node)?;
+        let position = |is_null: bool| {
+            let mut case = Case::default();
+            let (this, first) = (case.parameter("this", true), case.parameter("first", true));
+            let value = if is_null { case.null(self.program.pointer_bits) } else { first };
+            case.require(&this, Comparison::Equal, &value);
+            case
+        };
+        let cases = vec![position(true), position(false)];
+        case.calls.push(Call::new(self.define("position", cases), vec![root.clone(), first]));
+        fields.clauses.push(format!("`{}` is null or `{name}`", leaf.name));
+        Some(())
     }
 
     /// Ties a buffer to the fields that hold its capacity and its length. Returns the words for their bounds.

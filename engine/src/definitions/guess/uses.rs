@@ -46,6 +46,8 @@ pub struct Uses {
     parents: Vec<Class>,
     uses: Vec<Use>,
     functions: IndexSet<FunctionId>,
+    /// The arguments of each call through a pointer.
+    indirect_calls: Vec<Vec<Class>>,
     pub globals: IndexSet<GlobalId>,
     /// Whether the code can free memory, and so lose what a field that it never names points to.
     pub frees: bool,
@@ -83,7 +85,25 @@ impl Uses {
                     uses.class(entry, part);
                 }
             } else {
+                uses.find_indirect_frees(program);
                 return uses;
+            }
+        }
+    }
+
+    /// A library that keeps the address of `free` calls it through a pointer.
+    fn find_indirect_frees(&mut self, program: &Program) {
+        let is_deallocator = |&id: &FunctionId| match program.function(id) {
+            Function { is_model: true, parameters, results, .. } if results.is_empty() && parameters.len() == 1 => {
+                self.of_variable(id, parameters[0]).is_freed
+            }
+            _ => false,
+        };
+        if self.functions.iter().any(is_deallocator) {
+            for arguments in
+                std::mem::take(&mut self.indirect_calls).into_iter().filter(|arguments| arguments.len() == 1)
+            {
+                self.entry(arguments[0]).is_freed = true;
             }
         }
     }
@@ -242,6 +262,7 @@ impl Uses {
             Command::Call { results, callee, .. } => {
                 let caller: &Function = program.function(id);
                 let Expr::Function(callee) = *callee else {
+                    self.indirect_calls.extend(results.is_empty().then(|| operands[1..].to_vec()));
                     let scalars = results.iter().map(|result| caller.variables[result.index()].scalar).collect();
                     let known = &mut self.entry(operands[0]).call;
                     return *known = known.take().filter(|known| !known.is_empty()).or(Some(scalars));

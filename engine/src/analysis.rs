@@ -17,6 +17,8 @@ const LAST_FUEL: u64 = 40_000_000;
 /// About how many concrete steps take as long as one abstract one. Work is counted, not timed, so that the outcome
 /// does not depend on the machine.
 const STEPS_PER_WORK: u64 = 8;
+/// How many attempts are made at whole checks of structures before they are proved in parts.
+const ATTEMPTS_BEFORE_FACETS: usize = 3;
 /// How many attempts at a proof go on once a fault is known, to find out what else may fail.
 const ATTEMPTS_AFTER_FAULT: usize = 2;
 
@@ -43,15 +45,24 @@ impl Analysis {
 
     /// `options` may differ from those given to [`Analysis::new`] only in their budget.
     pub fn check(&self, entry: FunctionId, options: &Options) -> Outcome {
-        let prepare = |strength| Task::new(&self.program, entry, &self.definitions, options, strength);
-        let task = prepare(Strength::Weak);
+        let prepare = |variant| Task::new(&self.program, entry, &self.definitions, options, variant);
+        let task = prepare((Strength::Weak, None));
         if task.is_guessed {
-            let stronger = prepare(Strength::Strong);
+            let stronger = prepare((Strength::Strong, None));
             let (task, prover) = definitions::prove_either(&task, &stronger);
             return Contest::new(prover, &task.checks).outcome(task, entry);
         }
         let mut contest = Contest::new(task.prover(), &task.checks);
-        contest.run(&task.program, task.start, &task.options, entry);
+        if let Some(facets) = definitions::facets(&task, &self.definitions, prepare) {
+            contest.run(&task, entry, ATTEMPTS_BEFORE_FACETS);
+            if contest.prover.is_proved() || !contest.faults().is_empty() {
+                return contest.outcome(&task, entry);
+            }
+            if let Some((facet, prover)) = definitions::prove_all(&facets) {
+                return Contest::new(prover, &facet.checks).outcome(facet, entry);
+            }
+        }
+        contest.run(&task, entry, usize::MAX);
         contest.outcome(&task, entry)
     }
 
@@ -63,9 +74,9 @@ impl Analysis {
         outcome: &Outcome,
         proofs: Proofs,
     ) -> Result<Audit, Violation> {
-        let prepare = |strength| Task::new(&self.program, entry, &self.definitions, options, strength);
-        let weak = Some(prepare(Strength::Weak)).filter(|task| task.precondition == outcome.precondition);
-        let task = weak.unwrap_or_else(|| prepare(Strength::Strong));
+        let prepare = |variant| Task::new(&self.program, entry, &self.definitions, options, variant);
+        let weak = Some(prepare((Strength::Weak, None))).filter(|task| task.precondition == outcome.precondition);
+        let task = weak.unwrap_or_else(|| prepare((Strength::Strong, None)));
         membership::audit(&task.program, task.start, &task.options, outcome, proofs)
     }
 }
@@ -116,9 +127,10 @@ impl<'a> Contest<'a> {
         }
     }
 
-    fn run(&mut self, program: &'a Program, start: FunctionId, options: &Options, entry: FunctionId) {
+    fn run(&mut self, task: &'a Task, entry: FunctionId, most_attempts: usize) {
+        let (program, start, options) = (&task.program, task.start, &task.options);
         let (mut attempts, mut attempts_after_fault) = (0, 0);
-        while !options.budget.is_spent() {
+        while attempts < most_attempts && !options.budget.is_spent() {
             let work = self.prover.advance();
             attempts += 1;
             if self.prover.is_proved() {

@@ -5,7 +5,7 @@ use heapwise_ir::{
 };
 use heapwise_outcome::{Finding, Kind, Note};
 
-use super::compile::{Compiler, Direction, INTEGER};
+use super::compile::{Compiler, Direction, Facet, INTEGER};
 use super::form::Definition;
 use crate::models::{Body, Call, Library, Operand, Value};
 use crate::{Options, Property};
@@ -38,6 +38,7 @@ struct Expander<'a> {
     definitions: &'a [Definition],
     /// Under another property, a check is no more than a comment.
     has_checks: bool,
+    facet: Option<Facet>,
     expansion: Expansion,
 }
 
@@ -52,10 +53,15 @@ struct Site<'a> {
 
 /// Replaces each annotation by a call of the code that it stands for.
 ///
-
 /// An assumption about a parameter is the function's precondition. Only the call that starts the analysis may take it
 /// for granted, so that call gets a copy of the function, and every other call checks it.
-pub fn expand(program: &mut Program, entry: FunctionId, definitions: &[Definition], options: &Options) -> Expansion {
+pub fn expand(
+    program: &mut Program,
+    entry: FunctionId,
+    definitions: &[Definition],
+    options: &Options,
+    facet: Option<Facet>,
+) -> Expansion {
     let is_annotated = |program: &Program, id: FunctionId| {
         let mut statements = program.function(id).blocks.iter().flat_map(|block| &block.statements);
         statements.any(|statement| kind_of(program, &statement.command).is_some())
@@ -68,7 +74,7 @@ pub fn expand(program: &mut Program, entry: FunctionId, definitions: &[Definitio
         FunctionId(program.functions.len() as u32 - 1)
     });
     let has_checks = options.property == Property::Default;
-    let mut expander = Expander { definitions, has_checks, expansion: Expansion::default() };
+    let mut expander = Expander { definitions, has_checks, facet, expansion: Expansion::default() };
     let annotated: Vec<_> =
         (0..program.functions.len() as u32).map(FunctionId).filter(|&id| is_annotated(program, id)).collect();
     let mut library = Library::new(program, false);
@@ -185,7 +191,8 @@ impl Expander<'_> {
             self.expansion.checks.0.push(Claim { position, subject: root, predicate });
             let is_checked = body.choice(Scalar::BOOL, "whether this check is made");
             body.when(is_checked, |body| {
-                Compiler::new(self.definitions, Direction::Consume, position).run(body, id, hole, &arguments);
+                Compiler::new(self.definitions, Direction::Consume(self.facet), position)
+                    .run(body, id, hole, &arguments);
                 end_path(body);
             });
         }
@@ -226,6 +233,10 @@ fn end_path(body: &mut Body) {
 }
 
 impl Checks {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Tells whatever goes wrong in a consumer as the failure of its check.
     pub fn restate(&self, findings: Vec<Finding>) -> Vec<Finding> {
         let mut restated: Vec<Finding> = vec![];

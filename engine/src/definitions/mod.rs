@@ -20,4 +20,4 @@ pub use self::guess::Strength;
 pub use self::language::{DEFINITIONS_HEADER, DefinitionError, parse};
 pub use self::print::Printer;
 pub use self::roles::FieldRole;
-pub use self::task::{Task, prove_either};
+pub use self::task::{Task, facets, prove_all, prove_either};

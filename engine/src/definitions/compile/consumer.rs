@@ -5,8 +5,8 @@
 use heapwise_ir::{BlockId, Stop};
 
 use super::scope::{Scope, address_of, widened};
-use super::{Code, Compiler, INTEGER};
-use crate::definitions::form::{Block, Call, Contents, Term, VariableId};
+use super::{Code, Compiler, Facet, INTEGER, is_divisible};
+use crate::definitions::form::{Block, Call, Contents, VariableId};
 use crate::models::{Body, Operand, Value};
 
 /// The parts of a case that are still to be visited.
@@ -16,12 +16,13 @@ struct Agenda<'a> {
 }
 
 impl Compiler {
-    pub(super) fn consumer(&mut self, body: &mut Body, code: &Code) {
+    pub(super) fn consumer(&mut self, body: &mut Body, code: &Code, facet: Option<Facet>) {
         let (head, failure) = (body.label(), body.label());
         body.go_on_at(head);
         for case in &code.definition.cases {
             let next = body.label();
             let mut scope = Scope::new(body, case, &code.parameters);
+            scope.facet = facet.filter(|_| is_divisible(code.definition));
             self.consume_case(body, &mut scope, code, [head, next, failure]);
             body.go_on_at(next);
         }
@@ -110,7 +111,7 @@ fn read(body: &mut Body, scope: &mut Scope, block: &Block, otherwise: BlockId) -
         Contents::Array { count, .. } => {
             let (actual, width) = (body.block_size(&start).typed(INTEGER), body.pointer_type.bytes() as i64);
             body.jump_unless(actual.modulo(width).equals(0), otherwise);
-            scope.equate(&Term::clone(count), actual.over(width));
+            scope.equate(count, actual.over(width));
         }
         Contents::String => drop(body.length(&start)),
         Contents::Freed => body.stop(Stop::Unsupported("a check that a block has been freed".into())),

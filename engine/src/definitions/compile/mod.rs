@@ -4,12 +4,14 @@
 //! Each is compiled once for every set of parameters that its callers know; it returns the values of the others.
 
 mod consumer;
+mod facet;
 mod producer;
 mod scope;
 
 use heapwise_ir::{Expr, Function, FunctionId, Position, Scalar, Stop, forget_dead_temporaries};
 use rustc_hash::FxHashMap;
 
+pub use self::facet::{Facet, is_divisible};
 use self::scope::Scope;
 use super::form::{Call, Definition, DefinitionId};
 use super::segment;
@@ -20,10 +22,11 @@ pub const INTEGER: Scalar = Scalar::int(64);
 /// The space keeps the name apart from every C identifier.
 const CONSUMER_PREFIX: &str = "check of ";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
     Produce,
-    Consume,
+    /// With all tests, or without those that the other facet makes.
+    Consume(Option<Facet>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -79,7 +82,7 @@ impl Compiler {
         let (whole, Some(hole)) = (call.definition, call.hole) else { return Some(call.definition) };
         let segment = *self.segments.entry((whole, hole)).or_insert_with(|| match self.direction {
             Direction::Produce => segment::derive(&mut self.definitions, hole)[whole],
-            Direction::Consume => {
+            Direction::Consume(_) => {
                 segment::derive_for_check(&mut self.definitions, whole, hole, body.pointer_type.bits)[whole]
             }
         });
@@ -126,7 +129,7 @@ impl Compiler {
         let scalars =
             definition.parameters.iter().map(|&is_pointer| if is_pointer { Scalar::pointer(bits) } else { INTEGER });
         let scalars: Vec<(Scalar, bool)> = scalars.zip(procedure.given.iter().copied()).collect();
-        let prefix = if self.direction == Direction::Consume { CONSUMER_PREFIX } else { "any " };
+        let prefix = if self.direction == Direction::Produce { "any " } else { CONSUMER_PREFIX };
         let site = Site {
             name: format!("{prefix}{}", definition.name),
             position: self.position,
@@ -140,7 +143,7 @@ impl Compiler {
         let code = Code { id: procedure.definition, definition: &definition, parameters };
         match self.direction {
             Direction::Produce => self.producer(&mut body, &code),
-            Direction::Consume => self.consumer(&mut body, &code),
+            Direction::Consume(facet) => self.consumer(&mut body, &code, facet),
         }
         let mut function = Function { position: self.position, ..body.finish() };
         forget_dead_temporaries(&mut function);

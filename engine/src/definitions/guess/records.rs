@@ -232,7 +232,8 @@ impl Guesser<'_> {
             (naming::pointee(self.program, target) == Some(node))
                 .then(|| (link.value.clone(), format!("*{}", other.name)))
         };
-        let (first, name) = leaves.iter().find_map(leads_to_node)?;
+        let is_described = |(first, _): &(Term, String)| case.calls.iter().any(|call| call.arguments[0] == *first);
+        let (first, name) = leaves.iter().find_map(leads_to_node).filter(is_described)?;
         let position = |is_null: bool| {
             let mut case = Case::default();
             let (this, first) = (case.parameter("this", true), case.parameter("first", true));

@@ -54,6 +54,17 @@ fn named_record(program: &Program, layout: Layout) -> Option<TypeId> {
     layout.record.filter(|_| program.types.iter().filter_map(name_of).filter(|other| *other == name).count() == 1)
 }
 
+/// Any zeroed block has a terminator, so one with pointers or of a constant size is shown by its cells.
+fn is_string(key: Key, rule: &Rule) -> bool {
+    rule.is_terminated
+        && key.layout == (Layout { record: None, size: None })
+        && rule.fields.iter().all(|field| !field.is_pointer)
+}
+
+pub fn has_order(learnt: &Learnt) -> bool {
+    learnt.rules().keys().any(|key| !bounds(learnt, key.layout).is_empty())
+}
+
 fn field_stem(program: &Program, layout: Layout, offset: i64) -> String {
     let name = naming::field_name(program, layout.record, offset as u64, None);
     identifier(name.rsplit('.').next().unwrap_or_default())
@@ -136,7 +147,7 @@ fn stem(program: &Program, learnt: &Learnt, choice: &[Alternative]) -> String {
     let rule = &learnt.rules()[&key];
     let name = match key.layout.record.map(|record| &program.types[record.index()]) {
         Some(Type::Record(record)) if !record.name.is_empty() => identifier(&record.name),
-        _ => if rule.is_terminated { "string" } else { "block" }.into(),
+        _ => if is_string(key, rule) { "string" } else { "block" }.into(),
     };
     let leads_on =
         |field: &&Field| field.choice.iter().filter_map(Alternative::key).any(|next| next.layout == key.layout);
@@ -271,7 +282,7 @@ impl Writer<'_, '_> {
         let (program, rule) = (self.printer.program, self.learnt.rules()[&key].clone());
         self.entry = Some((key.layout, entry));
         let (record, address) = (named_record(program, key.layout), plus("this", (-entry).into()));
-        if rule.is_terminated && key.layout.record.is_none() {
+        if is_string(key, &rule) {
             return self.pieces.push(format!("{address} -> string"));
         }
         let size = key.layout.size.map_or_else(|| self.variable("size"), |size| size.to_string());

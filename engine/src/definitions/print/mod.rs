@@ -142,5 +142,5 @@ fn as_whole(learnt: &Rc<Learnt>) -> Rc<Learnt> {
 /// Whether `wider` can stand for `other` in a picture, where it gets the same arguments.
 fn covers(wider: &Learnt, other: &Learnt) -> bool {
     let keys = |learnt: &Learnt| learnt.first_keys().map(|key: Key| key.layout).collect::<IndexSet<_>>();
-    keys(wider) == keys(other) && wider.includes(other)
+    keys(wider) == keys(other) && (case::has_order(wider) || !case::has_order(other)) && wider.includes(other)
 }

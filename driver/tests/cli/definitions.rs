@@ -22,6 +22,7 @@ void stray(struct tree *root) {
     struct tree other;
     HEAPWISE_CHECK_SEGMENT(root, &other, tree);
 }
+void inspect(void) { HEAPWISE_CHECK_STRUCTURE(NULL, tree); }
 ";
 
 const LIST: &str = "\
@@ -93,7 +94,7 @@ fn an_annotation_that_cannot_be_run_is_unknown() {
     folder.write("a.def", "version 1 define list(this, length) = emp");
     folder.check("a.c --entry clear --definitions a.def").expect_stop("takes 1 argument more than its root");
     folder.write("a.def", "version 1 define tree(this) = emp where this == null && 0 < low && low < 5");
-    folder.check("a.c --entry stray --definitions a.def").expect_stop("`low` cannot be computed");
+    folder.check("a.c --entry inspect --definitions a.def").expect_stop("`low` cannot be computed");
 }
 
 #[test]

@@ -151,6 +151,8 @@ impl Expander<'_> {
 
     /// The arguments are the definition's name, the text of the root and of the end, then the values.
     fn structure(&mut self, body: &mut Body, site: &Site, name: &str) {
+        let (root, end) = (library_text(body, site, 1), library_text(body, site, 2));
+        self.expansion.assumed.extend((site.is_entry && site.kind.starts_with("assume")).then(|| root.clone()));
         let Some(id) = self.definitions.iter().position(|definition| definition.name == name) else {
             return body.stop(Stop::Unsupported(format!("`{name}`, which no file of --definitions defines")));
         };
@@ -164,14 +166,14 @@ impl Expander<'_> {
             let what = format!("this use of `{name}`, which takes {} more than its root{ends}", count(arity - 1));
             return body.stop(Stop::Unsupported(what));
         }
-        let (root, end) = (library_text(body, site, 1), library_text(body, site, 2));
+
         let predicate = match hole {
             // The end comes second in the macro, and after the root's arguments in a segment.
             Some(_) => (arguments[1..=arity].rotate_left(1), format!("a segment of `{name}` that ends at `{end}`")).1,
             None => format!("{} `{name}`", if name.starts_with(['a', 'e', 'i', 'o']) { "an" } else { "a" }),
         };
         let position = body.call.position;
-        if site.kind.starts_with("assume") && !site.is_callers_duty(root.clone()) {
+        if site.kind.starts_with("assume") && !site.is_callers_duty(&root) {
             body.take_on_trust(format!(
                 "`{root}` is {predicate} that shares no block with the rest of the heap{}",
                 at_line(body)
@@ -180,7 +182,6 @@ impl Expander<'_> {
             let compiler = Compiler::new(self.definitions, Direction::Produce, position);
             let Some(produced) = compiler.run(body, id, hole, &arguments).into_iter().next() else { return };
             if site.is_parameter(&root) {
-                self.expansion.assumed.push(root.clone());
                 let width = body.pointer_type.bytes();
                 let kept_by_caller = body.library.variable(&format!("argument {root}"), width);
                 body.store(&kept_by_caller, produced.scalar, &produced);
@@ -207,8 +208,8 @@ impl Site<'_> {
         self.caller.parameters.iter().any(named)
     }
 
-    fn is_callers_duty(&self, root: String) -> bool {
-        !self.is_entry && self.is_parameter(&root)
+    fn is_callers_duty(&self, root: &str) -> bool {
+        !self.is_entry && self.is_parameter(root)
     }
 }
 

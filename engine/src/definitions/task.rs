@@ -10,6 +10,9 @@ use super::roles;
 use crate::prover::Prover;
 use crate::{NumericDomain, Options};
 
+/// Enough to try each strategy once.
+const ATTEMPTS: usize = 14;
+
 /// How strong a guess is, and which part of each check is made.
 pub type Variant = (Strength, Option<Facet>);
 
@@ -55,7 +58,6 @@ pub fn facets(whole: &Task, definitions: &[Definition], prepare: impl Fn(Variant
 
 /// Gives each strategy one attempt at each task. Returns the last proof, if all are proved.
 pub fn prove_all(tasks: &[Task]) -> Option<(&Task, Prover<'_>)> {
-    const ATTEMPTS: usize = 14;
     let mut last = None;
     for task in tasks {
         let mut prover = task.prover();
@@ -81,12 +83,15 @@ fn advance_while(task: &Task, prover: &mut Prover, goes_on: &dyn Fn(&Prover, usi
 /// The strong guess takes over at the first alarm. Only once that is proved does the weak one get as many attempts.
 pub fn prove_either<'a>(weak: &'a Task, strong: &'a Task) -> (&'a Task, Prover<'a>) {
     let (mut first, are_alike) = (weak.prover(), weak.precondition == strong.precondition);
-    let made = advance_while(weak, &mut first, &|prover, _| are_alike || prover.alarms().is_empty());
+    let made = advance_while(weak, &mut first, &|prover, attempts| {
+        (are_alike && attempts < ATTEMPTS) || prover.alarms().is_empty()
+    });
     if are_alike || first.alarms().is_empty() {
         return (weak, first);
     }
     let mut second = strong.prover();
-    let needed = advance_while(strong, &mut second, &|_, _| true);
+    let needed =
+        advance_while(strong, &mut second, &|prover, attempts| attempts < ATTEMPTS || prover.alarms().is_empty());
     advance_while(weak, &mut first, &|_, attempts| second.is_proved() && made + attempts < needed);
     if first.is_proved() { (weak, first) } else { (strong, second) }
 }

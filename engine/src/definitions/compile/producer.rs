@@ -30,12 +30,15 @@ impl Compiler {
             body.go_on_at(head);
             Loop { head, root, link }
         });
-        for (index, case) in definition.cases.iter().enumerate() {
-            let next = (index + 1 < definition.cases.len()).then(|| body.label());
+        // A search starts with choices of 0, which must give a small structure.
+        let mut cases: Vec<(usize, &Case)> = (1..).zip(&definition.cases).collect();
+        cases.sort_by_key(|(_, case)| case.calls.len());
+        for (index, &(number, case)) in cases.iter().enumerate() {
+            let next = (index + 1 < cases.len()).then(|| body.label());
             if let Some(next) = next {
-                let what = format!("whether this `{}` is of its case {}", definition.name, index + 1);
-                let is_chosen = body.choice(Scalar::BOOL, what);
-                body.jump_unless(is_chosen, next);
+                let what = format!("whether this `{}` is not of its case {number}", definition.name);
+                let is_passed_over = body.choice(Scalar::BOOL, what);
+                body.when(is_passed_over, |body| body.jump(next));
             }
             let mut scope = Scope::new(body, case, &code.parameters);
             self.produce_case(body, &mut scope, code, rounds.as_ref());

@@ -14,7 +14,7 @@ use heapwise_ir::{BlockId, Function, FunctionId, Liveness, Program, Type, TypeId
 use self::pointers::Pointer;
 use self::uses::Uses;
 use super::compile::{Compiler, Direction};
-use super::form::{AT_MOST, Case, Definition, Term};
+use super::form::{Case, Definition, Term};
 use super::roles::FieldRole;
 use crate::models::{self, Body, Operand, Value};
 
@@ -159,12 +159,9 @@ impl Guesser<'_> {
                 };
                 (term, name(count))
             });
-            pointer.count.clone_from(&count);
+            pointer.count = count;
             let Some(words) = self.describe(&mut case, &root, &pointer) else { continue };
             clauses.push(format!("`{}` {words}", name(place)));
-            if let Some((count, _)) = count {
-                case.require(&Term::number(0), AT_MOST, &count);
-            }
         }
         for block in std::mem::take(&mut self.borrowed) {
             case.parameters.extend(block.base());

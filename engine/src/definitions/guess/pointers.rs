@@ -4,7 +4,7 @@ use heapwise_ir::{Comparison, Expr, FunctionId, Scalar, Type, TypeId};
 
 use super::Guesser;
 use super::uses::Use;
-use crate::definitions::form::{Block, Call, Case, Cell, Contents, Term};
+use crate::definitions::form::{AT_MOST, Block, Call, Case, Cell, Contents, Term};
 use crate::models::{Body, Call as Site, Library};
 use crate::naming;
 
@@ -112,6 +112,11 @@ impl Guesser<'_> {
             let uses = if pointer.uses.is_read { uses } else { Use::default() };
             Pointer { target, may_be_null: uses.is_tested || !uses.is_accessed(), uses, count: None }
         };
+        if let Some((count, _)) = &pointer.count {
+            let most = (i64::MAX >> (64 - self.program.pointer_bits)) / size.max(1) as i64;
+            case.require(&Term::number(0), AT_MOST, count);
+            case.require(count, AT_MOST, &Term::number(most));
+        }
         let plain = |size: Term| Contents::Cells { record: None, size, cells: vec![] };
         let (contents, words) = match (element, &pointer.count) {
             (Element::Pointer(target), Some((count, name))) => {

@@ -308,7 +308,8 @@ impl Writer<'_, '_> {
     /// The value of a field, unless a variable stands for it or nothing is known of it.
     fn field(&mut self, rule: &Rule, field: &Field, record: Option<TypeId>) -> Option<String> {
         let (own, (layout, _)) = (Term::Field { offset: field.offset, plus: 0 }, self.entry?);
-        let (_, range) = cell_place(self.printer.program, record, field)?;
+        let (place, range) = cell_place(self.printer.program, record, field)?;
+        let is_padding = record.is_some() && place.starts_with(char::is_numeric);
         let bounds = [false, true].map(|is_upper| self.needed(Need::Bound(layout, field.offset, is_upper)));
         for (bound, relation) in bounds.iter().zip(["<=", ">="]).filter(|(bound, _)| *bound != "_") {
             let name = self.term(own);
@@ -316,6 +317,7 @@ impl Writer<'_, '_> {
         }
         let value = match &generalised(self.learnt, &field.choice)[..] {
             [Alternative::Number(numbers)] => match numbers.as_point() {
+                Some(0) if is_padding && !field.is_pointer => return None,
                 Some(0) if field.is_pointer => "null".into(),
                 Some(number) if range.contains(number.into()) => number.to_string(),
                 _ => {

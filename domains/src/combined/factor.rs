@@ -48,10 +48,8 @@ impl<S: Shape, N: Numeric> Frame<S, N> {
 impl<S: Shape, N: Numeric> Combined<S, N> {
     fn ports(&self) -> impl Iterator<Item = (u32, Value)> + '_ {
         self.graph
-            .roots
-            .iter()
-            .rev()
-            .map_while(|&(root, value)| if let Root::Port { factor, .. } = root { Some((factor, value)) } else { None })
+            .ports()
+            .filter_map(|(root, value)| if let Root::Port { factor, .. } = root { Some((factor, value)) } else { None })
     }
 
     pub fn has_factors(&self) -> bool {
@@ -63,11 +61,16 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         self.ports().map(|(factor, _)| factor)
     }
 
-    /// A factor that has a port among what the values lead to.
-    pub fn factor_behind(&self, values: impl Iterator<Item = Value>, context: &Context) -> Option<u32> {
-        self.ports().next()?;
+    /// The factors that have a port among what the values lead to, in descending order.
+    pub fn factors_behind(&self, values: impl Iterator<Item = Value>, context: &Context) -> Vec<u32> {
+        if !self.has_factors() {
+            return vec![];
+        }
         let (found, _) = self.graph.walk(values, true, context);
-        self.ports().find(|(_, port)| port.nodes().any(|node| found.contains(&node))).map(|(factor, _)| factor)
+        let reached = self.ports().filter(|(_, port)| port.nodes().any(|node| found.contains(&node)));
+        let mut factors: Vec<u32> = reached.map(|(factor, _)| factor).collect();
+        factors.dedup();
+        factors
     }
 
     /// The frame that each case of a factor is to be merged with.

@@ -87,6 +87,11 @@ impl Graph {
         }
     }
 
+    /// The roots that are ports, from the last.
+    pub fn ports(&self) -> impl Iterator<Item = (Root, Value)> + '_ {
+        self.roots.iter().rev().copied().take_while(|(root, _)| matches!(root, Root::Port { .. }))
+    }
+
     /// Removes some roots and returns them.
     pub fn take_roots(&mut self, is_taken: impl Fn(Root) -> bool) -> Vec<(Root, Value)> {
         self.roots.extract_if(.., |(root, _)| is_taken(*root)).collect()

@@ -85,6 +85,11 @@ impl Graph {
         self.retain(&entered);
     }
 
+    /// Turns each dangling pointer into an unknown one.
+    pub fn forget_dead_blocks(&mut self) {
+        self.blocks.retain(|(_, block)| block.is_live);
+    }
+
     /// Where the block at a node, or the first of a summary, was allocated.
     pub fn site_of(&self, node: Node) -> Position {
         let first_rule =
@@ -94,7 +99,7 @@ impl Graph {
 
     /// Whether there may be a live heap block.
     pub fn has_heap(&self) -> bool {
-        matches!(self.roots.last(), Some((Root::Port { .. }, _)))
+        self.ports().next().is_some()
             || self.blocks().any(|(_, block)| block.holds_heap())
             || self.summaries.iter().any(|s| !s.definition.rules().is_empty())
     }

@@ -52,6 +52,7 @@ struct Side<'a> {
     graph: &'a Graph,
     /// The value in the result for each node that was paired.
     paired: FxHashMap<Node, Value>,
+    ports: FxHashMap<Node, (Root, i64)>,
 }
 
 struct Pairing<'a> {
@@ -89,7 +90,10 @@ impl Graph {
 
 impl<'a> Pairing<'a> {
     fn run(left: &'a Graph, right: &'a Graph, goal: Goal<'a>) -> Option<Pairing<'a>> {
-        let side = |graph| Side { graph, paired: FxHashMap::default() };
+        let side = |graph: &'a Graph| {
+            let ports = graph.ports().filter_map(|(root, value)| Some((value.node?, (root, value.offset))));
+            Side { graph, paired: FxHashMap::default(), ports: ports.collect() }
+        };
         let mut pairing = Pairing {
             goal,
             left: side(left),
@@ -118,10 +122,7 @@ impl<'a> Pairing<'a> {
 
     fn roots(&mut self) -> Option<()> {
         let (left, right) = (self.left.graph, self.right.graph);
-        let ports = |graph: &'a Graph| {
-            graph.roots.iter().rev().map(|root| root.0).take_while(|root| matches!(root, Root::Port { .. }))
-        };
-        ports(left).eq(ports(right)).then_some(())?;
+        left.ports().map(|port| port.0).eq(right.ports().map(|port| port.0)).then_some(())?;
         for &(root, value) in &left.roots {
             match right.root(root) {
                 Some(other) => {
@@ -188,10 +189,7 @@ impl Side<'_> {
     }
 
     fn port_at(&self, value: Value) -> Option<(Root, i64)> {
-        let mut ports = self.graph.roots.iter().rev().take_while(|(root, _)| matches!(root, Root::Port { .. }));
-        ports
-            .find(|(_, port)| port.node.is_some() && port.node == value.node)
-            .map(|(root, port)| (*root, value.offset.wrapping_sub(port.offset)))
+        self.ports.get(&value.node?).map(|&(root, offset)| (root, value.offset.wrapping_sub(offset)))
     }
 
     fn is_all_paired(&self) -> bool {

@@ -61,7 +61,9 @@ impl<S> Default for Memo<S> {
 
 impl<S: Shape> Interpreter<'_, S> {
     /// Exact graphs follow a recursion down to here.
-    const DEEPEST_CALL: usize = 200;
+    const DEEPEST_RECURSION: usize = 200;
+    /// The analysis recurses with the program, and its own stack has to hold.
+    const DEEPEST_CALL: usize = 10_000;
 
     pub(super) fn remembered(
         &mut self,
@@ -139,7 +141,13 @@ impl<S: Shape> Interpreter<'_, S> {
         mut state: Combined<S, AnyNumeric>,
         siblings: Siblings,
     ) -> Run<States<S>> {
-        if self.depth > Self::DEEPEST_CALL {
+        if self.depth
+            > if self.survey.recursion(callee).is_some() && self.strategy.loops != Loops::Widened {
+                Self::DEEPEST_RECURSION
+            } else {
+                Self::DEEPEST_CALL
+            }
+        {
             return Err(GaveUp::Unsuited(call.position));
         }
         self.spend(2 + state.graph().size() / 8, call.position)?;
@@ -190,10 +198,10 @@ impl<S: Shape> Interpreter<'_, S> {
 
     /// Whether a function has been analysed so often that one general result is worth some precision.
     fn has_many_contexts(&self, function: FunctionId) -> bool {
-        const MOST_CONTEXTS: usize = 24;
+        const MOST_CONTEXTS: usize = 12;
         self.strategy.is_hasty
             && self.memo.contexts.get(&function).is_some_and(|&count| count >= MOST_CONTEXTS)
-            && !self.survey.body(function).loops.is_empty()
+            && !self.survey.is_straight(function)
     }
 
     /// Pops the callee and its arguments, and returns the roots that it starts with. If it is variadic, pushes the

@@ -28,14 +28,14 @@ impl<S: Shape> Interpreter<'_, S> {
         states.iter_mut().for_each(|state| state.0.remove_dead_nodes());
         let merge = if is_crowded && loops != Loops::Enumerated { Merge::Join } else { Merge::Never };
         states = Disjunction::partition(states, merge, self.context).into_states();
-        if states.len() > tolerated {
+        if is_crowded && states.len() > self.strategy.width {
             match loops {
                 Loops::Decided => return Err(GaveUp::Unsuited(position)),
                 Loops::Enumerated => {}
                 Loops::Widened => states = self.collapse(states, self.context, position)?,
             }
         }
-        if states.len() > tolerated.max(2 * self.strategy.width) && self.strategy.is_hasty {
+        if is_crowded && states.len() > 2 * self.strategy.width && self.strategy.is_hasty {
             states = self.collapse_lone_blocks(states, position)?;
         }
         if is_crowded {
@@ -54,11 +54,13 @@ impl<S: Shape> Interpreter<'_, S> {
         Ok(collapsed.into_states())
     }
 
-    /// Once a lone block is a summary, the states that have it join with those that have null there.
+    /// Once a lone block is a summary and a dangling pointer is unknown, both join with null.
     fn collapse_lone_blocks(&mut self, states: States<S>, position: Position) -> Run<States<S>> {
         let context =
             Context { precision: Precision { lone_blocks: true, ..self.context.precision }, ..self.context.clone() };
-        let collapsed = self.collapse(states.clone(), &context, position)?;
+        let mut blurred = states.clone();
+        blurred.iter_mut().for_each(|state| state.0.graph_mut().forget_dead_blocks());
+        let collapsed = self.collapse(blurred, &context, position)?;
         if 2 * collapsed.len() > states.len() {
             return Ok(states);
         }
@@ -81,7 +83,7 @@ impl<S: Shape> Interpreter<'_, S> {
                 let is_dead = |&(root, value): &(Root, _)| match root {
                     Root::Variable(variable) if !is_live(variable) => {
                         let is_kept = keeps_named && !function.variables[variable.index()].is_temporary();
-                        let leads_to_port = state.factor_behind([value].into_iter(), step.context).is_some();
+                        let leads_to_port = !state.factors_behind([value].into_iter(), step.context).is_empty();
                         (!leads_to_port && (!is_kept || !state.graph().target(value).holds_memory())).then_some(root)
                     }
                     _ => None,

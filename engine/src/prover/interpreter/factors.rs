@@ -7,6 +7,7 @@
 use std::rc::Rc;
 
 use heapwise_domains::combined::{Combined, Frame};
+use heapwise_domains::disjunctive::{Disjunction, Merge};
 use heapwise_domains::memory::Memory;
 use heapwise_domains::numeric::AnyNumeric;
 use heapwise_domains::shape::{Root, Shape};
@@ -64,6 +65,11 @@ impl<S: Shape> Interpreter<'_, S> {
         let cases = &solution.exits[exit].1;
         let is_crowded = siblings.count > 1 && cases.len() > 1 && siblings.count * cases.len() > self.strategy.width;
         if is_crowded && self.strategy.loops == Loops::Widened && !cases.iter().any(|case| case.0.has_factors()) {
+            if self.strategy.is_hasty
+                && let [only] = &Disjunction::partition(cases.clone(), Merge::Join, self.context).into_states()[..]
+            {
+                return frame.merge(&only.0).map(Memory).into_iter().collect();
+            }
             let entry = self.factors.entry((siblings.occasion, Rc::as_ptr(solution).addr(), exit));
             let (state, ports) = frame.defer(entry.index() as u32, cases.iter().map(|case| &case.0));
             entry.or_insert(Factor { solution: solution.clone(), exit, ports });
@@ -91,7 +97,7 @@ impl<S: Shape> Interpreter<'_, S> {
         let reached = |state: &Combined<S, AnyNumeric>| match &footprint {
             Some(Footprint { variables, globals }) => {
                 let values = variables.iter().filter_map(|&variable| state.graph().root(Root::Variable(variable)));
-                state.factor_behind(values.chain(globals.iter().map(|&global| global.into())), context)
+                state.factors_behind(values.chain(globals.iter().map(|&global| global.into())), context).pop()
             }
             None => state.factors().next(),
         };
@@ -118,10 +124,10 @@ impl<S: Shape> Interpreter<'_, S> {
                 expanded.push(Memory(state));
                 continue;
             };
-            let factor = &self.factors[number as usize];
+            let (factor, weight) = (&self.factors[number as usize], state.graph().weight());
             let frames = std::iter::repeat_n(state.reopen(number, &factor.ports), factor.cases().len());
             pending.extend(frames.zip(factor.cases()).filter_map(|(frame, case)| frame.merge(&case.0)).map(Memory));
-            work += 4 * factor.cases().len();
+            work += (4 + weight / 4) * factor.cases().len();
             if self.log.counts.work + work as u64 > self.fuel {
                 break;
             }

@@ -199,7 +199,7 @@ impl<'a, S: Shape> Interpreter<'a, S> {
             states = self.run_statement(statement, (block, index), states)?;
             if let Some(walk) = &mut self.walk {
                 walk.keep_one(&mut states, statement);
-            } else if states.len() > 2 * self.tolerated(flow.merged) {
+            } else if states.len() > self.tolerated(flow.merged).max(8) {
                 let lifetimes = &survey.body(self.function).lifetimes;
                 self.forget_dead(&mut states, &|variable| lifetimes.is_live_after((block, index), variable));
                 states = self.merge(states, &mut flow.merged, statement.position)?;

@@ -56,6 +56,12 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         self.ports().next().is_some()
     }
 
+    /// Whether it can be a case of a factor. A port cannot stand for an address with an index, so merging would lose it.
+    pub fn fits_ports(&self) -> bool {
+        let fits = |value: Value| value.index.is_none() || self.graph.target(value) == Target::Number;
+        !self.has_factors() && self.graph.roots.iter().all(|root| fits(root.1))
+    }
+
     /// The numbers of its factors, each at least once.
     pub fn factors(&self) -> impl Iterator<Item = u32> + '_ {
         self.ports().map(|(factor, _)| factor)

@@ -146,7 +146,8 @@ impl<'a> Pairing<'a> {
 
     fn value(&mut self, left: Value, right: Value) -> Option<Value> {
         // Ports look like numbers, but a pointer to what is behind one must not be lost in a join.
-        (self.left.port_at(left) == self.right.port_at(right)).then_some(())?;
+        let (port, has_index) = (self.left.port_at(left), left.index.is_some() || right.index.is_some());
+        (port == self.right.port_at(right) && !(port.is_some() && has_index)).then_some(())?;
         if left == right && left.is_fixed() {
             return Some(left);
         }

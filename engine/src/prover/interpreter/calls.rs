@@ -159,6 +159,9 @@ impl<S: Shape> Interpreter<'_, S> {
         let pinned =
             (is_general && self.context.precision.relations).then(|| integers.map(|id| Root::Variable(*id)).collect());
         let reach = Reach { roots, globals: self.survey.globals(callee), follows_back_pointers: !is_recursive, pinned };
+        // What a result overwrites has to be seen, since memory may be lost with it.
+        let mut overwritten = call.results.iter().filter_map(|result| state.graph().root(Root::Variable(*result)));
+        let drops_pointer = overwritten.any(|value| state.graph().target(value).holds_memory());
         let (frame, local) = state.split(reach, self.context);
 
         let solve = |this: &mut Self, entry: States<S>| {
@@ -188,7 +191,7 @@ impl<S: Shape> Interpreter<'_, S> {
             .iter()
             .map(|result| caller.variables[result.index()].scalar.bits)
             .eq(function.results.iter().map(|scalar| scalar.bits));
-        let may_defer = is_taken_as_it_is && !is_recursive && function.extra_arguments.is_none();
+        let may_defer = is_taken_as_it_is && !drops_pointer && !is_recursive && function.extra_arguments.is_none();
         let mut states = self.put_back(frame, &solution, 0, if may_defer { siblings } else { Siblings::NONE });
         if function.extra_arguments.is_some() {
             states = self.step(call.position, |step| Memory::each(states, |state, out| state.end_lifetime(step, out)));

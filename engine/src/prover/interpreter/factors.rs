@@ -10,7 +10,7 @@ use heapwise_domains::combined::{Combined, Frame};
 use heapwise_domains::disjunctive::{Disjunction, Merge};
 use heapwise_domains::memory::Memory;
 use heapwise_domains::numeric::AnyNumeric;
-use heapwise_domains::shape::{Root, Shape};
+use heapwise_domains::shape::{Root, Shape, Storage};
 use heapwise_ir::Position;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -64,7 +64,7 @@ impl<S: Shape> Interpreter<'_, S> {
     ) -> States<S> {
         let cases = &solution.exits[exit].1;
         let is_crowded = siblings.count > 1 && cases.len() > 1 && siblings.count * cases.len() > self.strategy.width;
-        if is_crowded && self.strategy.loops == Loops::Widened && !cases.iter().any(|case| case.0.has_factors()) {
+        if is_crowded && self.strategy.loops == Loops::Widened && cases.iter().all(|case| case.0.fits_ports()) {
             if self.strategy.is_hasty
                 && let [only] = &Disjunction::partition(cases.clone(), Merge::Join, self.context).into_states()[..]
             {
@@ -109,6 +109,15 @@ impl<S: Shape> Interpreter<'_, S> {
         let mut common: Vec<u32> = states.first().map_or(vec![], |state| state.0.factors().collect());
         common.retain(|&factor| states.iter().all(|state| state.0.factors().any(|own| own == factor)));
         self.expand_chosen(states, &|state| state.factors().find(|factor| !common.contains(factor)), position)
+    }
+
+    /// Puts in the factors that have stack blocks, which a return ends whether or not a variable leads to them.
+    pub(super) fn expand_stack_blocks(&mut self, states: States<S>, position: Position) -> Run<States<S>> {
+        let has_stack = |case: &Memory<S, AnyNumeric>| {
+            case.0.graph().blocks().any(|(_, block)| block.is_live && block.storage == Storage::Stack)
+        };
+        let is_chosen: Vec<bool> = self.factors.values().map(|factor| factor.cases().iter().any(has_stack)).collect();
+        self.expand_chosen(states, &|state| state.factors().find(|&factor| is_chosen[factor as usize]), position)
     }
 
     fn expand_chosen(

@@ -217,7 +217,10 @@ impl<'a, S: Shape> Interpreter<'a, S> {
         let footprint = || survey.footprint_of(code.terminator.operands().iter().collect(), &ended, None);
         // Results are reused, and one state must not get the same factor twice. `main` returns only once.
         let is_last = function.name == "main" && self.depth == 2 && survey.recursion(self.function).is_none();
-        let states = self.expand(states, (!is_return || is_last).then_some(&footprint), code.position)?;
+        let mut states = self.expand(states, (!is_return || is_last).then_some(&footprint), code.position)?;
+        if is_return && is_last {
+            states = self.expand_stack_blocks(states, code.position)?;
+        }
         match &code.terminator {
             Terminator::Jump(target) => flow.send(*target, states),
             Terminator::Branch { condition, then, otherwise } => {

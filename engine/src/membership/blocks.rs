@@ -135,8 +135,13 @@ impl<'a> Search<'a> {
                 break;
             }
         }
-        places.extend(may_lie_behind.then_some(Interval { low: Some(size.into()), high: None }));
-        places.push(Interval { low: None, high: Some(-1) });
+        if !zero.is_inside {
+            places.extend(may_lie_behind.then_some(Interval { low: Some(size.into()), high: None }));
+            places.push(Interval { low: None, high: Some(-1) });
+        }
+        if places.is_empty() {
+            self.note(Failure::Mismatch("a string has no terminator"), 0);
+        }
         places
     }
 }

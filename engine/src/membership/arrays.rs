@@ -72,7 +72,7 @@ impl<'a> Search<'a> {
                 match &column.parts[part].content {
                     Content::One(value) => search.match_value(witness, *value, datum, 8 * column.size),
                     Content::Run(run) => {
-                        search.start_element(witness, run, datum, 8 * column.size);
+                        search.start_element(witness, run, column.parts[part].size, (datum, 8 * column.size));
                         Ok(())
                     }
                 }

@@ -7,7 +7,7 @@ use heapwise_domains::numeric::{Constraint, Interval, Linear, Node};
 use heapwise_domains::shape::definition::{
     Alternative, Definition, Field, Key, Nested, Numbers, Parameter, Quantity, Rule, Term,
 };
-use heapwise_domains::shape::{Layout, Measure, Measures, Side, Summary};
+use heapwise_domains::shape::{Layout, Measure, Measures, Side, Summary, Value};
 
 use super::memory::Datum;
 use super::search::Search;
@@ -43,6 +43,7 @@ struct Whole<'a> {
     end: Option<(Operand, Arguments)>,
     /// With the root of the summary.
     measures: Option<(Node, &'a Measures)>,
+    first_size: Option<Value>,
 }
 
 /// What the terms of a rule refer to.
@@ -80,7 +81,12 @@ impl<'a> Search<'a> {
     pub fn start_summary(&mut self, witness: &mut Witness<'a>, summary: &'a Summary) -> Match {
         let operands = |named: &[_]| named.iter().map(|&(name, value)| (name, Operand::Symbolic(value))).collect();
         let end = summary.end.as_ref().map(|end| (Operand::Symbolic(end.value), operands(&end.exports)));
-        let whole = Whole { definition: &summary.definition, end, measures: Some((summary.root, &summary.measures)) };
+        let whole = Whole {
+            definition: &summary.definition,
+            end,
+            measures: Some((summary.root, &summary.measures)),
+            first_size: summary.measures.get(Measure::FirstSize),
+        };
         self.start(
             witness,
             whole,
@@ -91,13 +97,18 @@ impl<'a> Search<'a> {
     }
 
     /// An element of a run is the root of an instance of its own.
-    pub fn start_element(&self, witness: &mut Witness<'a>, definition: &'a Definition, datum: Datum, bits: u8) {
-        let whole = Whole { definition, end: None, measures: None };
+    pub fn start_element(
+        &self,
+        witness: &mut Witness<'a>,
+        definition: &'a Definition,
+        size: Option<Value>,
+        (datum, bits): (Datum, u8),
+    ) {
+        let whole = Whole { definition, end: None, measures: None, first_size: size };
         self.start(witness, whole, (Operand::Known(datum), bits), Arguments::new());
     }
 
     fn start(&self, witness: &mut Witness<'a>, whole: Whole<'a>, (value, bits): (Operand, u8), arguments: Arguments) {
-        let first_size = whole.measures.and_then(|(_, measures)| measures.get(Measure::FirstSize));
         let goal = Goal {
             choice: whole.definition.root(),
             value,
@@ -106,7 +117,7 @@ impl<'a> Search<'a> {
             arguments: complete(witness, arguments, whole.definition),
             holder: None,
             orders: vec![],
-            sizes: first_size.map(|size| (size.linear(), Interval::point(0))).into_iter().collect(),
+            sizes: whole.first_size.map(|size| (size.linear(), Interval::point(0))).into_iter().collect(),
             whole: Rc::new(whole),
         };
         witness.goals.push(goal);
@@ -166,7 +177,7 @@ impl<'a> Search<'a> {
                 let arguments = self.terms(witness, scope, &shape.arguments)?;
                 self.start(
                     witness,
-                    Whole { definition, end: Some(end), measures: None },
+                    Whole { definition, end: Some(end), measures: None, first_size: None },
                     (goal.value, goal.bits),
                     arguments,
                 );

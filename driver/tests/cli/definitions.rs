@@ -153,3 +153,18 @@ define item_list(this, prev) =
     let printed = Folder::with(&[("a.c", program)]).shell("heapwise infer a.c").stdout;
     assert_eq!(printed, format!("version 1\n\n{expected}"));
 }
+
+#[test]
+fn a_check_loses_nothing_that_the_definition_leaves_out() {
+    let program = "\
+#include <heapwise.h>
+#include <stdlib.h>
+struct node { struct node *next; void *payload; } *head;
+int main(void) {
+    for (struct node *fresh; rand() && (fresh = malloc(sizeof *fresh)); head = fresh)
+        *fresh = (struct node){head, malloc(4)};
+    HEAPWISE_CHECK_STRUCTURE(head, list);
+}
+";
+    Folder::with(&[("a.c", program), ("a.def", LIST)]).check("a.c --definitions a.def").expect(0);
+}

@@ -10,6 +10,9 @@ use crate::{Detail, Options, naming};
 
 const WALKS: u64 = 2;
 const FUEL_OF_WALK: u64 = 2500;
+/// A walk that takes an early exit sees fewer pointers than this. It is cheap, and does not count.
+const TELLING_SIZE: usize = 4;
+const MOST_TRIES: u64 = 32;
 
 /// Returns the roles, and the work that finding them took.
 pub fn infer(survey: &Survey, start: FunctionId, options: &Options, context: &Context) -> (Roles, u64) {
@@ -19,12 +22,14 @@ pub fn infer(survey: &Survey, start: FunctionId, options: &Options, context: &Co
         roles.set_recursive(record);
     }
     let options = Options { detail: Detail::None, ..options.clone() };
-    let (mut snapshots, mut work) = (vec![], 0);
-    for seed in 0..if has_several_pointers(program) { WALKS } else { 0 } {
+    let (mut snapshots, mut work, mut walks) = (vec![], 0, 0);
+    for seed in 0..if has_several_pointers(program) { MOST_TRIES } else { 0 } {
         let interpreter = Interpreter::<Exact>::new(survey, &options, Strategy::STRAIGHT, context, FUEL_OF_WALK);
         let (found, spent) = interpreter.snapshots(start, Walk::new(seed));
+        walks += u64::from(found.iter().any(|snapshot| snapshot.size() >= TELLING_SIZE));
         snapshots.extend(found);
         work += spent;
+        if walks == WALKS || work >= WALKS * FUEL_OF_WALK { break; }
     }
     roles.learn(&snapshots, &|layout, offset| sounds_backward(program, layout, offset));
     options.roles.iter().for_each(|&(layout, offset, role)| roles.set(layout, offset, role));

@@ -77,7 +77,7 @@ impl Analysis {
         let prepare = |variant| Task::new(&self.program, entry, &self.definitions, options, variant);
         let weak = Some(prepare((Strength::Weak, None))).filter(|task| task.precondition == outcome.precondition);
         let task = weak.unwrap_or_else(|| prepare((Strength::Strong, None)));
-        membership::audit(&task.program, task.start, &task.options, outcome, proofs)
+        membership::audit(&task, outcome, proofs)
     }
 }
 

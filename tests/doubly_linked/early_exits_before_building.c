@@ -1,5 +1,5 @@
-// verdict: safe
 // Few executions get as far as the loop, and its back links have to be recognised all the same.
+// verdict: safe
 #include <stdlib.h>
 
 int __VERIFIER_nondet_int(void);

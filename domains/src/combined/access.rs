@@ -10,7 +10,7 @@ use super::guard::NULL_PAGE;
 use super::{Combined, Step, canonical, each};
 use crate::numeric::{Constraint, Interval, Linear, Node, Numeric};
 use crate::shape::definition::{confine, hull};
-use crate::shape::{Block, Cell, Context, Shape, Storage, Target, Value};
+use crate::shape::{Block, Cell, Context, Shape, Storage, Target, Terminator, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Access {
@@ -52,7 +52,9 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let start = address.displacement();
         let end = start.clone() + length.clone();
         let is_in_string = terminator
-            .is_some_and(|zero| zero.is_inside && self.entails_at_most(end.clone(), zero.offset.linear() + 1));
+            .into_iter()
+            .flat_map(Terminator::each)
+            .any(|zero| zero.is_inside && self.entails_at_most(end.clone(), zero.offset.linear() + 1));
         for (low, high) in [(0.into(), start)].into_iter().chain((!is_in_string).then(|| (end, size.linear()))) {
             if !self.entails_at_most(low.clone(), high.clone()) {
                 step.alarm(Kind::OutOfBounds, site);

@@ -114,10 +114,11 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let Some(zero) = from.some_terminator() else { return };
         let distance = zero.offset.linear() - source.displacement();
         if self.entails_at_most(0, distance.clone()) && self.entails_at_most(distance.clone() + 1, length.clone()) {
-            let is_first = zero.is_first && destination.displacement().as_constant() == Some(0);
+            let start =
+                self.is_first_zero(zero, &source.displacement()).then(|| self.value_of(destination.displacement()));
             let offset = self.value_of(destination.displacement() + distance);
             if let Some(block) = destination.node.and_then(|node| self.graph.block_mut(node)) {
-                block.terminator = Some(Terminator { offset, is_inside: true, is_first });
+                block.terminator = Some(Terminator { start, ..Terminator::at(offset) });
             }
         }
     }

@@ -73,9 +73,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
                 cutpoints.push(node.into());
             }
         }
-        let is_anchor = |value: Value| {
-            local.target(value).holds_memory() && !value.node.is_some_and(|node| local.is_stack_block(node))
-        };
+        let is_anchor = |value: Value| is_anchor(&local, value);
         let held = if cutpoints.iter().any(|value| is_anchor(*value)) {
             self.graph.surely_reachable(&[])
         } else {
@@ -101,6 +99,11 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     }
 }
 
+/// Whether a pointer keeps heap memory alive.
+fn is_anchor(local: &Graph, value: Value) -> bool {
+    local.target(value).holds_memory() && !value.node.is_some_and(|node| local.is_stack_block(node))
+}
+
 fn pinned_values(local: &Graph, order: &Numbering, roots: &[Root]) -> Vec<Value> {
     let arguments =
         roots.iter().filter_map(|root| local.root(*root)).filter(|value| local.target(*value) == Target::Number);
@@ -113,6 +116,35 @@ fn pinned_values(local: &Graph, order: &Numbering, roots: &[Root]) -> Vec<Value>
 impl<S: Shape, N: Numeric> Frame<S, N> {
     pub fn has_heap(&self) -> bool {
         self.rest.graph.has_heap()
+    }
+
+    /// How many of its values lead into the heap of the local part.
+    pub fn pointers_into(&self, local: &Combined<S, N>) -> usize {
+        self.cutpoints
+            .iter()
+            .filter_map(|cutpoint| local.graph.root(cutpoint.root))
+            .filter(|&value| is_anchor(&local.graph, value))
+            .count()
+    }
+
+    /// Turns those of them that no variable holds into unknown values.
+    pub fn forget_unnamed_pointers_into(&mut self, local: &mut Combined<S, N>, context: &Context) {
+        let variables = self.rest.graph.roots.iter().filter(|root| matches!(root.0, Root::Variable(_)));
+        let named: Vec<Option<Node>> =
+            variables.map(|root| &root.1).chain(&self.rest.graph.operands).map(|value| value.node).collect();
+        let roots = local.graph.take_roots(|root| matches!(root, Root::Cutpoint { .. }));
+        for (cutpoint, (root, value)) in std::mem::take(&mut self.cutpoints).into_iter().zip(roots) {
+            if is_anchor(&local.graph, value) && !named.contains(&cutpoint.value.node) {
+                context.has_forgotten_pointer.set(true);
+                continue;
+            }
+            let root = Root::Cutpoint {
+                index: self.cutpoints.len() as u32,
+                is_held: matches!(root, Root::Cutpoint { is_held: true, .. }),
+            };
+            local.graph.set_root(root, Some(value));
+            self.cutpoints.push(Cutpoint { root, ..cutpoint });
+        }
     }
 
     pub fn signature(&self, context: &Context) -> Signature {

@@ -9,23 +9,24 @@ use crate::numeric::{Constraint, Interval, Linear, Numeric};
 use crate::shape::{Block, Context, Shape, Terminator, Value};
 
 impl<S: Shape, N: Numeric> Combined<S, N> {
+    /// Whether no byte from `position` up to the terminator is zero.
+    pub(super) fn is_first_zero(&self, zero: Terminator, position: &Linear) -> bool {
+        zero.start.is_some_and(|start| self.entails_at_most(start.linear(), position.clone()))
+    }
+
     /// Splits on whether the byte that was just loaded is the terminator, which is how a walk along a string ends.
     pub(super) fn respect_terminator(self, address: Value, scalar: Scalar, context: &Context, out: &mut Vec<Self>) {
         let is_open = scalar.bits == 8 && self.operand(0).as_constant().is_none();
         let block = address.node.filter(|_| is_open).and_then(|node| context.block(&self.graph, node));
-        let Some(zero) =
-            block.and_then(|block| if address.index.is_some() { block.some_terminator() } else { block.terminator })
-        else {
-            return out.push(self);
-        };
+        let zeros =
+            block.and_then(|block| if address.index.is_some() { block.some_terminator() } else { block.terminator });
+        let is_ahead = |zero: &Terminator| self.entails_at_most(address.displacement(), zero.offset.linear());
+        let Some(zero) = zeros.and_then(|zeros| zeros.each().find(is_ahead)) else { return out.push(self) };
         let (position, end, byte) = (address.displacement(), zero.offset.linear(), self.operand(0).linear());
-        if !self.entails_at_most(position.clone(), end.clone()) {
-            return out.push(self);
-        }
         let mut before = self.clone();
         let is_plain = Interval::new(-255, 255).includes(self.bounds(&byte));
         if before.assume(&Constraint::at_most(position.clone() + 1, end.clone()))
-            && (!zero.is_first || before.assume(&Constraint::NonZero(byte.clone())))
+            && (!self.is_first_zero(zero, &position) || before.assume(&Constraint::NonZero(byte.clone())))
         {
             out.push(before);
         }
@@ -42,12 +43,17 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let block = self.graph.block(address.node?)?;
         // Cells outlast a write at a known place, so they only need to hand over to a terminator at other writes.
         let is_exact = address.index.is_none() && length.as_constant().is_some() && block.size.as_constant().is_some();
-        let zero = if is_exact { block.terminator? } else { block.some_terminator()? };
-        if self.entails_at_most(zero.offset.linear() + 1, address.displacement()) {
-            return Some(zero);
-        }
-        let is_before = self.entails_at_most(address.displacement() + length.clone(), zero.offset.linear());
-        is_before.then_some(Terminator { is_first: false, ..zero })
+        let zeros = if is_exact { block.terminator? } else { block.some_terminator()? };
+        let mut kept = zeros.each().filter_map(|zero| {
+            if self.entails_at_most(zero.offset.linear() + 1, address.displacement()) {
+                return Some(zero);
+            }
+            let end = address.displacement() + length.clone();
+            let start = zero.start.filter(|start| self.entails_at_most(end.clone(), start.linear()));
+            self.entails_at_most(end.clone(), zero.offset.linear()).then_some(Terminator { start, ..zero })
+        });
+        let first = kept.next()?;
+        Some(Terminator { later: kept.next().map(|zero| zero.offset), ..first })
     }
 
     pub(super) fn terminator_after_store(&mut self, address: Value, size: u8, value: Value) -> Option<Terminator> {
@@ -61,17 +67,15 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             return kept;
         }
         let byte = self.bounds(&value.linear());
-        if byte == Interval::point(0) && kept.is_none() && (address.index.is_some() || old.is_some()) {
-            return Some(Terminator {
-                offset: self.value_of(address.displacement()),
-                is_inside: true,
-                is_first: false,
-            });
+        let is_first_kept = kept.is_some_and(|zero| old.is_none_or(|old| old.offset == zero.offset));
+        if byte == Interval::point(0) && !is_first_kept && (address.index.is_some() || old.is_some()) {
+            let later = kept.map(|zero| zero.offset);
+            return Some(Terminator { later, ..Terminator::at(self.value_of(address.displacement())) });
         }
         let is_nonzero =
             Interval::new(-255, 255).includes(byte) && self.numeric.entails(&Constraint::NonZero(value.linear()));
         kept.map(|zero| Terminator {
-            is_first: zero.is_first || (is_nonzero && old.is_some_and(|old| old.is_first)),
+            start: old.filter(|_| is_nonzero && is_first_kept).map_or(zero.start, |old| old.start),
             ..zero
         })
     }
@@ -112,16 +116,18 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let is_ahead = |zero: &Linear| {
             self.entails_at_most(start.clone(), zero.clone()) && self.entails_at_most(zero.clone() + 1, size.clone())
         };
-        let terminator = block.some_terminator().filter(|zero| match zero.is_inside {
-            true => self.entails_at_most(start.clone(), zero.offset.linear()),
-            false => is_ahead(&zero.offset.linear()),
-        });
-        if let Some(zero) = terminator.filter(|zero| zero.is_first) {
+        let terminator =
+            block.some_terminator().into_iter().flat_map(Terminator::each).find(|zero| match zero.is_inside {
+                true => self.entails_at_most(start.clone(), zero.offset.linear()),
+                false => is_ahead(&zero.offset.linear()),
+            });
+        let first = terminator.filter(|zero| self.is_first_zero(*zero, &start));
+        if let Some(zero) = first {
             least = zero.offset.linear() - start.clone();
         }
         let zero = in_cells
             .map(|offset| Linear::from(i128::from(offset)))
-            .filter(is_ahead)
+            .filter(|zero| first.is_none() && is_ahead(zero))
             .or(terminator.map(|zero| zero.offset.linear()));
         let is_limited = limit.is_some_and(|limit| self.entails_at_most(start.clone() + limit.clone(), size.clone()));
         if zero.is_none() && !is_limited {
@@ -144,12 +150,13 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             return;
         }
         // Remembering where the string ends makes the next measurement agree with this one.
-        let is_from_start = address.index.is_none() && address.offset == 0;
-        if is_from_start
-            && length.as_constant().is_none()
-            && let Some(block) = self.graph.block_mut(node)
-        {
-            block.terminator = Some(Terminator { offset: length, is_inside: true, is_first: true });
+        if first.is_none() && length.as_constant().is_none() {
+            let (offset, start) = (self.value_of(start.clone() + length.linear()), Some(self.value_of(start)));
+            if let Some(block) = self.graph.block_mut(node) {
+                let last = block.terminator.and_then(|zeros| zeros.each().last());
+                let later = last.filter(|zero| zero.is_inside).map(|zero| zero.offset);
+                block.terminator = Some(Terminator { start, later, ..Terminator::at(offset) });
+            }
         }
         self.push(length);
         out.push(self);

@@ -30,8 +30,22 @@ pub struct Terminator {
     pub offset: Value,
     /// Whether the block surely has that byte, which intervals could not remember.
     pub is_inside: bool,
-    /// Whether no byte before it is zero.
-    pub is_first: bool,
+    /// If there is one, no byte from this offset up to the terminator is zero.
+    pub start: Option<Value>,
+    /// Another zero byte of the block, which ends the rest of a string that was cut in two.
+    pub later: Option<Value>,
+}
+
+impl Terminator {
+    /// A zero byte that the block surely has.
+    pub fn at(offset: Value) -> Terminator {
+        Terminator { offset, is_inside: true, start: None, later: None }
+    }
+
+    /// Itself, and then the later one.
+    pub fn each(self) -> impl Iterator<Item = Terminator> {
+        [Terminator { later: None, ..self }].into_iter().chain(self.later.map(Terminator::at))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -168,7 +182,7 @@ impl Block {
                 .then(|| self.size.plus(-1)),
         };
         let offset = || last_byte().or_else(|| in_cells().map(Value::constant));
-        self.terminator.or_else(|| Some(Terminator { offset: offset()?, is_inside: false, is_first: false }))
+        self.terminator.or_else(|| Some(Terminator { is_inside: false, ..Terminator::at(offset()?) }))
     }
 
     /// The paper's `mutate`, for any bytes. Returns the cells that it overwrote.
@@ -275,12 +289,19 @@ impl Block {
             .iter()
             .map(|cell| cell.value)
             .chain([self.size])
-            .chain(self.terminator.map(|zero| zero.offset))
+            .chain(
+                self.terminator
+                    .into_iter()
+                    .flat_map(|zero| [zero.offset].into_iter().chain(zero.start).chain(zero.later)),
+            )
             .chain(self.array.iter().flat_map(Array::values))
     }
 
     pub(crate) fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
-        let terminator = self.terminator.iter_mut().map(|zero| &mut zero.offset);
+        let terminator = self
+            .terminator
+            .iter_mut()
+            .flat_map(|zero| [&mut zero.offset].into_iter().chain(&mut zero.start).chain(&mut zero.later));
         self.cells
             .iter_mut()
             .map(|cell| &mut cell.value)

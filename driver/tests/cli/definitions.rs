@@ -166,5 +166,5 @@ int main(void) {
     HEAPWISE_CHECK_STRUCTURE(head, list);
 }
 ";
-    Folder::with(&[("a.c", program), ("a.def", LIST)]).check("a.c --definitions a.def").expect(0);
+    Folder::with(&[("a.c", program), ("a.def", LIST)]).check("a.c --definitions a.def --check-invariants").expect(0);
 }

@@ -13,6 +13,7 @@ use super::memory::Memory;
 use super::search::Search;
 use super::{Answer, Fuel};
 use crate::concrete::{Image, observe};
+use crate::definitions::Task;
 use crate::prover::Prover;
 use crate::{Detail, Options, search};
 
@@ -78,13 +79,8 @@ struct Invariant {
 type Invariants = BTreeMap<(FunctionId, BlockId), Invariant>;
 
 /// `outcome` is what the analysis said of the program.
-pub(crate) fn audit(
-    program: &Program,
-    start: FunctionId,
-    options: &Options,
-    outcome: &Outcome,
-    proofs: Proofs,
-) -> Result<Audit, Violation> {
+pub(crate) fn audit(task: &Task, outcome: &Outcome, proofs: Proofs) -> Result<Audit, Violation> {
+    let (program, start, options) = (&task.program, task.start, &task.options);
     let options = Options { detail: Detail::LoopHeads, ..options.clone() };
     let (image, mut prover) = (Image::new(program, start, options.property), Prover::new(program, start, &options));
     let (mut audit, mut tried, effort) = (Audit::default(), vec![], proofs.effort());
@@ -97,7 +93,7 @@ pub(crate) fn audit(
         prover.advance();
         let Some(log) = prover.take_proof() else { continue };
         let violation = |evidence| Violation { proof: format!("proof by `{}`", strategy.name), evidence };
-        if let Some(fault) = (audit.proofs == 0).then(|| fault_of(&image, &options, outcome, effort)).flatten() {
+        if let Some(fault) = (audit.proofs == 0).then(|| fault_of(task, outcome, effort)).flatten() {
             let (kind, place) = (fault.kind.name(), place(program, fault.position));
             return Err(violation(format!("a run shows {kind} at {place}: {}", fault.message)));
         }
@@ -116,13 +112,13 @@ pub(crate) fn audit(
 }
 
 /// The analysis does not look for a fault once it has a proof, so that is made up for here.
-fn fault_of(image: &Image, options: &Options, outcome: &Outcome, effort: Effort) -> Option<Finding> {
+fn fault_of(task: &Task, outcome: &Outcome, effort: Effort) -> Option<Finding> {
     if outcome.verdict != Verdict::Safe {
         return outcome.findings.iter().find(|finding| finding.is_confirmed()).cloned();
     }
-    let mut search = search::Search::new(image.program, image.start, options);
+    let mut search = search::Search::new(&task.program, task.start, &task.options);
     search.run(effort.fuel_of_fault_search, &[]);
-    search.findings().into_iter().next()
+    task.checks.restate(search.findings()).into_iter().next()
 }
 
 fn place(program: &Program, position: Position) -> String {

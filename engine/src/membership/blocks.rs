@@ -50,18 +50,23 @@ impl<'a> Search<'a> {
     pub fn match_block(&mut self, witness: Witness<'a>, address: Operand, block: &'a Block) {
         let mut options = vec![];
         for concrete in self.blocks_at(&witness, address) {
-            match block.terminator {
-                None => options.push((concrete, Interval::ALL)),
-                Some(zero) => options.extend(self.places_of(zero, concrete).into_iter().map(|at| (concrete, at))),
+            let mut choices = vec![vec![]];
+            for zero in block.terminator.into_iter().flat_map(Terminator::each) {
+                let places = self.places_of(zero, concrete);
+                let extended = |chosen: &Vec<_>| {
+                    places.iter().map(|&at| [&chosen[..], &[(zero.offset, at)]].concat()).collect::<Vec<_>>()
+                };
+                choices = choices.iter().flat_map(extended).collect();
             }
+            options.extend(choices.into_iter().map(|zeros| (concrete, zeros)));
         }
         self.branches(witness, options, |search, witness, (concrete, zeros)| {
             witness.claim(concrete)?;
             witness.unify(address, Operand::Known(search.memory.start_of(concrete)), search.memory)?;
             search.match_contents(witness, block, concrete)?;
-            block
-                .terminator
-                .map_or(Ok(()), |zero| witness.confine(&zero.offset.linear(), zeros, "a terminator is wrong"))
+            zeros
+                .into_iter()
+                .try_for_each(|(offset, places)| witness.confine(&offset.linear(), places, "a terminator is wrong"))
         });
     }
 
@@ -130,7 +135,7 @@ impl<'a> Search<'a> {
                 Some(run) if run.high == Some(offset - 1) => run.high = Some(offset),
                 _ => places.push(Interval::point(offset)),
             }
-            if zero.is_first && byte != Datum::Unknown {
+            if zero.start.is_some_and(|start| start.as_constant() == Some(0)) && byte != Datum::Unknown {
                 may_lie_behind = false;
                 break;
             }

@@ -256,10 +256,10 @@ impl<'a> Search<'a> {
                 None,
             )?;
         }
-        if rule.is_terminated {
+        if let Some(least) = rule.terminator {
             let size = self.pay_for_reading(block)?;
             let is_terminated =
-                self.memory.bytes(block, 0..size).any(|byte| byte != Datum::Blank && byte.may_be_zero());
+                self.memory.bytes(block, least.min(size)..size).any(|byte| byte != Datum::Blank && byte.may_be_zero());
             require(is_terminated, "a string in a summary has no terminator")?;
         }
         Ok(())

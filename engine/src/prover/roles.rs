@@ -29,7 +29,9 @@ pub fn infer(survey: &Survey, start: FunctionId, options: &Options, context: &Co
         walks += u64::from(found.iter().any(|snapshot| snapshot.size() >= TELLING_SIZE));
         snapshots.extend(found);
         work += spent;
-        if walks == WALKS || work >= WALKS * FUEL_OF_WALK { break; }
+        if walks == WALKS || work >= WALKS * FUEL_OF_WALK {
+            break;
+        }
     }
     roles.learn(&snapshots, &|layout, offset| sounds_backward(program, layout, offset));
     options.roles.iter().for_each(|&(layout, offset, role)| roles.set(layout, offset, role));

@@ -92,7 +92,11 @@ impl Strategy {
         Strategy { name: "owners only", precision: Precision { forgets_shared: true, ..FINE }, ..TAGS },
         Strategy { name: "back pointers", second_guesses: true, ..TAGS },
         LENGTHS,
-        Strategy { name: "arrays", precision: Precision { arrays: true, ..LENGTHS.precision }, ..LENGTHS },
+        Strategy {
+            name: "arrays",
+            precision: Precision { arrays: true, named_blocks: true, ..LENGTHS.precision },
+            ..LENGTHS
+        },
         Strategy {
             name: "enumeration",
             loops: Loops::Enumerated,

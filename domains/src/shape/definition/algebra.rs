@@ -220,7 +220,7 @@ fn rule_includes(large: &Rule, small: &Rule) -> bool {
     };
     large.size.includes(&small.size)
         && (small.is_zeroed || !large.is_zeroed)
-        && (small.is_terminated || !large.is_terminated)
+        && small.terminator >= large.terminator
         && large.fields.iter().all(has_counterpart)
         && small.fields.iter().all(is_covered)
         && large.relations.iter().all(|(difference, range)| interval_includes(*range, relation_of(small, difference)))
@@ -252,8 +252,8 @@ fn rule_union(left: &Rule, right: &Rule, thresholds: Thresholds) -> Option<Rule>
         .collect();
     relations.sort();
     relations.dedup();
-    let (size, is_terminated) = (left.size.union(&right.size, thresholds), left.is_terminated && right.is_terminated);
-    Some(Rule { size, site: left.site, is_zeroed, is_terminated, fields, relations })
+    let (size, terminator) = (left.size.union(&right.size, thresholds), left.terminator.min(right.terminator));
+    Some(Rule { size, site: left.site, is_zeroed, terminator, fields, relations })
 }
 
 fn field_union(left: Field, right: &Field, thresholds: Thresholds) -> Option<Field> {

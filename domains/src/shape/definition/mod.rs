@@ -62,8 +62,8 @@ pub struct Rule {
     pub site: Position,
     /// Whether the bytes outside the fields are zero.
     pub is_zeroed: bool,
-    /// Whether some byte is zero, so that the block holds a string.
-    pub is_terminated: bool,
+    /// If there is one, the block has a zero byte at this offset or behind it.
+    pub terminator: Option<i64>,
     /// Disjoint, by ascending offset.
     pub fields: Vec<Field>,
     /// Pure constraints between the numbers in the block, in ascending order.

@@ -34,7 +34,7 @@ impl Folder<'_> {
             size: self.numbers(block.size),
             site: block.site,
             is_zeroed: block.is_zeroed,
-            is_terminated: self.is_terminated(&block),
+            terminator: self.least_terminator(&block),
             relations: self.relations(&block, &draft.fields, &draft.below),
             fields: draft.fields,
         };

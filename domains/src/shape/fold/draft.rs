@@ -134,7 +134,7 @@ impl Writer<'_, '_> {
         let is_head = matches!(parameter, Some(Parameter::Shared(..))) && value.node == Some(self.node);
         let is_exit = value.node.is_some_and(|node| node != self.node && !self.children.contains(&node))
             && !self.is_export_of_nested(value);
-        if let Some(term) = self.name(value).filter(|_| !is_head && !(is_exit && parameter.is_some())) {
+        if let Some(term) = self.name(value).filter(|_| !(is_head || is_exit && parameter.is_some())) {
             return Some(vec![Alternative::Term(term)]);
         }
         let is_argument = match parameter {

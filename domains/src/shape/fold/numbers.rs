@@ -43,14 +43,20 @@ impl Folder<'_> {
         cells.map(|cell| (cell.offset, cell.value)).collect::<Vec<_>>().into_iter().take(Folder::MOST_NUMBERS)
     }
 
-    pub(super) fn is_terminated(&self, block: &Block) -> bool {
+    pub(super) fn least_terminator(&self, block: &Block) -> Option<i64> {
         let is_inside = |offset: Value| {
             self.arithmetic.entails(&Constraint::at_most(0, offset.linear()))
                 && self.arithmetic.entails(&Constraint::at_most(offset.linear() + 1, block.size.linear()))
         };
         // A record that merely has a zero in it is not worth the extra node at each unfolding.
         let zero = if block.record.is_some() { block.terminator } else { block.some_terminator() };
-        zero.is_some_and(|zero| zero.is_inside || is_inside(zero.offset))
+        let offset = zero.filter(|zero| zero.is_inside || is_inside(zero.offset))?.offset;
+        // The string in a flexible array member starts behind the other fields.
+        let mut ends = block.cells.iter().rev().filter(|cell| cell.size > 1).map(|cell| cell.bytes().end);
+        Some(
+            ends.find(|&end| self.arithmetic.entails(&Constraint::at_most(i128::from(end), offset.linear())))
+                .unwrap_or(0),
+        )
     }
 
     /// Only constants of the program count, so there are finitely many tags.

@@ -71,11 +71,11 @@ impl Pairing<'_> {
             joined.terminator = left.some_terminator().zip(right.some_terminator()).map(|(left, right)| Terminator {
                 offset: self.number(left.offset, right.offset),
                 is_inside: left.is_inside && right.is_inside,
-                is_first: left.is_first && right.is_first,
+                start: left.start.zip(right.start).map(|(left, right)| self.number(left, right)),
+                later: left.later.zip(right.later).map(|(left, right)| self.number(left, right)),
             });
-            if right.terminator.is_some_and(|own| {
-                joined.terminator.is_none_or(|zero| (zero.is_first, zero.is_inside) != (own.is_first, own.is_inside))
-            }) {
+            let knowledge = |zero: Terminator| (zero.start.is_some(), zero.is_inside, zero.later.is_some());
+            if right.terminator.is_some() && right.terminator.map(knowledge) != joined.terminator.map(knowledge) {
                 self.weaken_right()?;
             }
         }

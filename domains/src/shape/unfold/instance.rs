@@ -140,10 +140,10 @@ impl Instance {
             }
         }
         let size = case.some_number(&rule.size);
-        let terminator = rule.is_terminated.then(|| {
-            let offset = case.number_from(0);
+        let terminator = rule.terminator.map(|least| {
+            let offset = case.number_from(i128::from(least));
             case.constraints.push(Constraint::at_most(offset.linear() + 1, size.linear()));
-            Terminator { offset, is_inside: true, is_first: false }
+            Terminator::at(offset)
         });
         let block = Block {
             terminator,

@@ -56,7 +56,7 @@ fn named_record(program: &Program, layout: Layout) -> Option<TypeId> {
 
 /// Any zeroed block has a terminator, so one with pointers or of a constant size is shown by its cells.
 fn is_string(key: Key, rule: &Rule) -> bool {
-    rule.is_terminated
+    rule.terminator.is_some()
         && key.layout == (Layout { record: None, size: None })
         && rule.fields.iter().all(|field| !field.is_pointer)
 }

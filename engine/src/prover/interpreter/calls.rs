@@ -162,7 +162,10 @@ impl<S: Shape> Interpreter<'_, S> {
         // What a result overwrites has to be seen, since memory may be lost with it.
         let mut overwritten = call.results.iter().filter_map(|result| state.graph().root(Root::Variable(*result)));
         let drops_pointer = overwritten.any(|value| state.graph().target(value).holds_memory());
-        let (frame, local) = state.split(reach, self.context);
+        let (mut frame, mut local) = state.split(reach, self.context);
+        if is_recursive {
+            self.bound_cutpoints(callee, &mut frame, &mut local);
+        }
 
         let solve = |this: &mut Self, entry: States<S>| {
             *this.memo.contexts.entry(callee).or_default() += 1;

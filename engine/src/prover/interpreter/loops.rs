@@ -101,6 +101,7 @@ impl<S: Shape> Interpreter<'_, S> {
         let most_pieces =
             entry.iter().map(|state| 2 * state.0.graph().size()).max().unwrap_or(0) + Self::MOST_NEW_PIECES;
         let before = self.strategy.narrows.then(|| (entry.clone(), flow.waiting.clone(), self.effects.clone()));
+        let fuel = self.fuel;
         let (mut invariant, mut arriving) = (Disjunction::default(), entry);
         loop {
             arriving = self.fold_at(nest, arriving)?;
@@ -125,7 +126,8 @@ impl<S: Shape> Interpreter<'_, S> {
                 states.extend(self.iterate(nest, invariant.into_states(), flow)?);
                 let narrowed =
                     Disjunction::partition(self.fold_at(nest, states)?, Merge::Join, self.context).into_states();
-                (flow.waiting, self.effects) = (waiting, effects);
+                // The alarms so far are taken back, and with them the loss of patience.
+                (flow.waiting, self.effects, self.fuel) = (waiting, effects, fuel);
                 self.record_head(nest, narrowed.iter());
                 self.iterate(nest, narrowed, flow)?;
             }

@@ -2,12 +2,13 @@
 //!
 //! Recursive functions need them. So does a function that is called in very many states.
 
+use heapwise_domains::combined::{Combined, Frame};
 use heapwise_domains::disjunctive::{Disjunction, Merge};
 use heapwise_domains::numeric::AnyNumeric;
 use heapwise_domains::shape::Shape;
 use heapwise_ir::{FunctionId, Position};
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Cause, Effects, GaveUp, Interpreter, Run, State, States};
 
@@ -15,6 +16,8 @@ pub(super) struct Tables<S> {
     tables: IndexMap<FunctionId, Table<S>, FxBuildHasher>,
     /// The recursions whose tables are being solved.
     solving: Vec<usize>,
+    /// For each recursion, how many pointers its callers may keep into its heap; `None` once they had more.
+    allowed_cutpoints: FxHashMap<usize, Option<usize>>,
 }
 
 struct Table<S> {
@@ -26,7 +29,7 @@ struct Table<S> {
 
 impl<S> Default for Tables<S> {
     fn default() -> Self {
-        Tables { tables: IndexMap::default(), solving: vec![] }
+        Tables { tables: IndexMap::default(), solving: vec![], allowed_cutpoints: FxHashMap::default() }
     }
 }
 
@@ -36,6 +39,26 @@ impl<S: Shape> Interpreter<'_, S> {
 
     pub(super) fn is_solving(&self, function: FunctionId) -> bool {
         self.survey.recursion(function).is_some_and(|recursion| self.recursions.solving.contains(&recursion))
+    }
+
+    /// With an accumulator, each level of a recursion can leave one more pointer into the heap that it passes on. Most
+    /// are stale links that are about to be overwritten, so when they pile up, only the caller's variables are kept.
+    pub(super) fn bound_cutpoints(
+        &mut self,
+        callee: FunctionId,
+        frame: &mut Frame<S, AnyNumeric>,
+        local: &mut Combined<S, AnyNumeric>,
+    ) {
+        const MOST_NEW_CUTPOINTS: usize = 2;
+        let Some(recursion) = self.survey.recursion(callee) else { return };
+        let (count, is_inner) = (frame.pointers_into(local), self.is_solving(callee));
+        let allowed = self.recursions.allowed_cutpoints.entry(recursion).or_insert(Some(0));
+        if !is_inner {
+            *allowed = allowed.map(|_| count + MOST_NEW_CUTPOINTS);
+        } else if allowed.is_none_or(|allowed| count > allowed) {
+            *allowed = None;
+            frame.forget_unnamed_pointers_into(local, self.context);
+        }
     }
 
     /// The results for an entry that includes `state`. While a recursion is being solved, those so far.

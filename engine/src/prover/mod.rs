@@ -11,11 +11,12 @@ mod survey;
 use std::collections::VecDeque;
 use std::time::Instant;
 
-use heapwise_domains::shape::{Context, Exact, Inductive};
+use heapwise_domains::shape::{Context, Exact, Inductive, Snapshot};
 use heapwise_ir::{FunctionId, Position, Program};
 use heapwise_outcome::{Finding, Kind, Phase};
 
 use self::interpreter::{Cause, Effects, GaveUp, Interpreter, Log, Point};
+use self::roles::Effort;
 use self::strategy::{Loops, Strategy};
 use self::survey::Survey;
 use crate::Options;
@@ -25,9 +26,13 @@ pub struct Prover<'a> {
     start: FunctionId,
     options: &'a Options,
     context: Context,
-    has_roles: bool,
+    snapshots: Vec<Snapshot>,
+    /// How many attempts with summaries have been made.
+    widened_attempts: usize,
     knows_fault: bool,
     first_fuel: u64,
+    /// All that may be tried, each with its first fuel.
+    plan: VecDeque<(Strategy, u64)>,
     /// What is still to be tried, each with its fuel. One that runs out goes to the back with more.
     queue: VecDeque<(Strategy, u64)>,
     /// The attempt that reached a fixpoint with the fewest alarms.
@@ -46,6 +51,7 @@ impl<'a> Prover<'a> {
     const FIRST_FUEL: u64 = 60_000;
     const GROWTH_OF_FUEL: u64 = 8;
     const LAST_FUEL: u64 = 100_000_000;
+    const ATTEMPTS_BEFORE_SECOND_LOOK: usize = 3;
 
     pub fn new(program: &'a Program, start: FunctionId, options: &'a Options) -> Prover<'a> {
         let survey = Survey::new(program, start);
@@ -61,7 +67,7 @@ impl<'a> Prover<'a> {
             Loops::Widened => first_fuel,
         };
         let is_relevant = |strategy: &Strategy| !strategy.precision.arrays || survey.has_subscripts;
-        let queue = Strategy::portfolio(options.numeric)
+        let plan: VecDeque<_> = Strategy::portfolio(options.numeric)
             .into_iter()
             .filter(is_relevant)
             .map(|strategy| (strategy, fuel(&strategy)))
@@ -72,10 +78,12 @@ impl<'a> Prover<'a> {
             start,
             options,
             context,
-            has_roles: false,
+            snapshots: vec![],
+            widened_attempts: 0,
             knows_fault: false,
             first_fuel,
-            queue,
+            queue: plan.clone(),
+            plan,
             best: None,
             unfinished: None,
             phases: vec![],
@@ -120,19 +128,15 @@ impl<'a> Prover<'a> {
 
     /// Makes the next attempt, and returns the work that it took.
     pub fn advance(&mut self) -> u64 {
-        let Some((strategy, fuel)) = self.queue.pop_front() else { return 0 };
-        if strategy.loops == Loops::Widened && !std::mem::replace(&mut self.has_roles, true) {
-            let began = Instant::now();
-            let (roles, work) = roles::infer(&self.survey, self.start, self.options, &self.context);
-            self.queue.retain(|(strategy, _)| !strategy.precision.forgets_shared || roles.most_dispensable().is_some());
-            self.queue.retain(|(strategy, _)| !strategy.second_guesses || roles.second_guess().is_some());
-            self.context.roles = roles;
-            self.phases.push(Phase {
-                name: "snapshots".into(),
-                time: began.elapsed(),
-                counts: vec![("work".into(), work)],
-            });
+        if self.next_strategy().is_some_and(|strategy| strategy.loops == Loops::Widened) {
+            match self.widened_attempts {
+                0 => self.look_at_executions(Effort::QUICK),
+                Prover::ATTEMPTS_BEFORE_SECOND_LOOK if !self.knows_fault => self.look_at_executions(Effort::THOROUGH),
+                _ => {}
+            }
+            self.widened_attempts += 1;
         }
+        let Some((strategy, fuel)) = self.queue.pop_front() else { return 0 };
         let began = Instant::now();
         let mut context =
             Context { precision: strategy.precision, has_forgotten_pointer: false.into(), ..self.context.clone() };
@@ -152,6 +156,24 @@ impl<'a> Prover<'a> {
         self.phases.push(Phase { name, time: began.elapsed(), counts: log_counts(&attempt) });
         self.conclude(strategy, fuel, result, attempt);
         work
+    }
+
+    /// Guesses the roles of fields. With new ones, every strategy gets a fresh start.
+    fn look_at_executions(&mut self, effort: Effort) {
+        let began = Instant::now();
+        let work = roles::sample(&self.survey, self.start, self.options, &self.context, effort, &mut self.snapshots);
+        let roles = roles::infer(self.survey.program, self.options, &self.snapshots);
+        if self.widened_attempts > 0 && roles != self.context.roles {
+            self.queue = self.plan.iter().copied().filter(|(strategy, _)| strategy.loops != Loops::Decided).collect();
+        }
+        self.queue.retain(|(strategy, _)| !strategy.precision.forgets_shared || roles.most_dispensable().is_some());
+        self.queue.retain(|(strategy, _)| !strategy.second_guesses || roles.second_guess().is_some());
+        self.context.roles = roles;
+        self.phases.push(Phase {
+            name: "snapshots".into(),
+            time: began.elapsed(),
+            counts: vec![("work".into(), work)],
+        });
     }
 
     fn conclude(&mut self, strategy: Strategy, fuel: u64, result: Result<(), GaveUp>, attempt: Attempt) {

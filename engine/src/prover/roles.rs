@@ -1,6 +1,6 @@
 //! Guesses what the pointer fields of the program's structures are for, from its types and from snapshots.
 
-use heapwise_domains::shape::{Context, Exact, Layout, Roles};
+use heapwise_domains::shape::{Context, Exact, Layout, Roles, Snapshot};
 use heapwise_ir::{FunctionId, Program, Type, TypeId};
 
 use super::interpreter::{Interpreter, Walk};
@@ -8,34 +8,56 @@ use super::strategy::Strategy;
 use super::survey::Survey;
 use crate::{Detail, Options, naming};
 
-const WALKS: u64 = 2;
-const FUEL_OF_WALK: u64 = 2500;
+/// How much to look at.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    walks: u64,
+    iterations: usize,
+    fuel_of_walk: u64,
+}
+
+impl Effort {
+    pub const QUICK: Effort = Effort { walks: 2, iterations: 9, fuel_of_walk: 2500 };
+    /// For loops that choose among many operations, where each part of the structure grows slowly.
+    pub const THOROUGH: Effort = Effort { walks: 3, iterations: 64, fuel_of_walk: 5000 };
+}
+
 /// A walk that takes an early exit sees fewer pointers than this. It is cheap, and does not count.
 const TELLING_SIZE: usize = 4;
 const MOST_TRIES: u64 = 32;
 
-/// Returns the roles, and the work that finding them took.
-pub fn infer(survey: &Survey, start: FunctionId, options: &Options, context: &Context) -> (Roles, u64) {
-    let program = survey.program;
+/// Adds to the snapshots, and returns the work that it took.
+pub fn sample(
+    survey: &Survey,
+    start: FunctionId,
+    options: &Options,
+    context: &Context,
+    effort: Effort,
+    snapshots: &mut Vec<Snapshot>,
+) -> u64 {
+    let options = Options { detail: Detail::None, ..options.clone() };
+    let (mut work, mut walks) = (0, 0);
+    for seed in 0..if has_several_pointers(survey.program) { MOST_TRIES } else { 0 } {
+        let interpreter = Interpreter::<Exact>::new(survey, &options, Strategy::STRAIGHT, context, effort.fuel_of_walk);
+        let (found, spent) = interpreter.snapshots(start, Walk::new(seed, effort.iterations));
+        walks += u64::from(found.iter().any(|snapshot| snapshot.size() >= TELLING_SIZE));
+        snapshots.extend(found);
+        work += spent;
+        if walks == effort.walks || work >= effort.walks * effort.fuel_of_walk {
+            break;
+        }
+    }
+    work
+}
+
+pub fn infer(program: &Program, options: &Options, snapshots: &[Snapshot]) -> Roles {
     let mut roles = Roles::default();
     for record in (0..program.types.len() as u32).map(TypeId).filter(|&ty| targets(program, ty).contains(&ty)) {
         roles.set_recursive(record);
     }
-    let options = Options { detail: Detail::None, ..options.clone() };
-    let (mut snapshots, mut work, mut walks) = (vec![], 0, 0);
-    for seed in 0..if has_several_pointers(program) { MOST_TRIES } else { 0 } {
-        let interpreter = Interpreter::<Exact>::new(survey, &options, Strategy::STRAIGHT, context, FUEL_OF_WALK);
-        let (found, spent) = interpreter.snapshots(start, Walk::new(seed));
-        walks += u64::from(found.iter().any(|snapshot| snapshot.size() >= TELLING_SIZE));
-        snapshots.extend(found);
-        work += spent;
-        if walks == WALKS || work >= WALKS * FUEL_OF_WALK {
-            break;
-        }
-    }
-    roles.learn(&snapshots, &|layout, offset| sounds_backward(program, layout, offset));
+    roles.learn(snapshots, &|layout, offset| sounds_backward(program, layout, offset));
     options.roles.iter().for_each(|&(layout, offset, role)| roles.set(layout, offset, role));
-    (roles, work)
+    roles
 }
 
 /// With one pointer in each record, there is nothing to choose. Optimised code uses records without naming them.

@@ -9,6 +9,8 @@ use super::{Flow, Interpreter, Run, States};
 
 pub struct Walk {
     random: fastrand::Rng,
+    /// The most iterations of an outermost loop.
+    length: usize,
     /// How many loops are under way, over all calls.
     nesting: usize,
     /// How many random choices have been made.
@@ -31,8 +33,8 @@ impl Walk {
     const MOST_SNAPSHOTS: usize = 12;
     const DEEPEST_RECURSION: usize = 8;
 
-    pub fn new(seed: u64) -> Walk {
-        Walk { random: fastrand::Rng::with_seed(seed), nesting: 0, choices: 0, snapshots: vec![] }
+    pub fn new(seed: u64, length: usize) -> Walk {
+        Walk { random: fastrand::Rng::with_seed(seed), length, nesting: 0, choices: 0, snapshots: vec![] }
     }
 
     fn choose(&mut self, count: usize) -> usize {
@@ -49,8 +51,10 @@ impl Walk {
     ) {
         if visits.last().is_none_or(|visit| visit.index != index) {
             // Nested loops multiply, so the inner ones are kept short.
-            let most = [9, 4, 3].get(outer_nesting + visits.len()).copied().unwrap_or(2);
-            let wanted = 1 + self.random.usize(most / 2 + 1..=most);
+            let most = [self.length, 4, 3].get(outer_nesting + visits.len()).copied().unwrap_or(2);
+            // An inner loop is often a search, and what follows its `break` is missed if it always runs to its end.
+            let is_cut_short = outer_nesting + visits.len() > 0 && self.random.usize(..3) == 0;
+            let wanted = if is_cut_short { 1 } else { 1 + self.random.usize(most / 2 + 1..=most) };
             visits.push(Visit { index, wanted, retries: 2 * most, at_head: vec![], choices: 0 });
         }
         if outer_nesting + visits.len() == 1 {

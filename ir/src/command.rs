@@ -14,6 +14,9 @@ pub enum Command {
     Forget(Vec<VarId>),
     /// `target` gets any value of its type.
     Input { target: VarId, source: InputSource },
+    /// The 8-bit `target` gets the number of the [`Reader`], so that a library model can tell each what it can use.
+    /// What a proof is told must cover all that the real function does.
+    AskReader { target: VarId },
     /// Executions in which the one-bit condition is 0 do not exist.
     Assume(Expr),
     /// `target` gets the address of a new block.
@@ -41,6 +44,16 @@ pub enum Command {
     Call { results: Vec<VarId>, callee: Expr, arguments: Vec<Expr> },
     /// Changes nothing; a `safe` verdict lists this text as an assumption if the command is reachable.
     Assumption(String),
+}
+
+/// What is running the code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reader {
+    Execution,
+    ExactProof,
+    WideningProof,
+    /// A widening proof that summarises the contents of arrays.
+    ArrayProof,
 }
 
 /// Where an arbitrary value comes from, which decides whether a reproducer can set it.
@@ -95,7 +108,7 @@ impl Command {
     /// The expressions that the command evaluates, in order.
     pub fn operands(&self) -> Vec<&Expr> {
         match self {
-            Command::Forget(_) | Command::Input { .. } | Command::Assumption(_) => vec![],
+            Command::Forget(_) | Command::Input { .. } | Command::AskReader { .. } | Command::Assumption(_) => vec![],
             Command::Assign { value: only, .. }
             | Command::Assume(only)
             | Command::Alloc { size: only, .. }
@@ -119,6 +132,7 @@ impl Command {
         match self {
             Command::Assign { target, .. }
             | Command::Input { target, .. }
+            | Command::AskReader { target }
             | Command::Alloc { target, .. }
             | Command::BlockSize { target, .. }
             | Command::StringLength { target, .. }

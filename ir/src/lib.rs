@@ -12,7 +12,7 @@ mod program;
 mod traverse;
 mod types;
 
-pub use command::{AllocKind, Command, InputSource, Stop, Terminator};
+pub use command::{AllocKind, Command, InputSource, Reader, Stop, Terminator};
 pub use expr::{BinaryOp, CastOp, Comparison, Expr, FloatOp, Scalar, sign_extend, truncate};
 pub use forget::forget_dead_temporaries;
 pub use liveness::Liveness;

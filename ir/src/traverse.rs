@@ -53,7 +53,7 @@ impl Command {
     /// As [`Command::operands`].
     pub fn operands_mut(&mut self) -> Vec<&mut Expr> {
         match self {
-            Command::Forget(_) | Command::Input { .. } | Command::Assumption(_) => vec![],
+            Command::Forget(_) | Command::Input { .. } | Command::AskReader { .. } | Command::Assumption(_) => vec![],
             Command::Assign { value: only, .. }
             | Command::Assume(only)
             | Command::Alloc { size: only, .. }
@@ -77,6 +77,7 @@ impl Command {
         match self {
             Command::Assign { target, .. }
             | Command::Input { target, .. }
+            | Command::AskReader { target }
             | Command::Alloc { target, .. }
             | Command::BlockSize { target, .. }
             | Command::StringLength { target, .. }

@@ -18,7 +18,7 @@ use std::marker::PhantomData;
 
 pub use arithmetic::canonical;
 pub use frame::{Frame, Reach};
-use heapwise_ir::Position;
+use heapwise_ir::{Position, Reader};
 use heapwise_outcome::Kind;
 
 use crate::numeric::machine::Machine;
@@ -52,12 +52,20 @@ pub struct Step<'a> {
     pub position: Position,
     pub checks_leaks: bool,
     pub checks_overflow: bool,
+    pub reader: Reader,
     pub alarms: Vec<Alarm>,
 }
 
 impl<'a> Step<'a> {
     pub fn new(context: &'a Context, position: Position) -> Step<'a> {
-        Step { context, position, checks_leaks: true, checks_overflow: false, alarms: vec![] }
+        Step {
+            context,
+            position,
+            checks_leaks: true,
+            checks_overflow: false,
+            reader: Reader::ExactProof,
+            alarms: vec![],
+        }
     }
 
     pub fn alarm(&mut self, kind: Kind, site: Position) {

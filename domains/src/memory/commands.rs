@@ -54,6 +54,10 @@ impl<S: Shape, N: Numeric> Memory<S, N> {
             Command::Free(address) => Self::free(states, address, step),
             Command::Assume(condition) => Self::guard(states, condition, step),
             Command::Forget(variables) => Self::forget(states, variables, step),
+            Command::AskReader { target } => {
+                let value = Expr::Const { value: step.reader as u64, scalar: Scalar::int(8) };
+                Self::assign(states, *target, &value, step)
+            }
             Command::Input { target, source } => {
                 let (InputSource::Function { signed, .. } | InputSource::Environment { signed, .. }) = source;
                 Self::set(Self::arbitrary(states, scalar_of(*target), *signed), *target, step)

@@ -75,7 +75,7 @@ impl Array {
 
     /// Whether a run may own heap blocks.
     pub fn owns_heap(&self) -> bool {
-        self.runs().any(|run| !run.rules().is_empty())
+        self.runs().any(|run| run.holds_heap())
     }
 
     /// Whether a column has some of these bytes.

@@ -55,7 +55,9 @@ impl Graph {
         let is_lost = |node: &Node| !reached.contains(node);
         let mut blocks = self.blocks().filter(|(_, block)| block.holds_heap()).map(|(node, _)| node);
         let summaries = || self.summaries.iter().filter(|summary| !summary.definition.rules().is_empty());
-        let lost = blocks.find(is_lost).or_else(|| summaries().map(|summary| summary.root).find(is_lost))?;
+        let lost = blocks.find(is_lost).or_else(|| {
+            summaries().filter(|summary| summary.definition.holds_heap()).map(|summary| summary.root).find(is_lost)
+        })?;
         let could_matter = |summary: &&Summary| {
             let holds_lost = || {
                 summary.arguments.iter().any(|&(_, value)| {
@@ -101,7 +103,7 @@ impl Graph {
     pub fn has_heap(&self) -> bool {
         self.ports().next().is_some()
             || self.blocks().any(|(_, block)| block.holds_heap())
-            || self.summaries.iter().any(|s| !s.definition.rules().is_empty())
+            || self.summaries.iter().any(|summary| summary.definition.holds_heap())
     }
 }
 

@@ -1,6 +1,6 @@
 //! Commands, other than calls.
 
-use heapwise_ir::{AllocKind, Command, Comparison, Expr, Scalar, truncate};
+use heapwise_ir::{AllocKind, Command, Comparison, Expr, Reader, Scalar, truncate};
 use heapwise_outcome::Kind;
 
 use super::access::split;
@@ -28,6 +28,7 @@ impl<'p> Machine<'p, '_> {
         let (target, value) = match command {
             Command::Assign { target, value: Expr::Undefined(_) } => (target, Value::BLANK),
             Command::Assign { target, value } => (target, self.evaluate(value)?),
+            Command::AskReader { target } => (target, Value::of(Reader::Execution as u64)),
             Command::Input { target, source } => (target, self.choose(Source::Input(source), self.scalar_of(*target))),
             Command::Alloc { target, size, kind } => {
                 let size = self.evaluate(size)?;

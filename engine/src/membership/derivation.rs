@@ -7,7 +7,7 @@ use heapwise_domains::numeric::{Constraint, Interval, Linear, Node};
 use heapwise_domains::shape::definition::{
     Alternative, Definition, Field, Key, Nested, Numbers, Parameter, Quantity, Rule, Term,
 };
-use heapwise_domains::shape::{Layout, Measure, Measures, Side, Summary, Value};
+use heapwise_domains::shape::{Layout, Measure, Measures, Side, Storage, Summary, Value};
 
 use super::memory::Datum;
 use super::search::Search;
@@ -247,7 +247,10 @@ impl<'a> Search<'a> {
 
     fn match_bytes(&mut self, rule: &Rule, block: BlockRef) -> Match {
         let found = self.memory.block(block);
-        require(found.kind == BlockKind::Heap, "a block of a summary is not on the heap")?;
+        require(
+            (found.kind == BlockKind::Heap) == (rule.storage == Storage::Heap),
+            "a block of a summary has another kind of storage",
+        )?;
         require(rule.size.contains(found.size as i64), "a block of a summary has another size")?;
         if rule.is_zeroed {
             self.match_zeros(

@@ -146,6 +146,7 @@ fn sole_target(command: &mut Command) -> Option<&mut VarId> {
     match command {
         Command::Assign { target, .. }
         | Command::Input { target, .. }
+        | Command::AskReader { target }
         | Command::Alloc { target, .. }
         | Command::StringLength { target, .. }
         | Command::CompareBytes { target, .. } => Some(target),

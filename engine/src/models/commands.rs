@@ -1,6 +1,6 @@
 //! The commands of the language, as methods of the builder.
 
-use heapwise_ir::{AllocKind, Command, InputSource, Scalar};
+use heapwise_ir::{AllocKind, Command, InputSource, Reader, Scalar};
 
 use super::body::{Body, target};
 use super::value::{BYTE, INT, Operand, Value};
@@ -45,6 +45,10 @@ impl Body<'_, '_> {
         let value = self.choice(limit.scalar, description);
         self.assume(value.at_most(limit));
         value
+    }
+
+    pub fn is_read_by(&mut self, reader: Reader) -> Value {
+        self.define(Scalar::int(8), |target| Command::AskReader { target }).equals(reader as i64)
     }
 
     /// Whether the environment lets this call fail.

@@ -1,6 +1,6 @@
 //! The function that an analysis starts in: what the C runtime does before and after the entry.
 
-use heapwise_ir::{AllocKind, Command, Expr, FunctionId, InputSource, Program, Scalar, Type, Variable};
+use heapwise_ir::{AllocKind, Command, Expr, FunctionId, InputSource, Program, Reader, Scalar, Type, Variable};
 
 use super::body::{Body, Call};
 use super::families::{environment, process};
@@ -8,8 +8,10 @@ use super::library::Library;
 use super::usage::{Usage, usages};
 use super::value::{INT, Operand, Value};
 
-/// How many strings of `argv` and `envp` are modelled. The pointers after them are unknown values.
-const MODELLED_STRINGS: i64 = 4;
+/// How many strings of `argv` and `envp` are made one by one, so that any strategy knows them.
+const NAMED_STRINGS: i64 = 4;
+/// In an execution with more, the pointers after the named strings are unknown values, which confirm no fault.
+const MOST_STRINGS_IN_A_RUN: i64 = 16;
 
 /// Adds a function that runs the constructors, calls `entry` and exits.
 ///
@@ -97,10 +99,24 @@ fn string_count(body: &mut Body, description: &str) -> Value {
 fn string_vector(body: &mut Body, name: &str, count: &Value) -> Value {
     let (pointer, width) = (body.pointer_type, body.pointer_type.bytes() as i64);
     let vector = body.allocate(count.plus(1).times(width), AllocKind::Library);
-    body.when(count.above(MODELLED_STRINGS), |body| {
-        body.scramble(&vector.at(MODELLED_STRINGS * width), count.minus(MODELLED_STRINGS).times(width));
+    body.when(count.above(NAMED_STRINGS), |body| {
+        let is_short_run = body.is_read_by(Reader::Execution).and(count.at_most(MOST_STRINGS_IN_A_RUN));
+        let is_followed = body.is_read_by(Reader::ArrayProof).or(is_short_run);
+        let (further, bytes) = (vector.at(NAMED_STRINGS * width), count.minus(NAMED_STRINGS).times(width));
+        body.either(
+            is_followed,
+            |body| {
+                let index = body.local(body.size_type, count.clone());
+                body.repeat_while(&[index.above(NAMED_STRINGS)], |body| {
+                    body.set(&index, index.minus(1));
+                    let string = environment::outside_string(body, &format!("a further string of `{name}`"));
+                    body.store(&vector.at(index.times(width)), pointer, string);
+                });
+            },
+            |body| body.scramble(&further, bytes),
+        );
     });
-    for index in 0..MODELLED_STRINGS {
+    for index in 0..NAMED_STRINGS {
         body.when(count.above(index), |body| {
             let string = environment::outside_string(body, &format!("`{name}[{index}]`"));
             body.store(&vector.at(index * width), pointer, string);

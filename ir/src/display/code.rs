@@ -83,6 +83,7 @@ impl Names<'_> {
             Command::Forget(_) => return format!("forget {targets}"),
             Command::Assign { value, .. } => self.expr(value),
             Command::Store { address, value } => format!("{} = {}", self.location(address), self.expr(value)),
+            Command::AskReader { .. } => "reader".into(),
             Command::Input { source, .. } => format!("input {source:?}"),
             Command::Assume(_) => call("assume"),
             Command::Alloc { kind: crate::AllocKind::Stack { .. }, .. } => call("alloc_stack"),

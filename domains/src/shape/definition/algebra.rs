@@ -218,7 +218,8 @@ fn rule_includes(large: &Rule, small: &Rule) -> bool {
         large.field_at(field.offset).is_some_and(|own| own.size == field.size)
             || field.numbers().is_some_and(|numbers| !large.is_zeroed || numbers.as_point() == Some(0))
     };
-    large.size.includes(&small.size)
+    large.storage == small.storage
+        && large.size.includes(&small.size)
         && (small.is_zeroed || !large.is_zeroed)
         && small.terminator >= large.terminator
         && large.fields.iter().all(has_counterpart)
@@ -253,7 +254,15 @@ fn rule_union(left: &Rule, right: &Rule, thresholds: Thresholds) -> Option<Rule>
     relations.sort();
     relations.dedup();
     let (size, terminator) = (left.size.union(&right.size, thresholds), left.terminator.min(right.terminator));
-    Some(Rule { size, site: left.site, is_zeroed, terminator, fields, relations })
+    (left.storage == right.storage).then_some(Rule {
+        size,
+        site: left.site,
+        storage: left.storage,
+        is_zeroed,
+        terminator,
+        fields,
+        relations,
+    })
 }
 
 fn field_union(left: Field, right: &Field, thresholds: Thresholds) -> Option<Field> {

@@ -17,7 +17,7 @@ use heapwise_ir::Position;
 pub use numbers::Numbers;
 pub(crate) use numbers::{confine, hull};
 
-use super::{Layout, Value};
+use super::{Layout, Storage, Value};
 use crate::numeric::Interval;
 
 /// The derivations that start with an alternative of `root`. In a segment, each uses [`Alternative::End`] once.
@@ -55,11 +55,13 @@ impl Key {
     pub(crate) const CLOSED: u32 = 1 << 31;
 }
 
-/// One live heap block.
+/// One live block.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Rule {
     pub size: Numbers,
     pub site: Position,
+    /// The heap, or for the strings of `argv`, permanent.
+    pub storage: Storage,
     /// Whether the bytes outside the fields are zero.
     pub is_zeroed: bool,
     /// If there is one, the block has a zero byte at this offset or behind it.
@@ -163,6 +165,10 @@ pub struct NestedShape {
 }
 
 impl Definition {
+    /// Whether it may derive a heap block.
+    pub fn holds_heap(&self) -> bool {
+        self.rules.values().any(|rule| rule.storage == Storage::Heap)
+    }
     pub fn root(&self) -> &[Alternative] {
         &self.root
     }

@@ -27,9 +27,13 @@ impl Folder<'_> {
                 }
             }
             self.drop_empty_parts(&array, size, &mut column);
-            self.merge_runs(&mut column, false);
+            let is_last = |index: Value| {
+                let end = (index.linear() + 1) * i128::from(array.stride) + i128::from(array.origin);
+                self.arithmetic.entails(&Constraint::equal(end, size.linear()))
+            };
+            self.merge_runs(&mut column, false, &is_last);
             if column.parts.len() > Folder::MOST_PARTS {
-                self.merge_runs(&mut column, true);
+                self.merge_runs(&mut column, true, &is_last);
             }
             array.columns.push(column);
         }
@@ -84,12 +88,15 @@ impl Folder<'_> {
         }
     }
 
-    fn merge_runs(&self, column: &mut Column, is_forced: bool) {
+    fn merge_runs(&self, column: &mut Column, is_forced: bool, is_last: &dyn Fn(Value) -> bool) {
         for index in (1..column.parts.len()).rev() {
             let (before, after) = (&column.parts[index - 1], &column.parts[index]);
             let (Content::Run(first), Content::Run(second)) = (&before.content, &after.content) else { continue };
+            // As the null pointer that ends `argv`.
+            let is_sentinel = || second.rules().is_empty() && !first.rules().is_empty() && is_last(after.start);
             let is_telling = first != second
-                && ((Sort::of(first) != Sort::of(second) && !is_forced) || self.is_named_index(after.start));
+                && ((!is_forced && (Sort::of(first) != Sort::of(second) || is_sentinel()))
+                    || self.is_named_index(after.start));
             if let Some(run) = first.union(second, None).filter(|_| !is_telling) {
                 let is_same = |left: Value, right: Value| {
                     self.arithmetic.entails(&Constraint::equal(left.linear(), right.linear()))

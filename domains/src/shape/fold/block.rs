@@ -33,6 +33,7 @@ impl Folder<'_> {
         let rule = Rule {
             size: self.numbers(block.size),
             site: block.site,
+            storage: block.storage,
             is_zeroed: block.is_zeroed,
             terminator: self.least_terminator(&block),
             relations: self.relations(&block, &draft.fields, &draft.below),
@@ -130,7 +131,7 @@ impl Folder<'_> {
         let site = (origins && block.layout().size.is_some()).then_some(block.site);
         let has_local =
             fields.iter().flat_map(|field| &field.bindings).any(|(_, term)| matches!(term, Term::Local { .. }));
-        FxBuildHasher.hash_one((ties.collect::<Vec<_>>(), site, has_local)) as u32 & !Key::CLOSED
+        FxBuildHasher.hash_one((ties.collect::<Vec<_>>(), site, has_local, block.storage)) as u32 & !Key::CLOSED
     }
 
     /// Whether a link points to a block at which several links of the structure end.

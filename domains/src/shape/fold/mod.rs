@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 use self::holders::{Holder, Holders};
 pub use self::numbers::Arithmetic;
 use super::definition::Parameter;
-use super::{Block, Cell, Context, Graph, Role, Static, Target, Value};
+use super::{Block, Cell, Context, Graph, Role, Static, Storage, Target, Value};
 use crate::numeric::Node;
 
 struct Folder<'a> {
@@ -224,7 +224,17 @@ impl Folder<'_> {
     }
 
     fn is_worth_folding(&self, node: Node, is_in_structure: bool) -> bool {
-        let Some(block) = self.graph.block(node).filter(|block| block.is_live_heap()) else { return false };
+        let Some(block) = self.graph.block(node).filter(|block| block.is_live) else { return false };
+        if block.storage != Storage::Heap {
+            let is_library_string = block.storage == Storage::Permanent
+                && Static::of(node).is_none()
+                && block.terminator.is_some()
+                && block.cells.iter().all(|cell| cell.size == 1);
+            return is_library_string
+                && is_in_structure
+                && self.context.precision.arrays
+                && !self.holders.is_named(node);
+        }
         match self.holders.is_named(node) {
             _ if self.context.precision.lone_blocks => true,
             true => self.is_recursive(block) && !self.context.precision.named_blocks,

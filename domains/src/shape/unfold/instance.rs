@@ -7,7 +7,7 @@ use super::measures::Unfolded;
 use crate::numeric::{Constraint, Linear, Node, machine};
 use crate::shape::definition::{Alternative, Definition, Field, Key, Nested, Numbers, Parameter, Rule, Term};
 use crate::shape::summary::{Arguments, End, lookup};
-use crate::shape::{Block, Cell, Context, Graph, Measure, Measures, Storage, Summary, Terminator, Value};
+use crate::shape::{Block, Cell, Context, Graph, Measure, Measures, Summary, Terminator, Value};
 
 /// A use of the rule `key` for the block at `base`.
 pub(super) struct Instance {
@@ -150,7 +150,7 @@ impl Instance {
             record: self.key.layout.record,
             is_zeroed: rule.is_zeroed,
             cells: scope.cells,
-            ..Block::new(size, Storage::Heap, rule.site)
+            ..Block::new(size, rule.storage, rule.site)
         };
         let unfolded = Unfolded { rule, block: &block, layout: self.key.layout, holder, whole: &self.measures };
         unfolded.share_out(&mut below, &mut nested, &mut case, context);

@@ -1,6 +1,6 @@
 //! Reading numbers from strings, and integer arithmetic.
 
-use heapwise_ir::Scalar;
+use heapwise_ir::{Reader, Scalar};
 
 use super::characters::{is_in_class, to_lower};
 use super::{Standard, errno};
@@ -49,8 +49,12 @@ fn swap_bytes(body: &mut Body, scalar: Scalar) {
 fn read_float(body: &mut Body, end: &Value) {
     let string = body.pointer(0);
     let length = body.length(&string);
+    give_any_number(body, &string, &length, end);
+}
+
+fn give_any_number(body: &mut Body, string: &Value, length: &Value, end: &Value) {
     body.when(end.differs(0), |body| {
-        let used = body.unknown_up_to(&length);
+        let used = body.unknown_up_to(length);
         body.store(end, body.pointer_type, string.at(used));
     });
     errno::clobber(body);
@@ -85,6 +89,11 @@ fn digit_value(character: &Value) -> Value {
 fn read_integer(body: &mut Body, end: &Value, base: &Value, scalar: Scalar, signed: bool) {
     let string = body.pointer(0);
     let length = body.length(&string);
+    if body.library.constant_string(&string).is_none() {
+        // Widening would not keep the value anyway, and the digits make many cases.
+        let widens = body.is_read_by(Reader::WideningProof).or(body.is_read_by(Reader::ArrayProof));
+        body.when(widens, |body| give_any_number(body, &string, &length, end));
+    }
     let index = body.local(body.size_type, 0);
     let (has_more, character) = (index.below(&length), body.byte(&string, &index));
     body.repeat_while(&[has_more.clone(), is_in_class(&character, "isspace")], |body| body.advance(&index));

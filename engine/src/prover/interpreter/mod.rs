@@ -16,7 +16,7 @@ use heapwise_domains::combined::{Frame, Step};
 use heapwise_domains::memory::Memory;
 use heapwise_domains::numeric::AnyNumeric;
 use heapwise_domains::shape::{Context, Shape};
-use heapwise_ir::{BlockId, Command, FunctionId, Position, Statement, Stop, Terminator, VarId};
+use heapwise_ir::{BlockId, Command, FunctionId, Position, Reader, Statement, Stop, Terminator, VarId};
 use heapwise_outcome::Kind;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -24,7 +24,7 @@ use rustc_hash::FxBuildHasher;
 pub use self::effects::{Cause, Effects, Log, Point, Raised};
 pub use self::start::context;
 pub use self::walk::Walk;
-use super::strategy::Strategy;
+use super::strategy::{Loops, Strategy};
 use super::survey::{Element, Survey};
 use crate::{Detail, Options, Property, definitions};
 
@@ -131,6 +131,11 @@ impl<'a, S: Shape> Interpreter<'a, S> {
         step.checks_leaks = self.options.property.forbids(Kind::MemoryLeak)
             && !definitions::is_consumer(self.survey.program.function(self.function));
         step.checks_overflow = self.options.property.forbids(Kind::SignedOverflow);
+        step.reader = match self.strategy.loops == Loops::Widened || self.walk.is_some() {
+            true if self.strategy.precision.arrays => Reader::ArrayProof,
+            true => Reader::WideningProof,
+            false => Reader::ExactProof,
+        };
         let result = transfer(&mut step);
         step.alarms.into_iter().for_each(|alarm| self.raise(alarm, None));
         result

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use heapwise_domains::numeric::{Constraint, Interval};
+use heapwise_domains::numeric::{Constraint, Interval, Linear};
 use heapwise_domains::shape::{Array, Block, Storage, Terminator};
 
 use super::arrays::is_in_column;
@@ -54,7 +54,7 @@ impl<'a> Search<'a> {
             for zero in block.terminator.into_iter().flat_map(Terminator::each) {
                 let places = self.places_of(zero, concrete);
                 let extended = |chosen: &Vec<_>| {
-                    places.iter().map(|&at| [&chosen[..], &[(zero.offset, at)]].concat()).collect::<Vec<_>>()
+                    places.iter().map(|place| [&chosen[..], std::slice::from_ref(place)].concat()).collect::<Vec<_>>()
                 };
                 choices = choices.iter().flat_map(extended).collect();
             }
@@ -64,9 +64,7 @@ impl<'a> Search<'a> {
             witness.claim(concrete)?;
             witness.unify(address, Operand::Known(search.memory.start_of(concrete)), search.memory)?;
             search.match_contents(witness, block, concrete)?;
-            zeros
-                .into_iter()
-                .try_for_each(|(offset, places)| witness.confine(&offset.linear(), places, "a terminator is wrong"))
+            zeros.into_iter().try_for_each(|place| place.state(witness))
         });
     }
 
@@ -123,30 +121,53 @@ impl<'a> Search<'a> {
     }
 
     /// The offsets that a terminator may have. One outside the block says nothing of the byte there.
-    fn places_of(&mut self, zero: Terminator, block: BlockRef) -> Vec<Interval> {
+    fn places_of(&mut self, zero: Terminator, block: BlockRef) -> Vec<Place> {
         let Ok(size) = self.pay_for_reading(block) else {
             self.note(Failure::Undecided, 0);
             return vec![];
         };
-        let (mut places, mut may_lie_behind) = (Vec::<Interval>::new(), true);
-        for (offset, byte) in (0..).zip(self.memory.bytes(block, 0..size)).filter(|(_, byte)| byte.may_be_zero()) {
+        let (mut places, mut last_zero) = (Vec::<Place>::new(), None);
+        let least_start = |last_zero: Option<i128>, offset: i128| {
+            let last = last_zero.filter(|_| zero.start.is_some())?;
+            Some(if last + 1 == offset { zero.offset.linear() } else { Linear::from(last + 1) })
+        };
+        for (offset, byte) in (0..).zip(self.memory.bytes(block, 0..size)) {
+            if byte == Datum::Blank || !byte.may_be_zero() {
+                continue;
+            }
+            let least_start = least_start(last_zero, offset);
             match places.last_mut() {
-                _ if byte == Datum::Blank => continue,
-                Some(run) if run.high == Some(offset - 1) => run.high = Some(offset),
-                _ => places.push(Interval::point(offset)),
+                Some(run) if run.offsets.high == Some(offset - 1) && run.least_start == least_start => {
+                    run.offsets.high = Some(offset)
+                }
+                _ => places.push(Place { zero, offsets: Interval::point(offset), least_start }),
             }
-            if zero.start.is_some_and(|start| start.as_constant() == Some(0)) && byte != Datum::Unknown {
-                may_lie_behind = false;
-                break;
-            }
+            last_zero = if byte == Datum::Unknown { last_zero } else { Some(offset) };
         }
         if !zero.is_inside {
-            places.extend(may_lie_behind.then_some(Interval { low: Some(size.into()), high: None }));
-            places.push(Interval { low: None, high: Some(-1) });
+            let outside = [Interval { low: Some(size.into()), high: None }, Interval { low: None, high: Some(-1) }];
+            places.extend(outside.map(|offsets| Place { zero, offsets, least_start: None }));
         }
         if places.is_empty() {
             self.note(Failure::Mismatch("a string has no terminator"), 0);
         }
         places
+    }
+}
+
+/// Where a terminator may lie.
+#[derive(Clone)]
+struct Place {
+    zero: Terminator,
+    offsets: Interval,
+    /// Just past the zero byte before it, if there is one.
+    least_start: Option<Linear>,
+}
+
+impl Place {
+    fn state(self, witness: &mut Witness) -> Match {
+        witness.confine(&self.zero.offset.linear(), self.offsets, "a terminator is wrong")?;
+        let Some((least, start)) = self.least_start.zip(self.zero.start) else { return Ok(()) };
+        witness.state(Constraint::at_most(least, start.linear()), "a string has a zero before its terminator")
     }
 }

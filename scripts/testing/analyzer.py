@@ -16,6 +16,7 @@ class Report:
     verdict: str
     """`error` if there was no report."""
     findings: list[dict[str, Any]] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
     error: str = ""
 
     def confirmed(self) -> list[dict[str, Any]]:
@@ -43,7 +44,7 @@ class Analyzer:
         if result.returncode not in (0, 1, 3):
             return Report("error", error=f"exit {result.returncode}: {result.stderr.strip()[:400]}")
         report = json.loads(result.stdout)
-        return Report(report["verdict"], report["findings"])
+        return Report(report["verdict"], report["findings"], report["assumptions"])
 
 
 def add_arguments(parser: argparse.ArgumentParser, timeout: float) -> None:

@@ -30,10 +30,11 @@ class Comparison:
 
         options = [] if program.allocation_may_fail else ["--assume-malloc-succeeds"]
         report = self.heapwise.check([*options, "--reproducer", reproducer, source], self.audited_proofs)
+        misses_fault = runs.cause and report.verdict == "safe" and not is_assumed_away(runs.cause, report)
         complaints = [
             report.error,
             runs.cause and not program.mutation and f"the generator's correct program fails natively: {runs.cause}",
-            runs.cause and report.verdict == "safe" and f"safe, but seed {runs.failing_seed} fails: {runs.cause}",
+            misses_fault and f"safe, but seed {runs.failing_seed} fails: {runs.cause}",
             report.verdict == "unsafe" and not program.mutation and f"a correct program is {report.summary()}",
             report.verdict == "unsafe" and check_reproducer(report, source, reproducer),
             self.check_interpreter(source, runs),
@@ -61,6 +62,11 @@ class Comparison:
         if functions and fails == (functions != {"arrive"}):
             return ""
         return f"seed {seed} natively gives {runs.cause if fails else 'no fault'}, interpreted {report.summary()}"
+
+
+def is_assumed_away(cause: str, report: analyzer.Report) -> bool:
+    """A mutant may recurse for ever, which a proof rules out by an assumption that it lists."""
+    return "stack-overflow" in cause and any("exhaust the stack" in assumption for assumption in report.assumptions)
 
 
 def rests_on_uninitialised_memory(report: analyzer.Report) -> bool:

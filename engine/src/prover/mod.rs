@@ -191,8 +191,11 @@ impl<'a> Prover<'a> {
                 }
             }
             Err(reason) => {
-                if let GaveUp::OutOfFuel(_) = reason {
-                    self.refuel(strategy, fuel, &attempt);
+                match reason {
+                    // A stronger strategy would not get further on the little fuel that is left for other faults.
+                    GaveUp::OutOfFuel(_) if self.knows_fault => self.queue.clear(),
+                    GaveUp::OutOfFuel(_) => self.refuel(strategy, fuel, &attempt),
+                    GaveUp::Unsuited(_) => {}
                 }
                 if strategy.loops == Loops::Widened || self.unfinished.is_none() {
                     self.unfinished = Some((reason, attempt));

@@ -14,12 +14,14 @@ pub struct Effort {
     walks: u64,
     iterations: usize,
     fuel_of_walk: u64,
+    /// No further walk starts after this much work.
+    enough_work: u64,
 }
 
 impl Effort {
-    pub const QUICK: Effort = Effort { walks: 2, iterations: 9, fuel_of_walk: 2500 };
+    pub const QUICK: Effort = Effort { walks: 2, iterations: 9, fuel_of_walk: 2500, enough_work: 1000 };
     /// For loops that choose among many operations, where each part of the structure grows slowly.
-    pub const THOROUGH: Effort = Effort { walks: 3, iterations: 64, fuel_of_walk: 5000 };
+    pub const THOROUGH: Effort = Effort { walks: 3, iterations: 64, fuel_of_walk: 5000, enough_work: 15_000 };
 }
 
 /// A walk that takes an early exit sees fewer pointers than this. It is cheap, and does not count.
@@ -43,7 +45,7 @@ pub fn sample(
         walks += u64::from(found.iter().any(|snapshot| snapshot.size() >= TELLING_SIZE));
         snapshots.extend(found);
         work += spent;
-        if walks == effort.walks || work >= effort.walks * effort.fuel_of_walk {
+        if walks == effort.walks || work >= effort.enough_work {
             break;
         }
     }

@@ -13,6 +13,7 @@ use crate::{Options, models};
 
 /// Steps of the concrete interpreter.
 const FIRST_FUEL: u64 = 20_000;
+const STRIDE: u64 = FIRST_FUEL / 5;
 const LAST_FUEL: u64 = 40_000_000;
 /// About how many concrete steps take as long as one abstract one. Work is counted, not timed, so that the outcome
 /// does not depend on the machine.
@@ -128,7 +129,7 @@ impl<'a> Contest<'a> {
     }
 
     fn run(&mut self, task: &'a Task, entry: FunctionId, most_attempts: usize) {
-        let (program, start, options) = (&task.program, task.start, &task.options);
+        let options = &task.options;
         let (mut attempts, mut attempts_after_fault) = (0, 0);
         while attempts < most_attempts && !options.budget.is_spent() {
             let work = self.prover.advance();
@@ -141,7 +142,7 @@ impl<'a> Contest<'a> {
                 continue;
             }
             let fuel = if self.prover.is_exhausted() { self.searched } else { work * STEPS_PER_WORK };
-            let search = self.search_for(fuel.max(FIRST_FUEL), program, start, options);
+            let search = self.search_for(fuel.max(FIRST_FUEL), task, entry);
             let is_search_over = search.is_exhausted();
             let faults = if search.has_findings() { self.faults() } else { vec![] };
             if !faults.is_empty() {
@@ -157,17 +158,17 @@ impl<'a> Contest<'a> {
         }
     }
 
-    fn search_for(&mut self, fuel: u64, program: &'a Program, start: FunctionId, options: &Options) -> &Search<'a> {
+    fn search_for(&mut self, fuel: u64, task: &'a Task, entry: FunctionId) -> &Search<'a> {
         let began = Instant::now();
-        let search = self.search.get_or_insert_with(|| Search::new(program, start, options));
-        let (alarms, goal) = (self.prover.alarms(), self.searched + fuel);
-        while self.searched < goal && !search.is_exhausted() && !options.budget.is_spent() {
-            // Once a fault is known, one more round is enough to look for others.
-            let is_last = search.has_findings();
-            search.run(FIRST_FUEL, &alarms);
-            self.searched += FIRST_FUEL;
-            if is_last {
-                break;
+        let search = self.search.get_or_insert_with(|| Search::new(&task.program, task.start, &task.options));
+        let (alarms, mut goal) = (self.prover.alarms(), self.searched + fuel);
+        while self.searched < goal && !search.is_exhausted() && !task.options.budget.is_spent() {
+            search.run(STRIDE, &alarms);
+            self.searched += STRIDE;
+            if search.has_findings() {
+                // Other faults get a little more time, unless the prover has shown that there are none.
+                let is_all_known = open_alarms(&self.prover, &search.findings(), entry).is_empty();
+                goal = goal.min(self.searched + if is_all_known { 0 } else { FIRST_FUEL });
             }
         }
         let (runs, steps) = search.effort();

@@ -73,10 +73,11 @@ fn has_several_pointers(program: &Program) -> bool {
     program.types.iter().any(has_several) || program.functions.iter().any(|function| function.is_optimised)
 }
 
-/// What the pointer fields of a record point to.
+/// What the pointer fields of a record, and its arrays of pointers, point to.
 fn targets(program: &Program, ty: TypeId) -> Vec<TypeId> {
     let Type::Record(record) = &program.types[ty.index()] else { return vec![] };
-    record.fields.iter().filter_map(|field| naming::pointee(program, field.ty)).collect()
+    let element = |ty: TypeId| if let Type::Array { element, .. } = program.types[ty.index()] { element } else { ty };
+    record.fields.iter().filter_map(|field| naming::pointee(program, element(field.ty))).collect()
 }
 
 pub fn sounds_backward(program: &Program, layout: Layout, offset: i64) -> bool {

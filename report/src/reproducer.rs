@@ -69,6 +69,13 @@ HEAPWISE_DECLARE(calloc, (heapwise_size, heapwise_size));
 HEAPWISE_DECLARE(realloc, (void *, heapwise_size));
 HEAPWISE_DECLARE(memalign, (heapwise_size, heapwise_size));
 
+/* AddressSanitizer gives an empty block one byte, which may be used. */
+void __asan_poison_memory_region(const volatile void *start, heapwise_size size) HEAPWISE_WEAK;
+HEAPWISE_EARLY static void *heapwise_exact(void *block, heapwise_size size) {
+    if (block && !size && __asan_poison_memory_region) __asan_poison_memory_region(block, 1);
+    return block;
+}
+
 HEAPWISE_HELPER char *heapwise_duplicate(const char *text, heapwise_size limit) {
     heapwise_size length = 0;
     char *copy;
@@ -83,20 +90,25 @@ HEAPWISE_HELPER char *heapwise_duplicate(const char *text, heapwise_size limit) 
 
 /// Each allocation function as its name, result type, parameters and body. They count calls as the models do.
 const ALLOCATORS: [[&str; 4]; 10] = [
-    ["malloc", "void *", "heapwise_size size", "return HEAPWISE_FAILS() ? 0 : HEAPWISE_REAL(malloc)(size);"],
+    [
+        "malloc",
+        "void *",
+        "heapwise_size size",
+        "return HEAPWISE_FAILS() ? 0 : heapwise_exact(HEAPWISE_REAL(malloc)(size), size);",
+    ],
     ["valloc", "void *", "heapwise_size size", "return HEAPWISE_FAILS() ? 0 : HEAPWISE_REAL(memalign)(4096, size);"],
     [
         "calloc",
         "void *",
         "heapwise_size count, heapwise_size size",
         "if (size && count > (heapwise_size)-1 / size) return 0;
-    return HEAPWISE_FAILS() ? 0 : HEAPWISE_REAL(calloc)(count, size);",
+    return HEAPWISE_FAILS() ? 0 : heapwise_exact(HEAPWISE_REAL(calloc)(count, size), count * size);",
     ],
     [
         "realloc",
         "void *",
         "void *old, heapwise_size size",
-        "return (size || !old) && HEAPWISE_FAILS() ? 0 : HEAPWISE_REAL(realloc)(old, size);",
+        "return (size || !old) && HEAPWISE_FAILS() ? 0 : heapwise_exact(HEAPWISE_REAL(realloc)(old, size), size);",
     ],
     [
         "reallocarray",
@@ -162,8 +174,9 @@ pub fn reproducer(program: &Program, finding: &Finding) -> String {
         }
     }
     text += &stand_ins(program, |name| inputs.contains_key(name));
-    if !execution.failed_allocations.is_empty() {
-        text += &failing_allocations(program, &execution.failed_allocations);
+    let is_in_empty_block = finding.kind == Kind::OutOfBounds && finding.message.ends_with("heap block of 0 bytes");
+    if is_in_empty_block || !execution.failed_allocations.is_empty() {
+        text += &allocators(program, &execution.failed_allocations);
     }
     text
 }
@@ -271,10 +284,10 @@ fn stand_ins(program: &Program, is_defined: impl Fn(&str) -> bool) -> String {
     names.map(|name| define(result, name, "void", "return 0;")).collect()
 }
 
-fn failing_allocations(program: &Program, failing: &[u64]) -> String {
+fn allocators(program: &Program, failing: &[u64]) -> String {
     let mut text = "\n/* The allocations that fail, counting from 0. */\n".to_owned();
-    text +=
-        &format!("static const unsigned long heapwise_failing[] = {{{}}};\n", list(failing.iter().map(u64::to_string)));
+    let numbers = if failing.is_empty() { "-1".into() } else { list(failing.iter().map(u64::to_string)) };
+    text += &format!("static const unsigned long heapwise_failing[] = {{{numbers}}};\n");
     text += ALLOCATION_SUPPORT;
     for [name, result, parameters, body] in ALLOCATORS {
         // Compilers turn some calls of the others into calls of `malloc`.

@@ -1,5 +1,6 @@
 // Runs a program's main on a range of seeds, under AddressSanitizer and LeakSanitizer.
 // Link with --wrap for main, abort, malloc, calloc, realloc and free. Progress goes to standard error.
+#include <sanitizer/asan_interface.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -20,19 +21,24 @@ static int refuse(void) {
     return allocation_may_fail && input_seed % 2 && (++allocation_count + input_seed / 2) % 11 == 0;
 }
 
-static void *counted(void *block) {
+static void *counted(void *block, size_t size) {
+    // AddressSanitizer gives an empty block one byte, which may be used.
+    if (block && size == 0)
+        __asan_poison_memory_region(block, 1);
     live_blocks += block != NULL;
     return block;
 }
 
-void *__wrap_malloc(size_t size) { return refuse() ? NULL : counted(__real_malloc(size)); }
+void *__wrap_malloc(size_t size) { return refuse() ? NULL : counted(__real_malloc(size), size); }
 
-void *__wrap_calloc(size_t count, size_t size) { return refuse() ? NULL : counted(__real_calloc(count, size)); }
+void *__wrap_calloc(size_t count, size_t size) {
+    return refuse() ? NULL : counted(__real_calloc(count, size), count * size);
+}
 
 void *__wrap_realloc(void *block, size_t size) {
     if (refuse())
         return NULL;
-    return block ? __real_realloc(block, size) : counted(__real_realloc(block, size));
+    return block ? __real_realloc(block, size) : counted(__real_realloc(block, size), size);
 }
 
 void __wrap_free(void *block) {

@@ -271,8 +271,6 @@ impl<'a, S: Shape> Interpreter<'a, S> {
             _ => {}
         }
         self.log.stops += 1;
-        // A pointer that a join has turned into a number can leave garbage, which no later command would find.
-        self.step(position, |step| Memory::each(states.clone(), |state, out| state.collect(step, out)));
         if property == Property::ValidMemcleanup {
             self.effects.stop = Some(position);
             if states.iter().any(|state| state.0.graph().has_heap()) {

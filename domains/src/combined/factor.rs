@@ -67,16 +67,12 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         self.ports().map(|(factor, _)| factor)
     }
 
-    /// The factors that have a port among what the values lead to, in descending order.
-    pub fn factors_behind(&self, values: impl Iterator<Item = Value>, context: &Context) -> Vec<u32> {
-        if !self.has_factors() {
-            return vec![];
-        }
+    /// The lowest factor that has a port among what the values lead to.
+    pub fn factor_behind(&self, values: impl Iterator<Item = Value>, context: &Context) -> Option<u32> {
+        self.ports().next()?;
         let (found, _) = self.graph.walk(values, true, context);
         let reached = self.ports().filter(|(_, port)| port.nodes().any(|node| found.contains(&node)));
-        let mut factors: Vec<u32> = reached.map(|(factor, _)| factor).collect();
-        factors.dedup();
-        factors
+        reached.map(|(factor, _)| factor).min()
     }
 
     /// The frame that each case of a factor is to be merged with.

@@ -141,13 +141,9 @@ impl<S: Shape> Interpreter<'_, S> {
         mut state: Combined<S, AnyNumeric>,
         siblings: Siblings,
     ) -> Run<States<S>> {
-        if self.depth
-            > if self.survey.recursion(callee).is_some() && self.strategy.loops != Loops::Widened {
-                Self::DEEPEST_RECURSION
-            } else {
-                Self::DEEPEST_CALL
-            }
-        {
+        let is_unrolled = self.survey.recursion(callee).is_some() && self.strategy.loops != Loops::Widened;
+        let deepest = if is_unrolled { Self::DEEPEST_RECURSION } else { Self::DEEPEST_CALL };
+        if self.depth > deepest {
             return Err(GaveUp::Unsuited(call.position));
         }
         self.spend(2 + state.graph().size() / 8, call.position)?;

@@ -83,7 +83,7 @@ impl<S: Shape> Interpreter<'_, S> {
                 let is_dead = |&(root, value): &(Root, _)| match root {
                     Root::Variable(variable) if !is_live(variable) => {
                         let is_kept = keeps_named && !function.variables[variable.index()].is_temporary();
-                        let leads_to_port = !state.factors_behind([value].into_iter(), step.context).is_empty();
+                        let leads_to_port = state.factor_behind([value].into_iter(), step.context).is_some();
                         (!leads_to_port && (!is_kept || !state.graph().target(value).holds_memory())).then_some(root)
                     }
                     _ => None,

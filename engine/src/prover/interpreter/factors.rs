@@ -97,7 +97,7 @@ impl<S: Shape> Interpreter<'_, S> {
         let reached = |state: &Combined<S, AnyNumeric>| match &footprint {
             Some(Footprint { variables, globals }) => {
                 let values = variables.iter().filter_map(|&variable| state.graph().root(Root::Variable(variable)));
-                state.factors_behind(values.chain(globals.iter().map(|&global| global.into())), context).pop()
+                state.factor_behind(values.chain(globals.iter().map(|&global| global.into())), context)
             }
             None => state.factors().next(),
         };

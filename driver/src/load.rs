@@ -39,7 +39,7 @@ impl Loader<'_> {
         let mut roots = named_compilations(compilations, &self.sources.inputs)?;
         self.compiler.provide_header()?;
         let (inputs, objects): (Vec<Input>, Vec<Object>) = self
-            .in_parallel(compilations, |Compilation { unit, object }| {
+            .in_parallel(compilations, |Compilation { unit, object, .. }| {
                 let input = Input { name: shortened(&unit.path), bytes: self.compiler.compile(unit)? };
                 let symbols = heapwise_llvm::symbols_of_compiler_output(&input)?;
                 let (defined, weak, undefined) = (symbols.defined, symbols.weak, symbols.undefined);
@@ -67,6 +67,11 @@ impl Loader<'_> {
             if plan.members.len() < objects.len() {
                 let names = listed(members.map(|input| input.name.clone()));
                 target.assumptions.push(format!("the program of {} is linked from {names}", target.label));
+            }
+            let doubtful: BTreeSet<_> = plan.members.iter().flat_map(|&index| &compilations[index].doubtful).collect();
+            if !doubtful.is_empty() {
+                let names = listed(doubtful.into_iter().map(|word| format!("`{word}`")));
+                target.assumptions.push(format!("the source means the same to clang, without the build's {names}"));
             }
             if !database.skipped.is_empty() {
                 let names = listed(database.skipped.iter().map(|path| shortened(path)));

@@ -3,14 +3,18 @@
 use std::ffi::{OsStr, OsString};
 
 /// The value is attached or is the next word.
-const WITH_VALUE: &str = "-I -D -U -isystem -iquote -idirafter -imacros -isysroot -iprefix -iwithprefixbefore \
-    -iwithprefix --sysroot --target -target";
+const WITH_VALUE: &str = "-I -D -U -isystem-after -isystem -iquote -idirafter -imacros -isysroot -iprefix \
+    -iwithprefixbefore -iwithprefix -iwithsysroot --sysroot --target -target";
 /// Whatever follows in the word.
-const PREFIXES: &str = "-std= --std= -march= -mcpu= -msse -mssse -mavx -mfloat-abi= -mlong-double- -fpack-struct";
-const WHOLE: &str = "-ansi -undef -trigraphs -nostdinc -pthread -m32 -m64 -mx32 -maes -mbmi -mbmi2 -mfma -mpclmul \
-    -mpopcnt -msha -mthumb -malign-double -mms-bitfields -funsigned-char -fsigned-char -fno-unsigned-char \
-    -fno-signed-char -fshort-enums -fno-short-enums -fshort-wchar -fms-extensions -fgnu89-inline -fcommon -fno-common \
-    -fwrapv -fno-strict-overflow -ffreestanding -fblocks -fopenmp -fPIC -fpic";
+const PREFIXES: &str = "-std= --std= -march= -mcpu= -mmcu= -mfpu= -mabi= -msse -mssse -mavx -mno-sse -mno-avx \
+    -mfloat-abi= -mlong-double- -fpack-struct -fexec-charset= -finput-charset= -ftrivial-auto-var-init= -fgnuc-version=";
+const WHOLE: &str = "-ansi -undef -trigraphs -nostdinc -nostdlibinc -nobuiltininc -pthread -m16 -m32 -m64 -mx32 -maes \
+    -mbmi -mbmi2 -mcx16 -mf16c -mfma -mlzcnt -mpclmul -mpopcnt -msha -mthumb -marm -mcmse -msoft-float -mhard-float \
+    -malign-double -mms-bitfields -mno-ms-bitfields -funsigned-char -fsigned-char -fno-unsigned-char -fno-signed-char \
+    -fshort-enums -fno-short-enums -fshort-wchar -fno-short-wchar -fno-pack-struct -fms-extensions -fno-ms-extensions \
+    -fms-compatibility -fgnu89-inline -fno-gnu89-inline -fcommon -fno-common -fwrapv -fno-wrapv -ftrapv \
+    -fno-strict-overflow -ffreestanding -fhosted -fasm -fno-asm -fgnu-keywords -fno-gnu-keywords -ffast-math \
+    -fno-fast-math -ffinite-math-only -fblocks -fopenmp -fPIC -fpic -fPIE -fpie";
 
 /// If `word` is such a flag, how many more words belong to it.
 pub fn values_of_meaningful(word: &OsStr) -> Option<usize> {

@@ -1,19 +1,40 @@
-//! Keeping, of a recorded command, the flags that decide what the source means.
+//! Sorts the flags of a recorded command.
 //!
-//! A list of what to keep copes with flags that only GCC knows, and lets through nothing that writes a file or runs code.
+//! Those that decide what the source means are kept, or refused if clang cannot do the same. Those that are known not
+//! to matter are dropped, and all others are dropped and listed in the report. So a flag that only GCC knows does no
+//! harm, and nothing gets through that writes a file or runs code.
 
 use std::collections::VecDeque;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStringExt;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use heapwise_session::text;
 
+use super::{compilers, spellings};
 use crate::compiler::flags::values_of_meaningful;
 
 /// Dropped with the next word, which might look like a flag.
 const DROPPED_WITH_VALUE: &str = "-MF -MT -MQ -MJ -Xlinker -Xassembler -mllvm --param -include-pch";
+/// How flags start that are about messages, optimisation, hardening, linking and what is written.
+const HARMLESS: &str = "-c -g -l -pedantic -pg -pie -pipe -rdynamic -save-temps -shared -static -v -w -L -M -O -S -W \
+    --coverage --driver-mode= --param= -mtune= -mlittle-endian -EL";
+/// The same after `-f` or `-fno-`.
+const HARMLESS_FEATURES: &str = "align- asynchronous-unwind-tables builtin cf-protection color-diagnostics \
+    conserve-stack data-sections debug- diagnostics- exceptions file-prefix-map function-sections inline ipa- lto \
+    message-length omit-frame-pointer pch- plt profile- semantic-interposition stack- strict-aliasing tree- unroll- \
+    unwind-tables visibility";
+/// How flags start that clang would ignore or reject, each with what it changes.
+const REFUSED: [(&str, &str); 7] = [
+    ("-mbig -mbe8 -mbe32 -EB -fsso-struct=big", "the byte order, and only little-endian targets are supported"),
+    ("-mint8 -mshort -mlong32 -mlong64 -fshort-double -m96bit-long-double -m128bit-long-double", "the sizes of types"),
+    ("-mstructure-size-boundary -malign-int -mno-bit-align", "the layout of structs"),
+    ("-funsigned-bitfields -fno-signed-bitfields", "the sign of bit-fields"),
+    ("-fplan9-extensions -fcond-mismatch -traditional -fwide-exec-charset", "the language"),
+    ("-I-", "the search for headers"),
+    ("--config", "the flags, from a file of its own"),
+];
 const RESPONSE_FILE_LIMIT: usize = 1000;
 
 #[derive(Debug, Default)]
@@ -22,63 +43,107 @@ pub struct Command {
     pub object: Option<OsString>,
     /// As given to `-x`.
     pub language: Option<OsString>,
+    /// The dropped flags of which it is not known that they do not matter, and a compiler that is not known.
+    pub doubtful: Vec<String>,
+    /// Why the file cannot be compiled as the build does.
+    pub refusal: Option<String>,
 }
 
 pub fn split(command: &[u8]) -> Result<Vec<OsString>> {
-    // Line ends of any system separate words.
-    let command: Vec<u8> = command.iter().map(|&byte| if byte == b'\r' { b' ' } else { byte }).collect();
-    Ok(shlex::bytes::split(&command)
-        .context("a quotation is not closed")?
-        .into_iter()
-        .map(OsString::from_vec)
-        .collect())
+    if command.contains(&0) {
+        bail!("a command holds a zero byte");
+    }
+    // Line ends of any system separate words. A command has no comments, so `#` is hidden from the shell's rules.
+    let hidden = command.iter().map(|&byte| match byte {
+        b'\r' => b' ',
+        b'#' => 0,
+        other => other,
+    });
+    let words = shlex::bytes::split(&hidden.collect::<Vec<u8>>()).context("a quotation is not closed")?;
+    let restored = |word: Vec<u8>| word.into_iter().map(|byte| if byte == 0 { b'#' } else { byte }).collect();
+    Ok(words.into_iter().map(|word| OsString::from_vec(restored(word))).collect())
 }
 
 pub fn read(words: Vec<OsString>, directory: &Path) -> Result<Command> {
-    let mut command = Command::default();
-    let compiler = words.iter().take_while(|word| !word.as_encoded_bytes().starts_with(b"-"));
-    command.flags.extend(compiler.filter_map(|word| cross_target(Path::new(word))).take(1));
-    let mut words: VecDeque<OsString> =
-        words.into_iter().filter(|word| word != "-Xclang" && word != "-Xpreprocessor").collect();
+    let mut words = VecDeque::from(words);
+    let compiler = compilers::take(&mut words)?;
+    let mut command =
+        Command { flags: compiler.implied, doubtful: Vec::from_iter(compiler.unfamiliar), ..Command::default() };
     let mut response_files = 0;
-    while let Some(word) = words.pop_front() {
+    while let Some(word) = next_word(&mut words) {
         let bytes = word.as_encoded_bytes();
-        let rest = |prefix: &str| bytes.strip_prefix(prefix.as_bytes()).map(|rest| OsString::from_vec(rest.into()));
-        let mut value_of =
-            |flag: &str| rest(flag).and_then(|rest| if rest.is_empty() { words.pop_front() } else { Some(rest) });
-        let mut inserted = vec![];
-        if let Some(file) = rest("@") {
+        // To `cl`, an absolute path looks like an option.
+        let may_be_cl_option = compiler.is_cl && !Path::new(&word).exists();
+        let inserted = if let Some(file) = bytes.strip_prefix(b"@") {
             response_files += 1;
             if response_files > RESPONSE_FILE_LIMIT {
                 bail!("its response files include each other");
             }
-            inserted = split(&text::decode(text::read(&directory.join(file))?))?;
+            split(&text::decode(text::read(&directory.join(OsString::from_vec(file.into())))?))?
         } else if let Some(list) = bytes.strip_prefix(b"-Wp,") {
-            inserted = list.split(|&byte| byte == b',').map(|part| OsString::from_vec(part.into())).collect();
-        } else if DROPPED_WITH_VALUE.split(' ').any(|flag| word == flag) {
-            words.pop_front();
-        } else if let Some(header) = value_of("-include") {
-            // Past clang's driver, which would pick up a precompiled header that another compiler left.
-            command.flags.extend(["-Xclang".into(), "-include".into(), "-Xclang".into(), header]);
-        } else if let Some(object) = value_of("-o") {
-            command.object = Some(object);
-        } else if let Some(language) = value_of("-x") {
-            command.flags.extend(["-x".into(), language.clone()]);
-            command.language = Some(language).filter(|language| language != "none");
-        } else if let Some(values) = values_of_meaningful(&word) {
-            command.flags.push(word.clone());
-            command.flags.extend(words.drain(..values.min(words.len())));
-        }
+            list.split(|&byte| byte == b',').map(|part| OsString::from_vec(part.into())).collect()
+        } else if let Some(usual) = spellings::of_long_option(&word) {
+            usual
+        } else if word == "--std" {
+            next_word(&mut words)
+                .map(|standard| OsString::from_iter([OsStr::new("-std="), &standard]))
+                .into_iter()
+                .collect()
+        } else {
+            let usual = may_be_cl_option.then(|| spellings::of_cl_option(&word)).flatten();
+            for flag in usual.unwrap_or_else(|| vec![word]) {
+                command.sort(flag, may_be_cl_option, &mut words);
+            }
+            vec![]
+        };
         inserted.into_iter().rev().for_each(|word| words.push_front(word));
     }
     Ok(command)
 }
 
-/// The target in a compiler's name, such as `arm-none-eabi-gcc`: it decides the sizes of types.
-fn cross_target(compiler: &Path) -> Option<OsString> {
-    let name = compiler.file_name()?.to_str()?;
-    let target = ["-gcc", "-clang", "-cc"].iter().find_map(|tool| Some(name.rsplit_once(tool)?.0))?;
-    target.contains('-').then(|| format!("--target={target}").into())
+/// What is passed on to a part of the compiler means the same.
+fn next_word(words: &mut VecDeque<OsString>) -> Option<OsString> {
+    std::iter::from_fn(|| words.pop_front()).find(|word| word != "-Xclang" && word != "-Xpreprocessor")
+}
+
+impl Command {
+    /// Takes one word in its usual spelling, and the values that belong to it from the `rest`.
+    fn sort(&mut self, word: OsString, may_be_cl_option: bool, rest: &mut VecDeque<OsString>) {
+        let (bytes, text) = (word.as_encoded_bytes(), word.to_string_lossy());
+        let mut value_of = |flag: &str| match bytes.strip_prefix(flag.as_bytes())? {
+            [] => next_word(rest),
+            attached => Some(OsString::from_vec(attached.into())),
+        };
+        if let Some((_, change)) = REFUSED.iter().find(|(starts, _)| starts_with_any(&text, starts)) {
+            self.refusal = Some(format!("its flag `{text}` changes {change}"));
+        } else if DROPPED_WITH_VALUE.split(' ').any(|flag| word == flag) {
+            next_word(rest);
+        } else if let Some(header) = value_of("-include") {
+            // Past clang's driver, which would pick up a precompiled header that another compiler left.
+            self.flags.extend(["-Xclang".into(), "-include".into(), "-Xclang".into(), header]);
+        } else if let Some(object) = value_of("-o") {
+            self.object = Some(object);
+        } else if let Some(language) = value_of("-x") {
+            self.flags.extend(["-x".into(), language.clone()]);
+            self.language = Some(language).filter(|language| language != "none");
+        } else if let Some(values) = values_of_meaningful(&word) {
+            self.flags.push(word.clone());
+            self.flags.extend((0..values).filter_map(|_| next_word(rest)));
+        } else if (text.starts_with('-') || (may_be_cl_option && text.starts_with('/'))) && !is_harmless(&text) {
+            self.doubtful.push(text.into());
+        }
+    }
+}
+
+fn starts_with_any(flag: &str, starts: &str) -> bool {
+    starts.split_whitespace().any(|start| flag.starts_with(start))
+}
+
+fn is_harmless(flag: &str) -> bool {
+    match flag.strip_prefix("-fno-").or(flag.strip_prefix("-f")) {
+        Some(feature) => starts_with_any(feature, HARMLESS_FEATURES),
+        None => flag == "--" || starts_with_any(flag, HARMLESS),
+    }
 }
 
 #[cfg(test)]
@@ -100,7 +165,35 @@ mod tests {
     #[test]
     fn a_cross_compiler_gives_the_target() {
         assert_eq!(kept("/opt/arm-none-eabi-gcc-12 -c a.c", Path::new(".")).unwrap(), "--target=arm-none-eabi");
-        assert_eq!(kept("musl-gcc -c a.c", Path::new(".")).unwrap(), "");
+        assert_eq!(kept("ccache avr-gcc -c a.c", Path::new(".")).unwrap(), "--target=avr");
+        assert_eq!(kept("xtensa-esp32-elf-gcc a.c", Path::new(".")).unwrap(), "--target=xtensa-esp32-elf");
+        for native in ["musl-gcc -c a.c", "gcc my-old-cc.c", "my-old-gcc a.c", "cc arm-none-eabi-gcc"] {
+            assert_eq!(kept(native, Path::new(".")).unwrap(), "", "{native}");
+        }
+    }
+
+    #[test]
+    fn other_spellings_mean_the_same() {
+        for (command, flags) in [
+            ("gcc --include=a.h --define-macro=A=1 --undefine-macro B", "-Xclang|-include|-Xclang|a.h|-D|A=1|-U|B"),
+            ("gcc --std c89 --include-directory=inc --unsigned-char", "-std=c89|-I|inc|-funsigned-char"),
+            ("CPATH=a:b LANG=C gcc -Xclang -D -Xclang A", "-I|a|-I|b|-D|A"),
+            (
+                "clang-cl /nologo /DA#1 /D B -Iinc /J /MD /c a.c",
+                "--target=x86_64-pc-windows-msvc|-DA=1|-D|B|-Iinc|-funsigned-char",
+            ),
+            ("gcc -DA #1.c -DB=#", "-DA|-DB=#"),
+        ] {
+            assert_eq!(kept(command, Path::new(".")).unwrap(), flags);
+        }
+    }
+
+    #[test]
+    fn no_flag_is_dropped_in_silence_unless_it_is_harmless() {
+        let command = |text: &str| read(split(text.as_bytes()).unwrap(), Path::new(".")).unwrap();
+        assert_eq!(command("tcc -O2 -Wall -fno-plt -fnew-thing -mnew a.c").doubtful, ["tcc", "-fnew-thing", "-mnew"]);
+        assert_eq!(command("cl /O2 /Za a.c").doubtful, ["/Za"]);
+        assert!(command("gcc -mbig-endian a.c").refusal.unwrap().contains("byte order"));
     }
 
     #[test]

@@ -1,7 +1,9 @@
 //! Compilation databases (`compile_commands.json`), as CMake, Meson and bear write them.
 
+mod compilers;
 mod flags;
 pub mod link;
+mod spellings;
 
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
@@ -21,6 +23,8 @@ pub struct Compilation {
     pub unit: Unit,
     /// Where the build puts the object file, which hints at the executable that it is part of.
     pub object: PathBuf,
+    /// The flags, and the compiler, that were left out although they may matter.
+    pub doubtful: Vec<String>,
 }
 
 pub struct Database {
@@ -85,13 +89,16 @@ impl Database {
             None => path.extension().is_some_and(|extension| extension == "c" || extension == "i"),
         };
         if is_c {
+            if let Some(refusal) = command.refusal {
+                bail!("{} cannot be analysed as it is built: {refusal}", path.display());
+            }
             if !directory.is_dir() {
                 bail!("its directory {} does not exist: was the build moved?", directory.display());
             }
             let object =
                 record.output.map(|word| word.0).or(command.object).map_or(path.clone(), |name| directory.join(name));
             let unit = Unit { path, directory: Some(directory), flags: command.flags, piped: None };
-            self.compilations.push(Compilation { unit, object });
+            self.compilations.push(Compilation { unit, object, doubtful: command.doubtful });
         } else if command.language.is_none_or(|language| language != "c-header") {
             self.skipped.push(path);
         }

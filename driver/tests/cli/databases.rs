@@ -91,3 +91,22 @@ fn broken_databases() {
         folder.check("-p .").expect_error(cause);
     }
 }
+
+#[test]
+fn a_flag_that_changes_the_meaning_is_honoured_refused_or_listed() {
+    let source = "int main(void) {\n#ifdef BROKEN\n    return *(volatile int *)0;\n#endif\n}\n";
+    let folder = Folder::with(&[("a.c", source), ("broken.h", "#define BROKEN\n")]);
+    let check = |command: &str| {
+        folder.write(
+            "compile_commands.json",
+            format!(r#"[{{"directory": ".", "file": "a.c", "command": "{command} a.c"}}]"#),
+        );
+        folder.check("-p .")
+    };
+    for command in ["gcc --include=broken.h", "gcc --define-macro=BROKEN", "clang-cl /DBROKEN", "gcc #x -DBROKEN"] {
+        check(command).expect_fault("null-dereference", 3);
+    }
+    check("gcc -mbig-endian").expect_error("`-mbig-endian` changes the byte order");
+    check("avr-gcc").expect_error("16-bit pointers");
+    assert!(check("gcc -fnew-thing my-old-cc.c").expect(0).json()["assumptions"].to_string().contains("-fnew-thing"));
+}

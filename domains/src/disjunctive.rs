@@ -189,6 +189,7 @@ impl<S: Shape, N: Numeric> Disjunction<S, N> {
                 && self.get(number).is_some_and(|memory| state.compare(memory))
         };
         if let Some(number) = candidates.iter().copied().find(includes_state) {
+            note_dangling(&state, self.get(number), context);
             return number;
         }
         let merged = |number: usize| {
@@ -202,6 +203,7 @@ impl<S: Shape, N: Numeric> Disjunction<S, N> {
                 _ => memory.join(&state)?,
             };
             merged.0.bound_lengths(context);
+            [memory, &state].into_iter().for_each(|small| note_dangling(small, Some(&merged), context));
             Some((
                 number,
                 Disjunct { tag: merged.0.signature(context), memory: Some(merged), joins: joins + 1, is_new: true },
@@ -214,9 +216,10 @@ impl<S: Shape, N: Numeric> Disjunction<S, N> {
         self.observe(&disjunct.tag, context);
         for other in candidates.into_iter().filter(|&other| other != number) {
             let Disjunct { memory, tag, .. } = &mut self.disjuncts[other];
-            memory.take_if(|small| {
-                may_include(&disjunct.tag, tag) && disjunct.memory.as_ref().is_some_and(|large| small.compare(large))
-            });
+            let large = disjunct.memory.as_ref().filter(|_| may_include(&disjunct.tag, tag));
+            if let Some(small) = memory.take_if(|small| large.is_some_and(|large| small.compare(large))) {
+                note_dangling(&small, large, context);
+            }
         }
         if number == self.disjuncts.len() {
             self.by_shape.entry(disjunct.tag.shape).or_default().push(number);
@@ -233,4 +236,12 @@ fn may_include(large: &Signature, small: &Signature) -> bool {
     large.flags.iter().all(|flag| {
         small.flags.binary_search_by_key(&flag.place, |own| own.place).ok().is_none_or(|at| small.flags[at] == *flag)
     })
+}
+
+/// A state that includes another may have an unknown value where the other has a dangling pointer.
+fn note_dangling<S: Shape, N: Numeric>(small: &Memory<S, N>, large: Option<&Memory<S, N>>, context: &Context) {
+    let dangling = |state: &Memory<S, N>| state.0.graph().dangling_pointers();
+    if !context.has_forgotten_pointer.get() && large.is_some_and(|large| dangling(small) > dangling(large)) {
+        context.lose_track_of_pointer();
+    }
 }

@@ -1,5 +1,6 @@
 //! What `check` and `infer` share: from arguments to results.
 
+use std::ffi::OsString;
 use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -10,7 +11,7 @@ use heapwise_session::{Results, Session, Settings};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::cli::Sources;
-use crate::compiler::Compiler;
+use crate::compiler::{Compiler, OVERFLOW_FLAGS};
 use crate::load::Loader;
 use crate::{database, task};
 
@@ -32,7 +33,9 @@ pub fn analyse(mut sources: Sources, mut settings: Settings, wants_definitions: 
         signal_hook::flag::register(signal, session.interrupt_flag())?;
     }
 
-    let compiler = Arc::new(Compiler::new(sources.clang.clone(), sources.clang_flags.clone()));
+    let overflow_flags = OVERFLOW_FLAGS.iter().filter(|_| session.checks_overflow()).map(OsString::from);
+    let flags = sources.clang_flags.iter().cloned().chain(overflow_flags).collect();
+    let compiler = Arc::new(Compiler::new(sources.clang.clone(), flags));
     let shared = compiler.clone();
     let loaded =
         session.load(move || Loader { sources: &sources, settings: &settings.analysis, compiler: &shared }.targets());

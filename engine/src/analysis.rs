@@ -137,6 +137,12 @@ impl<'a> Contest<'a> {
             if self.prover.is_proved() {
                 return;
             }
+            if options.skips_search {
+                match self.prover.is_exhausted() {
+                    true => return,
+                    false => continue,
+                }
+            }
             // The first attempt gives up at any loop, which is no sign of a fault.
             if attempts == 1 && self.prover.alarms().is_empty() {
                 continue;

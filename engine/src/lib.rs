@@ -5,6 +5,7 @@
 mod analysis;
 mod concrete;
 mod definitions;
+mod member_bounds;
 mod membership;
 pub mod models;
 mod naming;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use heapwise_ir::{Check, Requirement};
 use heapwise_outcome::Kind;
 
 use crate::definitions::FieldRole;
@@ -22,6 +23,9 @@ pub struct Options {
     pub numeric: Option<NumericDomain>,
     pub detail: Detail,
     pub budget: Budget,
+    /// Runs the prover alone, to test it: a fault that the search finds first would hide a wrong proof.
+    #[doc(hidden)]
+    pub skips_search: bool,
     /// What definitions say that pointer fields are for.
     pub(crate) roles: Vec<FieldRole>,
 }
@@ -67,8 +71,22 @@ impl Property {
             }
             Kind::AssertionFailure => matches!(self, Property::Default | Property::UnreachCall),
             Kind::SignedOverflow => self == Property::NoOverflow,
-            Kind::DivisionByZero => self == Property::Default,
+            Kind::DivisionByZero | Kind::OverlappingCopy => self == Property::Default,
             _ => matches!(self, Property::Default | Property::ValidMemsafety),
+        }
+    }
+
+    /// Whether a fault that a run has met makes it `unsafe`. By default, only a division can overflow.
+    pub(crate) fn is_violated_by(self, kind: Kind) -> bool {
+        self.forbids(kind) || (self, kind) == (Property::Default, Kind::SignedOverflow)
+    }
+
+    /// SV-COMP's properties know whole blocks only.
+    pub(crate) fn includes(self, check: &Check) -> bool {
+        match check {
+            Check::InArray { .. } => self == Property::Default,
+            Check::Holds { requirement: Requirement::NoOverflow, .. } => self == Property::NoOverflow,
+            Check::Disjoint { .. } | Check::Holds { .. } => true,
         }
     }
 }

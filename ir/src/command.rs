@@ -1,6 +1,6 @@
 //! Commands and the ways a basic block ends.
 
-use crate::{BlockId, Expr, TypeId, VarId};
+use crate::{BlockId, Check, Expr, TypeId, VarId};
 
 /// Sizes and lengths count bytes, and are unsigned and as wide as a pointer.
 /// A range of length 0 is valid at any address.
@@ -44,6 +44,8 @@ pub enum Command {
     Call { results: Vec<VarId>, callee: Expr, arguments: Vec<Expr> },
     /// Changes nothing; a `safe` verdict lists this text as an assumption if the command is reachable.
     Assumption(String),
+    /// Faults if the property includes the check, and it fails.
+    Check(Check),
 }
 
 /// What is running the code.
@@ -124,6 +126,7 @@ impl Command {
             Command::StringLength { address, limit, .. } => [address].into_iter().chain(limit).collect(),
             Command::CompareBytes { left, right, length, .. } => vec![left, right, length],
             Command::Call { callee, arguments, .. } => [callee].into_iter().chain(arguments).collect(),
+            Command::Check(check) => check.operands(),
         }
     }
 

@@ -69,6 +69,7 @@ pub enum Expr {
         bytes: Box<Expr>,
     },
     /// Wraps at `bits`. If `signed_overflow` holds a position, wrapping as signed numbers is an overflow there.
+    /// That of a division faults under every property, since the processor traps on it.
     /// Division by zero faults at the statement. A shift by `bits` or more gives an unknown value.
     Binary {
         op: BinaryOp,
@@ -96,6 +97,12 @@ pub enum Expr {
         operands: Vec<Expr>,
         from: u8,
         to: u8,
+    },
+    /// The value of `base`, which is the address of a member array of `size` bytes. In an argument or an
+    /// assigned value, it tells which array the accesses through that pointer must stay in.
+    MemberArray {
+        base: Box<Expr>,
+        size: u64,
     },
 }
 
@@ -242,9 +249,11 @@ impl Expr {
         match self {
             Expr::Const { scalar, .. } | Expr::Load { scalar, .. } => *scalar,
             Expr::Undefined(scalar) | Expr::Unknown(scalar) | Expr::Var(_, scalar) => *scalar,
-            Expr::Global(_) | Expr::Function(_) | Expr::Field { .. } | Expr::Offset { .. } => {
-                Scalar::pointer(pointer_bits)
-            }
+            Expr::Global(_)
+            | Expr::Function(_)
+            | Expr::Field { .. }
+            | Expr::MemberArray { .. }
+            | Expr::Offset { .. } => Scalar::pointer(pointer_bits),
             Expr::Binary { bits, .. } => Scalar::int(*bits),
             Expr::Compare { .. } => Scalar::BOOL,
             Expr::Cast { to, .. } | Expr::Float { to, .. } => Scalar::int(*to),
@@ -255,9 +264,10 @@ impl Expr {
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         visit(self);
         match self {
-            Expr::Load { address: inner, .. } | Expr::Field { base: inner, .. } | Expr::Cast { operand: inner, .. } => {
-                inner.walk(visit)
-            }
+            Expr::Load { address: inner, .. }
+            | Expr::Field { base: inner, .. }
+            | Expr::MemberArray { base: inner, .. }
+            | Expr::Cast { operand: inner, .. } => inner.walk(visit),
             Expr::Offset { base: left, bytes: right }
             | Expr::Binary { left, right, .. }
             | Expr::Compare { left, right, .. } => {

@@ -3,6 +3,7 @@
 //! This crate knows neither LLVM nor any abstract domain. The comments on each construct are its semantics:
 //! the concrete interpreter implements them and the abstract one over-approximates them.
 
+mod check;
 mod command;
 mod display;
 mod expr;
@@ -12,6 +13,7 @@ mod program;
 mod traverse;
 mod types;
 
+pub use check::{Check, InnerArray, Requirement, UNFOLLOWED_MEMBER_POINTER};
 pub use command::{AllocKind, Command, InputSource, Reader, Stop, Terminator};
 pub use expr::{BinaryOp, CastOp, Comparison, Expr, FloatOp, Scalar, sign_extend, truncate};
 pub use forget::forget_dead_temporaries;

@@ -72,6 +72,10 @@ pub struct Function {
     pub parameters: Vec<VarId>,
     /// In a variadic function: receives the address of a stack block that holds the extra arguments, one after
     /// the other, each at the start of a slot of [`Scalar::slot_bytes`].
+    ///
+    /// With 64-bit pointers, the front end passes four more in front, which are the fields of x86-64's `va_list`:
+    /// `gp_offset`, `fp_offset`, and the offsets in the block of `overflow_arg_area` and `reg_save_area`. A direct call
+    /// of a function without a body has none, and its floating-point arguments are conversions ([`crate::FloatOp::Resize`]).
     pub extra_arguments: Option<VarId>,
     /// One for each scalar of the returned value.
     pub results: Vec<Scalar>,

@@ -28,9 +28,10 @@ impl Expr {
     /// Calls `visit` on all that this expression contains and then on itself, but not on what `visit` puts there.
     pub fn rewrite(&mut self, visit: &mut impl FnMut(&mut Expr)) {
         match self {
-            Expr::Load { address: inner, .. } | Expr::Field { base: inner, .. } | Expr::Cast { operand: inner, .. } => {
-                inner.rewrite(visit)
-            }
+            Expr::Load { address: inner, .. }
+            | Expr::Field { base: inner, .. }
+            | Expr::MemberArray { base: inner, .. }
+            | Expr::Cast { operand: inner, .. } => inner.rewrite(visit),
             Expr::Offset { base: left, bytes: right }
             | Expr::Binary { left, right, .. }
             | Expr::Compare { left, right, .. } => {
@@ -69,6 +70,7 @@ impl Command {
             Command::StringLength { address, limit, .. } => [address].into_iter().chain(limit).collect(),
             Command::CompareBytes { left, right, length, .. } => vec![left, right, length],
             Command::Call { callee, arguments, .. } => [callee].into_iter().chain(arguments).collect(),
+            Command::Check(check) => check.operands_mut(),
         }
     }
 

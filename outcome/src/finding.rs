@@ -28,6 +28,8 @@ pub enum Kind {
     Unsupported,
     /// Time, memory or patience ran out, or the user interrupted.
     BudgetExhausted,
+    /// The source and the destination of `memcpy`, `strcpy` or their kin share bytes.
+    OverlappingCopy,
 }
 
 impl Kind {
@@ -40,6 +42,7 @@ impl Kind {
         Kind::InvalidPointer,
         Kind::OutOfBounds,
         Kind::WriteToConstant,
+        Kind::OverlappingCopy,
         Kind::DoubleFree,
         Kind::InvalidFree,
         Kind::MemoryLeak,
@@ -61,6 +64,7 @@ impl Kind {
             Kind::InvalidPointer => "invalid-pointer",
             Kind::OutOfBounds => "out-of-bounds",
             Kind::WriteToConstant => "write-to-constant",
+            Kind::OverlappingCopy => "overlapping-copy",
             Kind::DoubleFree => "double-free",
             Kind::InvalidFree => "invalid-free",
             Kind::MemoryLeak => "memory-leak",

@@ -39,6 +39,7 @@ pub(crate) fn explanation(kind: Kind) -> Explanation {
         Kind::InvalidPointer => (include_str!("../explanations/invalid-pointer.txt"), Some(119)),
         Kind::OutOfBounds => (include_str!("../explanations/out-of-bounds.txt"), Some(119)),
         Kind::WriteToConstant => (include_str!("../explanations/write-to-constant.txt"), Some(758)),
+        Kind::OverlappingCopy => (include_str!("../explanations/overlapping-copy.txt"), Some(475)),
         Kind::DoubleFree => (include_str!("../explanations/double-free.txt"), Some(415)),
         Kind::InvalidFree => (include_str!("../explanations/invalid-free.txt"), Some(763)),
         Kind::MemoryLeak => (include_str!("../explanations/memory-leak.txt"), Some(401)),

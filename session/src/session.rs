@@ -6,7 +6,7 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
-use heapwise_engine::{Analysis, Budget, Detail, Options};
+use heapwise_engine::{Analysis, Budget, Detail, Options, Property};
 use heapwise_ir::{FunctionId, Program};
 use heapwise_report::{Baseline, ReportOptions};
 
@@ -46,6 +46,7 @@ impl Session {
         let mut options = Options::default();
         options.property = specification.property;
         options.assume_malloc_succeeds = analysis.assume_malloc_succeeds;
+        options.skips_search = analysis.prover_only;
         options.numeric = analysis.numeric.map(Into::into);
         options.allocators.clone_from(&analysis.allocator);
         options.deallocators.clone_from(&analysis.deallocator);
@@ -78,6 +79,11 @@ impl Session {
             wanted.into_iter().filter_map(|(kind, path)| Some(Output { kind, path: path.clone()? })).collect();
         output::check(&outputs, &[inputs, analysis.definitions.as_slice()].concat())?;
         Ok(Session { settings, options, definitions, report_options, outputs, watch })
+    }
+
+    /// Whether the property is about signed overflow, which C sources have to be compiled for.
+    pub fn checks_overflow(&self) -> bool {
+        self.options.property == Property::NoOverflow
     }
 
     /// Makes each outcome hold the definitions that its proof used.

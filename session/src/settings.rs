@@ -62,6 +62,9 @@ pub struct AnalysisSettings {
     #[arg(long, hide = true, value_name = "first|all", value_parser = proofs)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "first")]
     pub(crate) check_invariants: Option<Proofs>,
+    /// Test Heapwise itself: run the prover without the search for faults
+    #[arg(long, hide = true)]
+    pub(crate) prover_only: bool,
 
     /// End the whole run after this long, with a report of what is known
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Budget")]

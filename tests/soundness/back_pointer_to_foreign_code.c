@@ -13,7 +13,7 @@ void reach_error(void);
 
 static void visit_some(struct node *node) {
     if (node && maybe())
-        visit(node);
+        visit(node); // expect: unsupported
     else if (node)
         visit_some(node->next);
 }
@@ -30,5 +30,5 @@ int main(void) {
     struct node *list = push(push(push(push(NULL))));
     visit_some(list->next);
     if (list->value)
-        reach_error(); // expect: assertion-failure
+        reach_error(); // allow: assertion-failure
 }

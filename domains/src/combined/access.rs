@@ -20,7 +20,7 @@ pub(super) enum Access {
 
 impl<S: Shape, N: Numeric> Combined<S, N> {
     /// The alarm for going through a value that points into no live block.
-    fn fault_at(&self, address: Value) -> (Kind, Position) {
+    pub(super) fn fault_at(&self, address: Value) -> (Kind, Position) {
         match address.node.and_then(|node| self.graph.block(node)) {
             Some(block) if block.storage == Storage::Stack => (Kind::UseAfterScope, block.site),
             Some(block) => (Kind::UseAfterFree, block.site),
@@ -138,8 +138,8 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             // The low bytes of a number are congruent to it.
             return cell.value;
         }
-        let (is_untouched, splits_pointer) = (cells.is_empty(), !cells.iter().all(is_number));
-        context.has_forgotten_pointer.set(context.has_forgotten_pointer.get() || splits_pointer);
+        let is_untouched = cells.is_empty();
+        self.lose_track_of(cells.iter().map(|cell| cell.value), context);
         let value = self.arbitrary(scalar, true);
         if is_untouched && let Some(block) = self.graph.block_mut(node) {
             // Unknown bytes read the same each time.
@@ -164,7 +164,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let range = address.node.and_then(|node| context.block(&self.graph, node)).and_then(|block| {
             let cells = block.overlapping(&extent);
             if cells.iter().any(|cell| self.graph.target(cell.value) != Target::Number) {
-                context.has_forgotten_pointer.set(true);
+                context.lose_track_of_pointer();
                 return None;
             }
             if cells.is_empty() || (extent.end - extent.start) / stride > MOST_ELEMENTS {
@@ -216,13 +216,9 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
                 Some(_) => block.forget(extent),
             };
             block.terminator = terminator;
-            let is_exact = |cell: &Cell| address.index.is_none() && (cell.offset, cell.size) == (address.offset, size);
-            if is_lost
-                || replaced.iter().any(|cell| !is_exact(cell) && state.graph.target(cell.value) != Target::Number)
-            {
-                step.context.has_forgotten_pointer.set(true);
-            }
             replaced.extend(is_lost.then_some(Cell::number(0, size, value)));
+            let is_exact = |cell: &Cell| address.index.is_none() && (cell.offset, cell.size) == (address.offset, size);
+            state.lose_track_of(replaced.iter().filter(|cell| !is_exact(cell)).map(|cell| cell.value), step.context);
             state.release(replaced.iter().map(|cell| cell.value), step, out);
         }
     }

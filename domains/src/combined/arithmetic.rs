@@ -32,7 +32,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         if self.graph.target(value) == Target::Number {
             return value.linear();
         }
-        context.has_forgotten_pointer.set(true);
+        context.lose_track_of_pointer();
         self.arbitrary(Scalar::int(bits), false).linear()
     }
 
@@ -85,7 +85,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     ) -> Option<Value> {
         let operation = (op, [left, right], bits);
         let (left, right) = (self.number(left, bits, step.context), self.number(right, bits, step.context));
-        if let Some(position) = overflow.filter(|_| step.checks_overflow)
+        if let Some(position) = overflow.filter(|_| step.checks_overflow || op.is_division())
             && self.with_machine(|machine| machine.may_overflow(op, &left, &right, bits))
         {
             let statement = step.position;

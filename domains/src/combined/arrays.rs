@@ -8,9 +8,7 @@ use heapwise_outcome::Kind;
 use super::{Combined, Step};
 use crate::numeric::{Constraint, Linear, Node, Numeric, machine};
 use crate::shape::definition::{Alternative, Numbers};
-use crate::shape::{
-    Array, Block, Cell, Column, Content, Context, Measure, Part, Shape, Summary, Target, Value, divided,
-};
+use crate::shape::{Array, Block, Cell, Column, Content, Context, Measure, Part, Shape, Summary, Value, divided};
 
 /// One element of one column.
 #[derive(Clone, Copy)]
@@ -164,12 +162,10 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         block.is_zeroed = false;
         let Some(array) = &mut block.array else { return vec![] };
         let elements: Vec<Value> = array.elements().collect();
-        let mut has_statics = false;
-        array.runs().for_each(|run| run.statics(&mut |_| has_statics = true));
+        let mut statics = vec![];
+        array.runs().for_each(|run| run.statics(&mut |value| statics.push(value)));
         array.columns.clear();
-        if has_statics || elements.iter().any(|value| self.graph.target(*value) != Target::Number) {
-            step.context.has_forgotten_pointer.set(true);
-        }
+        self.lose_track_of(elements.iter().copied().chain(statics), step.context);
         elements
     }
 
@@ -190,7 +186,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
                         || self.entails_at_most(stop.linear() + 1, first_end.clone())
                 };
                 if !run.rules().is_empty() && !is_empty() {
-                    step.context.has_forgotten_pointer.set(true);
+                    step.context.lose_track_of_pointer();
                     if step.checks_leaks {
                         step.alarm(Kind::MemoryLeak, run.rules().values().next().map_or(*site, |rule| rule.site));
                     }
@@ -232,7 +228,9 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             self.entails_at_most(last.start.linear(), count.linear()).then_some(())?;
             column.parts.push(Part::new(count, Content::unknown()));
         }
-        context.has_forgotten_pointer.set(context.has_forgotten_pointer.get() || array.owns_heap());
+        if array.owns_heap() {
+            context.lose_track_of_pointer();
+        }
         let old = self.graph.block_mut(from)?;
         (old.array, old.is_zeroed) = (None, false);
         let new = self.graph.block_mut(to)?;

@@ -1,12 +1,9 @@
 //! Operations on ranges of bytes: `memcpy`, `memset`, `memcmp` and their kin.
 
-use heapwise_ir::{FunctionId, Position};
-use heapwise_outcome::Kind;
-
 use super::access::Access;
 use super::{Combined, Step, each};
 use crate::numeric::{Constraint, Interval, Linear, Numeric};
-use crate::shape::{Block, Cell, Shape, Static, Target, Terminator, Value};
+use crate::shape::{Block, Cell, Shape, Terminator, Value};
 
 impl<S: Shape, N: Numeric> Combined<S, N> {
     /// `(addresses.., length → addresses.., length)`: checks ranges that start at the given depths below the length.
@@ -69,9 +66,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let mut replaced = if rest.is_empty() { vec![] } else { block.forget(rest) };
         let surely_replaced = if sure > 0 { write(block) } else { vec![] };
         block.terminator = terminator;
-        if replaced.iter().any(|cell| self.graph.target(cell.value) != Target::Number) {
-            step.context.has_forgotten_pointer.set(true);
-        }
+        self.lose_track_of(replaced.iter().map(|cell| cell.value), step.context);
         replaced.extend(surely_replaced);
         replaced.extend(elements.into_iter().map(|value| Cell::number(0, 1, value)));
         replaced
@@ -91,14 +86,13 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             }
             let sure = state.sure_length(source, &length).min(state.sure_length(destination, &length));
             let extent = state.extent(source, &length);
-            let is_dropped = |cell: &Cell| cell.offset < extent.start || cell.bytes().end > extent.start + sure;
-            if from.is_in_column(&extent)
-                || from
-                    .overlapping(&extent)
-                    .iter()
-                    .any(|cell| is_dropped(cell) && state.graph.target(cell.value) != Target::Number)
-            {
-                step.context.has_forgotten_pointer.set(true);
+            let is_dropped = |cell: &&Cell| cell.offset < extent.start || cell.bytes().end > extent.start + sure;
+            state.lose_track_of(
+                from.overlapping(&extent).iter().filter(is_dropped).map(|cell| cell.value),
+                step.context,
+            );
+            if from.is_in_column(&extent) {
+                step.context.lose_track_of_pointer();
             }
             let replaced = state.overwrite(destination, &length, sure, step, |block| {
                 block.copy_from(&from, source.offset..source.offset + sure, destination.offset)
@@ -173,31 +167,5 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             state.push(Value::NULL);
             out.push(state);
         }
-    }
-
-    /// `(addresses.. →)`: forgets the contents of all memory that the addresses lead to.
-    ///
-    /// Returns the functions whose addresses are there, and whether any memory was in reach.
-    pub fn havoc(mut self, operands: usize, step: &mut Step, out: &mut Vec<Self>) -> (Vec<FunctionId>, bool) {
-        let addresses = self.pop_all(operands);
-        let (_, entered) = self.graph.walk(addresses.iter().copied(), true, step.context);
-        let mut functions = vec![];
-        for &node in &entered {
-            if let Some(Static::Function(function)) = Static::of(node) {
-                functions.push(function);
-            } else if self.graph.block(node).is_some() {
-                self.lose_runs(node, step);
-                let Some(block) = self.graph.block_mut(node) else { continue };
-                block.array = None;
-                (block.cells, block.is_zeroed, block.terminator) = (vec![], false, None);
-            } else if self.graph.remove_summary(node).is_some() && step.checks_leaks {
-                step.alarm(Kind::MemoryLeak, Position::default());
-            }
-        }
-        functions.sort_unstable();
-        let is_touched =
-            entered.iter().any(|node| self.graph.block(*node).is_some()) || !addresses.iter().all(|a| a.is_fixed());
-        self.collect(step, out);
-        (functions, is_touched)
     }
 }

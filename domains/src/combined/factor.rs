@@ -56,10 +56,27 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         self.ports().next().is_some()
     }
 
-    /// Whether it can be a case of a factor. A port cannot stand for an address with an index, so merging would lose it.
+    /// Whether it can be a case of a factor. A port cannot stand for an address with an index, so merging would lose it;
+    /// and a factor that is never reopened would hide its garbage.
     pub fn fits_ports(&self) -> bool {
         let fits = |value: Value| value.index.is_none() || self.graph.target(value) == Target::Number;
-        !self.has_factors() && self.graph.roots.iter().all(|root| fits(root.1))
+        !self.has_factors() && self.graph.roots.iter().all(|root| fits(root.1)) && !self.may_have_garbage()
+    }
+
+    /// Whether memory may hang on this root.
+    pub fn is_anchored_at(&self, root: Root) -> bool {
+        root.keeps_alive() && self.graph.root(root).is_some_and(|value| self.graph.target(value).holds_memory())
+    }
+
+    /// A factor whose memory may be lost: it hangs on a port, as `is_anchor` tells from the numbers of the factor and
+    /// the port, and nothing but the port has that value any more.
+    pub fn abandoned_factor(&self, is_anchor: impl Fn(u32, u32) -> bool) -> Option<u32> {
+        self.ports().next()?;
+        let held = self.graph.surely_reachable_from(|root| !matches!(root, Root::Port { .. }));
+        self.graph.ports().find_map(|(root, value)| match root {
+            Root::Port { factor, index } if is_anchor(factor, index) && !held.contains(&value.node?) => Some(factor),
+            _ => None,
+        })
     }
 
     /// The numbers of its factors, each at least once.

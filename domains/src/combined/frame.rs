@@ -39,15 +39,13 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let start = || reach.roots.iter().map(|root| root.1).chain(reach.globals.iter().map(|&global| global.into()));
         let (mut found, mut entered) = self.graph.walk(start(), reach.follows_back_pointers, context);
         let mut local = self.graph.take(&entered);
-        if !reach.follows_back_pointers && self.graph.garbage(&self.graph.surely_reachable(&[])).is_some() {
+        if !reach.follows_back_pointers && self.may_have_garbage() {
             // The frame hangs on those pointers, so it must not be out of sight when they are dropped.
             self.graph.put(local);
             (found, entered) = self.graph.walk(start(), true, context);
             local = self.graph.take(&entered);
         }
-        if found.iter().any(|&node| !entered.contains(&node) && self.graph.target(node.into()) != Target::Number) {
-            context.has_forgotten_pointer.set(true);
-        }
+        self.lose_track_of(found.iter().filter(|node| !entered.contains(node)).map(|&node| node.into()), context);
         local.roots = reach.roots;
         local.roots.sort_by_key(|root| root.0);
         found.retain(|node| Static::of(*node).is_none());
@@ -135,7 +133,7 @@ impl<S: Shape, N: Numeric> Frame<S, N> {
         let roots = local.graph.take_roots(|root| matches!(root, Root::Cutpoint { .. }));
         for (cutpoint, (root, value)) in std::mem::take(&mut self.cutpoints).into_iter().zip(roots) {
             if is_anchor(&local.graph, value) && !named.contains(&cutpoint.value.node) {
-                context.has_forgotten_pointer.set(true);
+                local.lose_track_of([value], context);
                 continue;
             }
             let root = Root::Cutpoint {

@@ -13,7 +13,11 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     /// `(left, right →)`: keeps the executions in which the comparison holds.
     pub fn guard(self, comparison: Comparison, bits: u8, context: &Context, out: &mut Vec<Self>) {
         for mut state in self.unfold_to_compare(context) {
-            let (right, left) = (state.pop(), state.pop());
+            let (mut right, mut left) = (state.pop(), state.pop());
+            if bits < context.pointer_bits {
+                // A copy that was cut short keeps its node, which may since have turned out to be an address.
+                [left, right] = [left, right].map(|value| state.narrow_number(value, bits, context));
+            }
             match (state.graph.target(left), state.graph.target(right)) {
                 (Target::Number, Target::Number) => {
                     state.guard_numbers(comparison, [left, right], [left.linear(), right.linear()], bits, out)
@@ -23,10 +27,8 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
                 }
                 _ if left.node == right.node => {
                     let displacements = [left.displacement(), right.displacement()];
-                    let is_near = |linear: &Linear| {
-                        Interval::new(-(1 << 12), (1 << (bits - 1)) - 1).includes(state.bounds(linear))
-                    };
-                    if is_equality(comparison) || (is_unsigned(comparison) && displacements.iter().all(is_near)) {
+                    let cannot_wrap = |address: Value| state.cannot_wrap(address, context);
+                    if is_equality(comparison) || (is_unsigned(comparison) && cannot_wrap(left) && cannot_wrap(right)) {
                         state.guard_numbers(as_signed(comparison), [left, right], displacements, bits, out)
                     } else {
                         out.push(state)
@@ -35,6 +37,28 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
                 _ => out.extend(state.guard_addresses(comparison, left, right, context)),
             }
         }
+    }
+
+    fn narrow_number(&mut self, value: Value, bits: u8, context: &Context) -> Value {
+        if self.graph.target(value) == Target::Number {
+            return value;
+        }
+        let number = self.number(value, bits, context);
+        self.value_of(number)
+    }
+
+    /// Whether an address surely lies on the same side of address 0 as its block. On a 32-bit target a block may lie
+    /// anywhere but in the null page, and on a 64-bit one it lies in the lower half of the address space.
+    fn cannot_wrap(&self, address: Value, context: &Context) -> bool {
+        let (displacement, margin) = (address.displacement(), NULL_PAGE.high.unwrap_or(0));
+        let room_above = if context.pointer_bits > 32 { i64::MAX.into() } else { margin };
+        let bounds = self.bounds(&displacement);
+        let is_near_end = || {
+            let block = address.node.and_then(|node| context.block(&self.graph, node));
+            block.is_some_and(|block| self.entails_at_most(displacement.clone(), block.size.linear() + margin))
+        };
+        bounds.low.is_some_and(|low| low >= -margin)
+            && (bounds.high.is_some_and(|high| high <= room_above) || is_near_end())
     }
 
     /// Unfolds what hides whether the top two operands are equal.
@@ -83,7 +107,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         };
         let is_in_block = |value: Value| {
             matches!(self.graph.target(value), Target::Live | Target::Dead | Target::Static)
-                && (value.index.is_none() || self.is_near_block(value, context))
+                && self.is_near_block(value, context)
         };
         if (are_apart && !(is_dead(left) && is_dead(right)))
             || (is_null(left) && is_in_block(right))
@@ -91,7 +115,10 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         {
             return None;
         }
-        self.graph.equate([(left, right)]);
+        // A number stays one. Other places share its node, and those that are narrow would pass for pointers.
+        if self.graph.target(left) != Target::Number && self.graph.target(right) != Target::Number {
+            self.graph.equate([(left, right)]);
+        }
         Some(self)
     }
 

@@ -1,11 +1,11 @@
-//! Allocation, deallocation (section 4.3 of the paper), and memory that gets lost.
+//! Allocation and deallocation (section 4.3 of the paper).
 
 use heapwise_ir::{AllocKind, Position};
 use heapwise_outcome::Kind;
 
 use super::{Combined, Step};
 use crate::numeric::{Constraint, Node, Numeric};
-use crate::shape::{Block, Garbage, Root, Shape, Storage, Target, Value};
+use crate::shape::{Block, Shape, Storage, Target, Value};
 
 impl<S: Shape, N: Numeric> Combined<S, N> {
     /// `(size → address)`
@@ -109,61 +109,5 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let Some(block) = self.graph.remove_block(node) else { return vec![] };
         self.graph.insert_block(node, Block { storage: block.storage, site: block.site, ..Block::dead() });
         block.values().collect()
-    }
-
-    /// Looks for lost memory, if dropping these values can have lost any.
-    pub fn release(self, dropped: impl IntoIterator<Item = Value>, step: &mut Step, out: &mut Vec<Self>) {
-        let is_held = |value: Value| {
-            self.graph.roots.iter().map(|root| &root.1).chain(&self.graph.operands).any(|held| held.node == value.node)
-        };
-        match dropped.into_iter().any(|value| self.graph.target(value).holds_memory() && !is_held(value)) {
-            true => self.collect(step, out),
-            false => out.push(self),
-        }
-    }
-
-    /// Drops the memory that is unreachable, with an alarm if it is on the heap and leaks matter.
-    pub fn collect(mut self, step: &mut Step, out: &mut Vec<Self>) {
-        if !step.checks_leaks {
-            self.graph.drop_unmentioned(step.context);
-            return out.push(self);
-        }
-        let reached = self.graph.surely_reachable(&[]);
-        match self.graph.garbage(&reached) {
-            Some(Garbage::Possible(root)) => {
-                let mut cases = vec![];
-                self.take_cases(self.graph.split_empty(root), &mut cases);
-                return cases.into_iter().for_each(|case| case.collect(step, out));
-            }
-            Some(Garbage::Certain(node)) => step.alarm(Kind::MemoryLeak, self.graph.site_of(node)),
-            None => {}
-        }
-        self.graph.retain(&reached);
-        out.push(self);
-    }
-
-    /// Forgets roots that will not be read again, except those that some heap memory would be lost without.
-    /// True if any of them pointed to memory.
-    pub fn forget_unneeded(&mut self, dead: &[Root], step: &Step) -> bool {
-        let holds_memory =
-            |root: &Root| self.graph.root(*root).is_some_and(|value| self.graph.target(value).holds_memory());
-        let (holding, mut forgotten): (Vec<Root>, Vec<Root>) = dead.iter().copied().partition(holds_memory);
-        let loses_nothing =
-            |roots: &[Root]| !step.checks_leaks || self.graph.garbage(&self.graph.surely_reachable(roots)).is_none();
-        if !holding.is_empty() && loses_nothing(&holding) {
-            forgotten.extend(&holding);
-        } else if holding.len() > 1 {
-            for &root in holding.iter().rev() {
-                forgotten.push(root);
-                forgotten.truncate(forgotten.len() - usize::from(!loses_nothing(&forgotten)));
-            }
-        }
-        for root in forgotten {
-            self.graph.set_root(root, None);
-        }
-        if !holding.is_empty() {
-            self.graph.drop_unmentioned(step.context);
-        }
-        !holding.is_empty()
     }
 }

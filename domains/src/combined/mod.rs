@@ -7,11 +7,14 @@ mod access;
 mod arithmetic;
 mod arrays;
 mod bytes;
+mod checks;
 mod factor;
+mod foreign;
 mod frame;
 mod guard;
 mod lattice;
 mod lifetime;
+mod ownership;
 mod strings;
 
 use std::marker::PhantomData;

@@ -1,7 +1,8 @@
 //! The transfer functions for commands. Each covers every execution that has no fault, and raises an alarm for each
 //! fault that it cannot rule out.
 
-use heapwise_ir::{AllocKind, Command, Expr, InputSource, Scalar, VarId};
+use heapwise_ir::{AllocKind, Check, Command, Expr, InputSource, Position, Requirement, Scalar, VarId};
+use heapwise_outcome::Kind;
 
 use super::Memory;
 use crate::combined::Step;
@@ -53,6 +54,17 @@ impl<S: Shape, N: Numeric> Memory<S, N> {
             Command::Alloc { target, size, kind } => Self::alloc(states, *target, size, *kind, step),
             Command::Free(address) => Self::free(states, address, step),
             Command::Assume(condition) => Self::guard(states, condition, step),
+            Command::Check(Check::Holds { condition, requirement }) => {
+                let (holds, fails) = Self::branch(states, condition, step);
+                let kind = match requirement {
+                    Requirement::NoOverflow => Kind::SignedOverflow,
+                    Requirement::IsStream => Kind::InvalidPointer,
+                };
+                if !fails.is_empty() {
+                    step.alarm(kind, Position::default());
+                }
+                holds
+            }
             Command::Forget(variables) => Self::forget(states, variables, step),
             Command::AskReader { target } => {
                 let value = Expr::Const { value: step.reader as u64, scalar: Scalar::int(8) };
@@ -82,6 +94,8 @@ impl<S: Shape, N: Numeric> Memory<S, N> {
             Command::CheckReadable { .. } => state.check_readable(step, out),
             Command::StringLength { limit, .. } => state.string_length(limit.is_some(), step, out),
             Command::CompareBytes { .. } => state.compare_bytes(step, out),
+            Command::Check(Check::InArray { size, .. }) => state.check_in_array(*size, step, out),
+            Command::Check(Check::Disjoint { may_coincide, .. }) => state.check_disjoint(*may_coincide, step, out),
             other => unreachable!("`execute` handles {other:?}"),
         });
         command.targets().iter().fold(states, |states, target| Self::set(states, *target, step))

@@ -50,6 +50,7 @@ impl<S: Shape, N: Numeric> Memory<S, N> {
                 states.iter_mut().for_each(|state| state.0.field(*record, *offset, context));
                 states
             }
+            Expr::MemberArray { base, .. } => Self::eval(states, base, step),
             Expr::Offset { base, bytes } => {
                 let mut states = Self::eval(states, base, step);
                 if let Some(stride) = stride(bytes) {

@@ -22,7 +22,8 @@ pub struct Context {
     pub precision: Precision,
     /// How much comparing and joining has been done, in units of about one transfer function.
     pub effort: std::cell::Cell<u64>,
-    /// Set once a pointer to live memory has become an unknown value, through which that memory can still be reached.
+    /// Set once an address has become an unknown value, which code without a body could still use. No proof of the
+    /// program's own accesses, or of the absence of leaks, rests on it.
     pub has_forgotten_pointer: std::cell::Cell<bool>,
 }
 
@@ -60,6 +61,17 @@ pub struct Precision {
 }
 
 impl Context {
+    pub(crate) fn lose_track_of_pointer(&self) {
+        self.has_forgotten_pointer.set(true);
+    }
+
+    /// Runs `operation`, and tells whether it lost track of a pointer. The context does not remember that.
+    pub fn watching_pointers<T>(&self, operation: impl FnOnce() -> T) -> (T, bool) {
+        let before = self.has_forgotten_pointer.replace(false);
+        let result = operation();
+        (result, self.has_forgotten_pointer.replace(before))
+    }
+
     /// The block at a node, in the graph or among the read-only globals.
     pub fn block<'a>(&'a self, graph: &'a Graph, node: Node) -> Option<&'a Block> {
         graph.block(node).or_else(|| self.read_only.get(&node))

@@ -25,6 +25,12 @@ pub enum Root {
     },
 }
 
+impl Root {
+    pub(crate) fn keeps_alive(self) -> bool {
+        !matches!(self, Root::Cutpoint { is_held: false, .. })
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Graph {
     /// By ascending root. A root that is missing is uninitialised.

@@ -19,11 +19,11 @@ pub enum Garbage {
 impl Graph {
     /// The nodes that are reachable in every memory of the graph, were it not for the roots `without`.
     pub fn surely_reachable(&self, without: &[Root]) -> FxHashSet<Node> {
-        let roots = self
-            .roots
-            .iter()
-            .filter(|(root, _)| !without.contains(root) && !matches!(root, Root::Cutpoint { is_held: false, .. }))
-            .map(|root| root.1);
+        self.surely_reachable_from(|root| !without.contains(&root))
+    }
+
+    pub(crate) fn surely_reachable_from(&self, is_used: impl Fn(Root) -> bool) -> FxHashSet<Node> {
+        let roots = self.roots.iter().filter(|(root, _)| root.keeps_alive() && is_used(*root)).map(|root| root.1);
         let is_permanent = |node: Node| Static::of(node).is_some();
         let permanent = self.blocks().filter(|(node, _)| is_permanent(*node)).map(|(node, _)| Value::from(node));
         let mut pending: Vec<Value> = roots.chain(self.operands.iter().copied()).chain(permanent).collect();
@@ -48,6 +48,10 @@ impl Graph {
         }
         seen.extend(reached_backwards);
         seen
+    }
+
+    pub(crate) fn has_garbage_without(&self, roots: &[Root]) -> bool {
+        self.has_heap() && self.garbage(&self.surely_reachable(roots)).is_some()
     }
 
     /// The heap memory that is not among `reached`.
@@ -79,12 +83,24 @@ impl Graph {
             .retain(|(node, block)| reached.contains(node) || (!block.is_live_heap() && arguments.contains(node)));
     }
 
-    /// Drops the memory that no pointer can lead to, in any memory of the graph.
-    pub fn drop_unmentioned(&mut self, context: &Context) {
+    /// The nodes that some pointer leads to, in some memory of the graph.
+    pub(crate) fn mentioned(&self, context: &Context) -> FxHashSet<Node> {
         let globals = self.blocks().map(|(node, _)| node).filter(|node| Static::of(*node).is_some()).map(Value::from);
         let held = self.roots.iter().map(|root| root.1).chain(self.operands.iter().copied());
-        let (_, entered) = self.walk(held.chain(globals), true, context);
-        self.retain(&entered);
+        self.walk(held.chain(globals), true, context).1
+    }
+
+    /// Drops the memory that no pointer can lead to. That hides leaks, so the analysis goes through `Combined::collect`.
+    pub fn drop_unmentioned(&mut self, context: &Context) {
+        self.retain(&self.mentioned(context));
+    }
+
+    /// How many places hold the address of a dead block.
+    pub(crate) fn dangling_pointers(&self) -> usize {
+        if self.blocks().all(|(_, block)| block.is_live) {
+            return 0;
+        }
+        self.values().filter(|value| self.target(*value) == Target::Dead).count()
     }
 
     /// Turns each dangling pointer into an unknown one.

@@ -2,5 +2,6 @@
 
 mod laws;
 mod lists;
+mod ownership;
 mod paper;
 mod sample;

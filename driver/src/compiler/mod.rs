@@ -24,11 +24,21 @@ const FLAGS: &[&str] = &[
     // Without it, -O0 does not mark where a variable's scope ends.
     "-Xclang",
     "-fsanitize-address-use-after-scope",
+    // Only its name tells a compound literal from a variable whose declaration is jumped over.
+    "-fno-discard-value-names",
     // The second also silences the warnings about old C that clang now treats as errors.
     "-w",
     "-Wno-everything",
     "-fno-crash-diagnostics",
     "-D__HEAPWISE__",
+];
+
+/// Plain IR shows neither which left shifts are signed nor the overflows in constant expressions.
+pub const OVERFLOW_FLAGS: &[&str] = &[
+    "-fsanitize=shift-base,signed-integer-overflow",
+    "-fno-sanitize-recover=all",
+    "-fsanitize-minimal-runtime",
+    "-frecord-command-line",
 ];
 
 /// One C file, and how to compile it.

@@ -1,5 +1,6 @@
 //! The binary, run as users run it. One test binary, since each costs a link.
 
+mod assumptions;
 mod bad_input;
 mod budgets;
 mod built_in_clang;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use libtest_mimic::Failed;
 
-use crate::{Finding, analyse};
+use crate::{Finding, analyse, proves_alone};
 
 pub fn check(program: &Path) -> Result<(), Failed> {
     let text = std::fs::read_to_string(program)?;
@@ -17,6 +17,9 @@ pub fn check(program: &Path) -> Result<(), Failed> {
         return Err("a program needs an `// expect:` comment exactly if it is not safe".into());
     }
 
+    if verdict == "unsafe" && proves_alone(program, &options)? {
+        return Err("without the search, the prover calls this faulty program safe".into());
+    }
     let report = analyse(program, &options)?;
     // Open alarms beside a confirmed fault come and go with the prover's precision.
     let counts = |finding: &&Finding| finding.confirmed || verdict != "unsafe";

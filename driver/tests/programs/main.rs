@@ -10,6 +10,7 @@ use libtest_mimic::{Arguments, Failed, Trial};
 use serde::Deserialize;
 
 const HEAPWISE: &str = env!("CARGO_BIN_EXE_heapwise");
+const SECONDS_FOR_PROVER: &str = "2";
 const GENERATED_PROGRAMS: &str = "24";
 
 #[derive(Deserialize)]
@@ -57,11 +58,21 @@ fn programs_in(path: &Path) -> Vec<PathBuf> {
     programs
 }
 
-/// Runs in the program's folder, so that options can name files beside it.
 fn analyse(program: &Path, options: &[&str]) -> Result<Report, Failed> {
+    run(program, &["--timeout", "30", "--check-invariants"], options)
+}
+
+/// The search may find a fault before the strategy that would wrongly prove the program gets its turn.
+fn proves_alone(program: &Path, options: &[&str]) -> Result<bool, Failed> {
+    Ok(run(program, &["--timeout", SECONDS_FOR_PROVER, "--prover-only"], options)?.verdict == "safe")
+}
+
+/// Runs in the program's folder, so that options can name files beside it.
+fn run(program: &Path, mode: &[&str], options: &[&str]) -> Result<Report, Failed> {
     let output = Command::new(HEAPWISE)
         .current_dir(program.parent().expect("a file in a folder"))
-        .args(["check", "--format", "json", "--timeout", "30", "--check-invariants"])
+        .args(["check", "--format", "json"])
+        .args(mode)
         .arg(program)
         .args(options)
         .output()?;

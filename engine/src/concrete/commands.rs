@@ -93,6 +93,7 @@ impl<'p> Machine<'p, '_> {
                 let (address, length) = (self.evaluate(address)?, self.evaluate(length)?);
                 self.range(address, length, Operation::Read)?;
             }
+            Command::Check(check) => self.check(check)?,
             Command::Call { results, callee, arguments } => self.call(results, callee, arguments)?,
             _ => {}
         }

@@ -50,6 +50,7 @@ impl<'p> Machine<'p, '_> {
                 let base = self.evaluate(base)?;
                 self.offset(base, Value::of(*offset))
             }
+            Expr::MemberArray { base, .. } => self.evaluate(base)?,
             Expr::Offset { base, bytes } => {
                 let (base, bytes) = (self.evaluate(base)?, self.evaluate(bytes)?);
                 self.offset(base, bytes)
@@ -60,7 +61,7 @@ impl<'p> Machine<'p, '_> {
                     self.check_divisor(*op, left, right, *bits)?;
                 }
                 if let Some(position) = signed_overflow
-                    && self.image.property.forbids(Kind::SignedOverflow)
+                    && (op.is_division() || self.image.property.forbids(Kind::SignedOverflow))
                 {
                     self.check_overflow(*op, left, right, *bits).inspect_err(|_| self.place_fault(*position))?;
                 }
@@ -198,9 +199,11 @@ impl<'p> Machine<'p, '_> {
 
     fn check_overflow(&mut self, op: BinaryOp, left: Value, right: Value, bits: u8) -> Result<(), End> {
         let marks = (left.marks | right.marks).derived();
-        // An optimiser may have moved the operation out of its guard. The run can go on in either case: if the source
-        // does overflow here, the property is violated all the same.
-        if marks.any(Marks::UNKNOWN) || self.frame.function.is_optimised {
+        // An optimiser may have moved the operation out of its guard, unless it traps. The run can go on in either case:
+        // if the source does overflow here, the property is violated all the same.
+        let may_be_speculative = self.frame.function.is_optimised && !op.is_division();
+        // The front end marks the left shifts whose sign it does not know.
+        if marks.any(Marks::UNKNOWN) || may_be_speculative || op == BinaryOp::ShiftLeft {
             return Ok(());
         }
         let fits = super::trace::fits_signed(op, left.number, right.number, bits);

@@ -1,28 +1,18 @@
 //! Calls of functions that have neither a body nor a model.
 
 use heapwise_ir::{Expr, Function, FunctionId, GlobalId, Type, VarId};
+use heapwise_outcome::Kind;
 use rustc_hash::FxHashSet;
 
 use super::contents::Byte;
-use super::{BlockKind, BlockRef, End, Machine, Source, Value};
+use super::{BlockKind, BlockRef, Cause, End, Machine, Source, Value};
+use crate::models::libc;
 
-/// Functions on numbers whose results C or POSIX lays down, so that a run may not choose them.
-/// Each also stands for its `f` and `l` variants.
-const SPECIFIED: &str = "abs labs llabs imaxabs div ldiv lldiv imaxdiv ffs ffsll htonl htons ntohl ntohs btowc wctob wcwidth \
-    isalnum isalpha isascii isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit toascii \
-    tolower toupper iswalnum iswalpha iswblank iswcntrl iswdigit iswgraph iswlower iswprint iswpunct iswspace iswupper \
-    iswxdigit towlower towupper acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh erf erfc exp exp2 \
-    exp10 expm1 fabs fdim finite floor fma fmax fmin fmod hypot ilogb isinf isnan ldexp lgamma llrint llround log log10 \
-    log1p log2 logb lrint lround nearbyint nextafter pow remainder rint round scalbln scalbn sin sinh sqrt tan tanh \
-    tgamma trunc difftime clock rand random drand48 lrand48 mrand48 getchar putchar getwchar putwchar getpid getppid \
-    getuid geteuid getgid getegid getpagesize sysconf sleep usleep alarm pause close dup dup2 isatty lseek socket umask \
-    fork vfork kill raise fegetround fesetround fetestexcept feclearexcept pthread_self pthread_equal";
-
+/// Whether C, POSIX or the compiler lays down the function's results, so that a run may not choose them.
 fn is_specified(name: &str) -> bool {
-    let stem = name.strip_suffix(['f', 'l']).unwrap_or(name);
     // Reserved names belong to the C library or the compiler, unless they say that they are inputs.
     let is_reserved = name.starts_with('_') && !name.contains("nondet");
-    is_reserved || name.contains('.') || SPECIFIED.split(' ').any(|known| known == name || known == stem)
+    is_reserved || name.contains('.') || libc::defines(name)
 }
 
 impl<'p> Machine<'p, '_> {
@@ -30,10 +20,15 @@ impl<'p> Machine<'p, '_> {
         &mut self,
         id: FunctionId,
         results: &[VarId],
-        arguments: &[Expr],
+        arguments: &'p [Expr],
         values: &[(Value, u8)],
     ) -> Result<(), End> {
         let pointer_bits = self.program.pointer_bits;
+        for (argument, (value, _)) in arguments.iter().zip(values) {
+            if argument.scalar(pointer_bits).is_pointer {
+                self.check_not_dangling(*value, id).map_err(|end| self.blame(end, argument))?;
+            }
+        }
         let takes_pointers = arguments.iter().any(|argument| argument.scalar(pointer_bits).is_pointer)
             || values.iter().any(|(value, _)| value.block.is_some());
         if let [result] = *results
@@ -47,6 +42,15 @@ impl<'p> Machine<'p, '_> {
         self.expose(values.iter().filter_map(|(value, _)| value.block).collect())?;
         results.iter().for_each(|&result| self.set(result, Value::UNKNOWN));
         Ok(())
+    }
+
+    fn check_not_dangling(&mut self, pointer: Value, callee: FunctionId) -> Result<(), End> {
+        let Some((block, _)) = self.target(pointer).filter(|(block, _)| !self.block(*block).is_live) else {
+            return Ok(());
+        };
+        self.rely_on(pointer.marks)?;
+        let kind = if self.block(block).kind == BlockKind::Heap { Kind::UseAfterFree } else { Kind::UseAfterScope };
+        Err(self.fail(kind, Some(block), Cause::DanglingArgument(callee)))
     }
 
     fn can_be_input(&self, function: &Function) -> bool {

@@ -1,6 +1,6 @@
 //! The ways a run ends, and what is known of a fault.
 
-use heapwise_ir::{BinaryOp, Expr, Stop};
+use heapwise_ir::{BinaryOp, Expr, FunctionId, InnerArray, Requirement, Stop};
 use heapwise_outcome::Kind;
 
 use super::{BlockRef, Moment};
@@ -41,6 +41,19 @@ pub(crate) enum Cause<'p> {
         right: u64,
         bits: u8,
     },
+    OutsideArray {
+        array: InnerArray,
+        size: u64,
+        offset: u64,
+        length: u64,
+    },
+    /// The addresses of the destination and the source.
+    Overlap {
+        starts: [u64; 2],
+    },
+    Unmet(Requirement),
+    /// A dangling pointer is given to this function, which has no body.
+    DanglingArgument(FunctionId),
     Stop(&'p Stop),
     /// The last pointer to the block went, and with it the way to `others` more.
     Lost {

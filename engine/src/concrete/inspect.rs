@@ -81,6 +81,16 @@ impl<'p> Machine<'p, '_> {
 }
 
 impl Block {
+    /// Visits each block that it points to.
+    pub fn for_each_target(&self, visit: impl FnMut(BlockRef)) {
+        self.contents.for_each_target(visit);
+    }
+
+    /// Whether its address may be held where the interpreter cannot follow it.
+    pub fn has_escaped(&self) -> bool {
+        self.escaped
+    }
+
     /// The value in one to eight bytes; `None` if they do not lie in a live block.
     pub fn read(&self, offset: u64, length: u64) -> Option<Value> {
         let is_valid = self.is_live && (1..=8).contains(&length) && offset.checked_add(length)? <= self.size;

@@ -177,7 +177,7 @@ impl<'p, 'r> Machine<'p, 'r> {
 
     pub fn finish(self, end: End) -> Run<'p> {
         let mut faults = self.leaks(end);
-        faults.extend(self.fault.filter(|fault| self.image.property.forbids(fault.kind)));
+        faults.extend(self.fault.filter(|fault| self.image.property.is_violated_by(fault.kind)));
         Run {
             end,
             work: self.work() + self.memory.blocks.len() as u64 / 4,

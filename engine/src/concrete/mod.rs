@@ -6,6 +6,7 @@
 
 mod access;
 mod calls;
+mod checks;
 mod choice;
 mod commands;
 mod contents;

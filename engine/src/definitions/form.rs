@@ -192,14 +192,27 @@ impl Case {
         self.blocks.iter().flat_map(Block::cells)
     }
 
-    /// How many times a variable is written in the case, its list of parameters included.
-    pub fn occurrences(&self, variable: VariableId) -> usize {
-        let terms = (self.cells().map(|cell| &cell.value))
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        (self.cells().map(|cell| &cell.value))
             .chain(self.blocks.iter().filter_map(Block::extent))
             .chain(self.calls.iter().flat_map(|call| &call.arguments))
-            .chain(self.constraints.iter().flat_map(|constraint| [&constraint.left, &constraint.right]));
+            .chain(self.constraints.iter().flat_map(|constraint| [&constraint.left, &constraint.right]))
+    }
+
+    /// Whether a variable that stands in one cell is otherwise only compared with constants below the greatest.
+    pub fn only_bounds(&self, variable: VariableId) -> bool {
+        let is_bound = |side: &Term, other: &Term| {
+            side.as_variable() == Some(variable) && other.variables.is_empty() && other.constant < i64::MAX
+        };
+        let bounds =
+            self.constraints.iter().filter(|it| is_bound(&it.left, &it.right) || is_bound(&it.right, &it.left));
+        self.occurrences(variable) == 1 + bounds.count()
+    }
+
+    /// How many times a variable is written in the case, its list of parameters included.
+    pub fn occurrences(&self, variable: VariableId) -> usize {
         let bases = self.blocks.iter().map(|block| block.base);
-        let all = terms.flat_map(Term::mentioned).chain(bases).chain(self.parameters.iter().copied());
+        let all = self.terms().flat_map(Term::mentioned).chain(bases).chain(self.parameters.iter().copied());
         all.filter(|other| *other == variable).count()
     }
 }

@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use heapwise_domains::shape::Static;
 use heapwise_ir::{Function, VarId, truncate};
+use heapwise_outcome::Kind;
 use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
 use crate::concrete::{self, Block, BlockKind, BlockRef, Image, Machine};
 
@@ -27,6 +29,8 @@ pub(super) struct Memory<'a> {
     blocks: Vec<&'a Block>,
     /// By ascending address.
     live: Vec<BlockRef>,
+    /// What the variables of the callers point to.
+    held_by_callers: Vec<BlockRef>,
 }
 
 impl Datum {
@@ -50,8 +54,13 @@ impl<'a> Memory<'a> {
         let live = machine.blocks().filter(|(_, block)| block.is_live && block.kind != BlockKind::Disguise);
         let frame = machine.frame();
         let variables = (0..frame.function.variables.len() as u32).map(|index| machine.variable(frame, VarId(index)));
+        let callers = machine.frames().rev().skip(1);
+        let held = callers.flat_map(|caller| {
+            (0..caller.function.variables.len() as u32).filter_map(|index| machine.variable(caller, VarId(index)).block)
+        });
         Memory {
             image,
+            held_by_callers: held.collect(),
             function: frame.function,
             variables: variables.collect(),
             blocks: machine.blocks().map(|(_, block)| block).collect(),
@@ -65,6 +74,27 @@ impl<'a> Memory<'a> {
 
     pub fn live_blocks(&self) -> &[BlockRef] {
         &self.live
+    }
+
+    /// A live heap block that is neither `is_described` by a state nor in one of the frames around it.
+    ///
+    /// The frames hold what the callers' variables and the blocks outside the heap lead to, short of described memory.
+    /// If a state `has_factors`, they may hang on its own variables and blocks too.
+    pub fn unaccounted_block(&self, is_described: impl Fn(BlockRef) -> bool, has_factors: bool) -> Option<BlockRef> {
+        if !self.image.property.forbids(Kind::MemoryLeak) || crate::definitions::is_consumer(self.function) {
+            return None;
+        }
+        let is_heap = |block: &BlockRef| self.block(*block).kind == BlockKind::Heap;
+        let mut pending = self.held_by_callers.clone();
+        pending.extend(self.live.iter().filter(|block| !is_heap(block) || self.block(**block).has_escaped()));
+        pending.extend(self.variables.iter().filter_map(|value| value.block).filter(|_| has_factors));
+        let mut framed = FxHashSet::default();
+        while let Some(block) = pending.pop() {
+            if (has_factors || !is_described(block)) && framed.insert(block) {
+                self.block(block).for_each_target(|target| pending.push(target));
+            }
+        }
+        self.live.iter().copied().filter(is_heap).find(|block| !is_described(*block) && !framed.contains(block))
     }
 
     pub fn block(&self, block: BlockRef) -> &'a Block {

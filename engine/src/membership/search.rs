@@ -143,6 +143,9 @@ impl<'a> Search<'a> {
     }
 
     fn match_numbers(&mut self, mut witness: Witness<'a>) -> Match {
+        let lost =
+            self.memory.unaccounted_block(|block| witness.is_claimed(block), self.graph.ports().next().is_some());
+        require(lost.is_none(), "a live block is neither in the state nor in a frame")?;
         for summary in self.graph.summaries() {
             for (measure, value) in summary.measures.iter() {
                 if let Measure::Length(layout) = measure {

@@ -1,8 +1,7 @@
 //! The builder that models are written with: arguments, variables and structured control flow.
 
 use heapwise_ir::{
-    AllocKind, BasicBlock, BlockId, Command, Expr, Function, Position, Scalar, Statement, Stop, Terminator, VarId,
-    Variable,
+    BasicBlock, BlockId, Command, Expr, Function, Position, Scalar, Statement, Stop, Terminator, VarId, Variable,
 };
 
 use super::library::Library;
@@ -19,6 +18,8 @@ pub struct Call {
     pub usage: Usage,
     /// Whether this is one direct call, so that all its arguments are known, the variadic ones too.
     pub is_direct: bool,
+    /// For each argument of a direct call, whether it is a variadic floating-point one.
+    pub floats: Vec<bool>,
 }
 
 pub struct Body<'a, 'program> {
@@ -80,6 +81,13 @@ impl<'a, 'program> Body<'a, 'program> {
         self.arguments.push(variable);
     }
 
+    /// A new parameter that is not yet one of the arguments.
+    pub fn parameter(&mut self, scalar: Scalar) -> Value {
+        let variable = self.temporary(scalar);
+        self.function.parameters.push(target(&variable));
+        variable
+    }
+
     /// The argument as the real function reads it, whatever the program declared or passed.
     pub fn argument(&mut self, index: usize, scalar: Scalar) -> Value {
         let index = self.place(index);
@@ -94,28 +102,18 @@ impl<'a, 'program> Body<'a, 'program> {
         }
     }
 
-    /// The arguments of a direct call from `first` on.
-    fn arguments_from(&self, first: usize) -> Vec<Value> {
-        self.arguments.iter().skip(self.place(first)).cloned().collect()
+    /// The arguments of a direct call from `first` on, each with whether it is a floating-point number.
+    pub fn arguments_from(&self, first: usize) -> Vec<(Value, bool)> {
+        let floats = self.call.floats.iter().copied().chain(std::iter::repeat(false));
+        self.arguments.iter().cloned().zip(floats).skip(self.place(first)).collect()
     }
 
-    /// The address of the variadic arguments, which start at `first`.
-    pub fn argument_slots(&mut self, first: usize) -> Value {
-        if !self.call.is_direct {
-            self.function.parameters.truncate(self.place(first));
-            let slots = self.temporary(self.pointer_type);
-            self.function.extra_arguments = Some(target(&slots));
-            return slots;
-        }
-        let arguments = self.arguments_from(first);
-        let sizes: Vec<i64> = arguments.iter().map(|each| each.scalar.slot_bytes(self.size_type.bits) as i64).collect();
-        let slots = self.allocate(sizes.iter().sum::<i64>(), AllocKind::Stack { ty: None });
-        let mut offset = 0;
-        for (argument, size) in arguments.iter().zip(sizes) {
-            self.store(&slots.at(offset), argument.scalar, argument);
-            offset += size;
-        }
-        slots
+    /// Makes the function variadic from `first` on, and gives the address of its extra arguments.
+    pub fn extra_arguments(&mut self, first: usize) -> Value {
+        self.function.parameters.truncate(self.place(first));
+        let block = self.temporary(self.pointer_type);
+        self.function.extra_arguments = Some(target(&block));
+        block
     }
 
     fn place(&self, index: usize) -> usize {

@@ -3,7 +3,7 @@
 //! Straight-line code replaces the call. Anything else becomes a function, whose branches and loops thus stay out of
 //! the user's invariants and failing executions.
 
-use heapwise_ir::{Command, Expr, Function, FunctionId, Statement, Stop, Terminator, VarId, Variable};
+use heapwise_ir::{Command, Expr, FloatOp, Function, FunctionId, Statement, Stop, Terminator, VarId, Variable};
 
 use super::body::{Body, Call};
 use super::library::{Library, global_offset};
@@ -31,6 +31,10 @@ pub fn rewrite_calls(library: &mut Library, caller: FunctionId, models: &[Option
                 results: results.iter().map(|result| variables[result.index()].scalar).collect(),
                 usage: results.iter().map(|result| usages[result.index()]).max().unwrap_or(Usage::Never),
                 is_direct: true,
+                floats: arguments
+                    .iter()
+                    .map(|argument| matches!(argument, Expr::Float { op: FloatOp::Resize, .. }))
+                    .collect(),
             };
             let site = Site { call, model, arguments, results };
             let (commands, stop) = match site.expand(library, &mut variables) {
@@ -83,8 +87,11 @@ impl Site<'_> {
     fn straight_line(&self, library: &mut Library, first_variable: usize, bind_arguments: bool) -> Option<Function> {
         let mut body = Body::new(library, self.call.clone(), first_variable);
         for argument in self.arguments {
-            let value = Value { expr: argument.clone(), scalar: argument.scalar(body.pointer_type.bits) };
-            let value = if bind_arguments && can_fault(argument) { body.local(value.scalar, value) } else { value };
+            let value =
+                rebuilt(argument, body.pointer_type.bits, &mut |part| match bind_arguments && can_fault(&part.expr) {
+                    true => body.local(part.scalar, part),
+                    false => part,
+                });
             body.arguments.push(value);
         }
         (self.model)(&mut body);
@@ -125,14 +132,14 @@ impl Site<'_> {
         let mut body = Body::new(library, self.call.clone(), 0);
         let mut arguments = vec![];
         for argument in self.arguments {
-            let scalar = argument.scalar(body.pointer_type.bits);
-            if matches!(argument, Expr::Const { .. } | Expr::Function(_)) || global_offset(argument).is_some() {
-                body.arguments.push(Value { expr: argument.clone(), scalar });
-            } else {
-                let parameter = body.temporary(scalar);
-                body.add_parameter(parameter);
-                arguments.push(argument.clone());
-            }
+            let value = rebuilt(argument, body.pointer_type.bits, &mut |part| {
+                if matches!(part.expr, Expr::Const { .. } | Expr::Function(_)) || global_offset(&part.expr).is_some() {
+                    return part;
+                }
+                arguments.push(part.expr);
+                body.parameter(part.scalar)
+            });
+            body.arguments.push(value);
         }
         (self.model)(&mut body);
         let function = tidy(body.finish());
@@ -140,6 +147,20 @@ impl Site<'_> {
         let callee = Expr::Function(FunctionId(library.program.functions.len() as u32 - 1));
         Command::Call { results: self.results.to_vec(), callee, arguments }
     }
+}
+
+/// An argument with its value replaced. The mark of a member array stays, around the replaced parts.
+fn rebuilt(argument: &Expr, pointer_bits: u8, replace: &mut impl FnMut(Value) -> Value) -> Value {
+    let scalar = argument.scalar(pointer_bits);
+    let mut part = |expr: &Expr| Box::new(rebuilt(expr, pointer_bits, replace).expr);
+    let expr = match argument {
+        Expr::MemberArray { base, size } => Expr::MemberArray { base: part(base), size: *size },
+        Expr::Offset { base, bytes } if matches!(**base, Expr::MemberArray { .. }) => {
+            Expr::Offset { base: part(base), bytes: part(bytes) }
+        }
+        _ => return replace(Value { expr: argument.clone(), scalar }),
+    };
+    Value { expr, scalar }
 }
 
 fn sole_target(command: &mut Command) -> Option<&mut VarId> {

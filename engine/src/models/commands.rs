@@ -1,8 +1,9 @@
 //! The commands of the language, as methods of the builder.
 
-use heapwise_ir::{AllocKind, Command, InputSource, Reader, Scalar};
+use heapwise_ir::{AllocKind, Check, Command, Expr, InnerArray, InputSource, Reader, Requirement, Scalar};
 
 use super::body::{Body, target};
+use super::library::global_offset;
 use super::value::{BYTE, INT, Operand, Value};
 
 impl Body<'_, '_> {
@@ -70,6 +71,10 @@ impl Body<'_, '_> {
         self.emit(Command::Free(address.expr.clone()));
     }
 
+    pub fn end_lifetime(&mut self, address: &Value) {
+        self.emit(Command::EndLifetime(address.expr.clone()));
+    }
+
     pub fn block_size(&mut self, address: &Value) -> Value {
         self.define(self.size_type, |target| Command::BlockSize { target, address: address.expr.clone() })
     }
@@ -92,6 +97,40 @@ impl Body<'_, '_> {
     pub fn check_readable(&mut self, address: &Value, length: impl Operand) {
         let length = length.typed(self.size_type).expr;
         self.emit(Command::CheckReadable { address: address.expr.clone(), length });
+    }
+
+    /// Holds a string function to the member array that `address` was taken from, if there is one.
+    pub fn check_text_in_member(&mut self, address: &Value, length: impl Operand) {
+        if let Some((_, offset, size)) = member_array(&address.expr, self.size_type) {
+            let length = length.typed(self.size_type).expr;
+            self.emit(Command::Check(Check::InArray { offset: offset.expr, length, size, array: InnerArray::Member }));
+        }
+    }
+
+    /// The same for a function on bytes. It may be given a whole global, whose address is also that of its first member.
+    pub fn check_bytes_in_member(&mut self, address: &Value, length: impl Operand) {
+        let is_named = |start: &Expr| matches!(start, Expr::Field { .. }) || global_offset(start).is_none();
+        if member_array(&address.expr, self.size_type).is_some_and(|(start, ..)| is_named(start)) {
+            self.check_text_in_member(address, length);
+        }
+    }
+
+    /// Each range is an address and a length.
+    pub fn check_disjoint(&mut self, destination: [&Value; 2], source: [&Value; 2], may_coincide: bool) {
+        let constant = global_offset(&source[0].expr).map(|(global, _)| &self.library.program.globals[global.index()]);
+        if !constant.is_some_and(|global| global.read_only) {
+            let ranges = Box::new([destination, source].map(|range| range.map(|value| value.expr.clone())));
+            self.emit(Command::Check(Check::Disjoint { ranges, may_coincide }));
+        }
+    }
+
+    pub fn require(&mut self, condition: Value, requirement: Requirement) {
+        self.emit(Command::Check(Check::Holds { condition: condition.expr, requirement }));
+    }
+
+    /// Nothing after this confirms a fault. Proofs are not affected.
+    pub fn stop_confirming(&mut self) {
+        self.assume(Value::unknown(Scalar::BOOL));
     }
 
     /// `strlen`, which also checks that there is a string.
@@ -120,5 +159,17 @@ impl Body<'_, '_> {
             callee: callee.expr.clone(),
             arguments: arguments.iter().map(|argument| argument.expr.clone()).collect(),
         });
+    }
+}
+
+/// The start of the member array that an address was taken from, the offset in it, and its size.
+fn member_array(address: &Expr, size_type: Scalar) -> Option<(&Expr, Value, u64)> {
+    match address {
+        Expr::MemberArray { base, size } => Some((base, 0.typed(size_type), *size)),
+        Expr::Offset { base, bytes } => {
+            let (start, offset, size) = member_array(base, size_type)?;
+            Some((start, offset.plus(Value { expr: (**bytes).clone(), scalar: size_type }), size))
+        }
+        _ => None,
     }
 }

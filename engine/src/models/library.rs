@@ -3,6 +3,7 @@
 use heapwise_ir::{Expr, Global, GlobalId, Position, Program, Scalar};
 use rustc_hash::FxHashSet;
 
+use super::families::variant_of;
 use super::value::Value;
 
 pub struct Library<'a> {
@@ -14,11 +15,12 @@ pub struct Library<'a> {
 impl<'a> Library<'a> {
     pub fn new(program: &'a mut Program, allocation_may_fail: bool) -> Library<'a> {
         let imports = program.functions.iter().filter(|function| function.is_model || !function.has_body());
-        let imported = imports.map(|function| function.name.clone()).collect();
+        let imported =
+            imports.flat_map(|function| [&*function.name, variant_of(&function.name).0]).map(String::from).collect();
         Library { program, allocation_may_fail, imported }
     }
 
-    /// Whether the program mentions this library function. State that only such a function reads need not be kept.
+    /// Whether the program mentions this library function, or a variant of it. State that only such a function reads need not be kept.
     pub fn imports(&self, name: &str) -> bool {
         self.imported.contains(name)
     }
@@ -69,6 +71,7 @@ pub fn global_offset(address: &Expr) -> Option<(GlobalId, u64)> {
     let (base, bytes) = match address {
         Expr::Global(id) => return Some((*id, 0)),
         Expr::Field { base, offset, .. } => (base, *offset),
+        Expr::MemberArray { base, .. } => (base, 0),
         Expr::Offset { base, bytes } => match **bytes {
             Expr::Const { value, .. } => (base, value),
             _ => return None,

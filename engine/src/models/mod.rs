@@ -7,6 +7,7 @@ mod body;
 mod call_site;
 mod commands;
 mod families;
+pub(crate) mod libc;
 mod library;
 mod start;
 #[cfg(test)]
@@ -21,13 +22,16 @@ pub(crate) use self::library::Library;
 pub use self::start::start;
 pub(crate) use self::start::start_with;
 pub(crate) use self::value::{BYTE, Operand, Value};
-use crate::Options;
+use crate::{Options, Property, member_bounds};
 
 /// Writes the code of one library function.
 type Model = Box<dyn Fn(&mut Body)>;
 
 /// Gives a body to each library function that the program mentions, and expands the direct calls of them.
 pub fn install(program: &mut Program, options: &Options) {
+    if options.property == Property::Default {
+        member_bounds::insert_checks(program, &|function| families::model_of(function, options).is_some());
+    }
     let models: Vec<Option<Model>> =
         program.functions.iter().map(|function| families::model_of(function, options)).collect();
     let mut library = Library::new(program, !options.assume_malloc_succeeds);

@@ -1,6 +1,8 @@
 //! The function that an analysis starts in: what the C runtime does before and after the entry.
 
-use heapwise_ir::{AllocKind, Command, Expr, FunctionId, InputSource, Program, Reader, Scalar, Type, Variable};
+use heapwise_ir::{
+    AllocKind, Command, Expr, Function, FunctionId, InputSource, Program, Reader, Scalar, Type, VarId, Variable,
+};
 
 use super::body::{Body, Call};
 use super::families::{environment, process};
@@ -24,32 +26,53 @@ pub fn start(program: &mut Program, entry: FunctionId) -> FunctionId {
 /// As [`start`]. `prepare` gets the arguments of an entry other than `main`, and may set those that are pointers.
 pub fn start_with(program: &mut Program, entry: FunctionId, prepare: impl FnOnce(&mut Body, &[Value])) -> FunctionId {
     let function = program.function(entry).clone();
-    let usages = usages(&function);
-    let parameters: Vec<(Variable, bool)> = (function.parameters.iter())
-        .map(|id| (function.variables[id.index()].clone(), usages[id.index()] != Usage::Never))
-        .collect();
+    let parameters = parameters_of(&function);
     let constructors = program.constructors.clone();
+    // glibc gives a constructor the arguments of `main`.
+    let receivers =
+        constructors.iter().map(|id| program.function(*id)).chain((function.name == "main").then_some(&function));
+    let received: Vec<_> = receivers.map(parameters_of).collect();
+    let is_used =
+        [0, 1, 2].map(|index| received.iter().any(|each| each.get(index).is_some_and(|(_, is_used)| *is_used)));
     let mut library = Library::new(program, false);
     let call = Call { name: "_start".into(), position: function.position, is_direct: true, ..Call::default() };
     let mut body = Body::new(&mut library, call, 0);
-    for constructor in constructors {
-        body.invoke(&Value { expr: Expr::Function(constructor), scalar: body.pointer_type }, &[], &[]);
+    let command_line = command_line(&mut body, is_used);
+    let invoke = |body: &mut Body, id: FunctionId, arguments: &[Value], results: &[Value]| {
+        body.invoke(&Value { expr: Expr::Function(id), scalar: body.pointer_type }, arguments, results);
+    };
+    let as_far_as_declared = |parameters: usize| command_line.iter().take(parameters).cloned().collect::<Vec<_>>();
+    for (constructor, parameters) in constructors.into_iter().zip(&received) {
+        invoke(&mut body, constructor, &as_far_as_declared(parameters.len()), &[]);
     }
     let (arguments, results) = if function.name == "main" {
-        (command_line(&mut body, &parameters), vec![])
+        (as_far_as_declared(parameters.len()), vec![])
     } else {
         let ty = function.result_type.filter(|_| function.results.len() == 1);
         let result = |&scalar| body.declare(Variable { name: Some("result".into()), scalar, ty, holds_address: false });
         let results = function.results.iter().map(result).collect();
-        let arguments = arbitrary_arguments(&mut body, &function.name, &parameters);
+        let mut arguments = arbitrary_arguments(&mut body, &function.name, &parameters);
         prepare(&mut body, &arguments);
+        if function.extra_arguments.is_some() {
+            // Nothing says what else a caller passes, so reading more is an alarm and no fault.
+            body.stop_confirming();
+            let header = if body.size_type.bits == 64 { 4 } else { 0 };
+            arguments.extend(std::iter::repeat_n(Value::unknown(body.size_type), header));
+        }
         (arguments, results)
     };
-    body.invoke(&Value { expr: Expr::Function(entry), scalar: body.pointer_type }, &arguments, &results);
+    invoke(&mut body, entry, &arguments, &results);
     process::exit(&mut body);
     let start = super::tidy(body.finish());
     program.functions.push(start);
     FunctionId(program.functions.len() as u32 - 1)
+}
+
+/// Each with whether the function uses it.
+fn parameters_of(function: &Function) -> Vec<(Variable, bool)> {
+    let usages = usages(function);
+    let parameter = |id: &VarId| (function.variables[id.index()].clone(), usages[id.index()] != Usage::Never);
+    function.parameters.iter().map(parameter).collect()
 }
 
 fn arbitrary_arguments(body: &mut Body, entry: &str, parameters: &[(Variable, bool)]) -> Vec<Value> {
@@ -68,20 +91,19 @@ fn arbitrary_arguments(body: &mut Body, entry: &str, parameters: &[(Variable, bo
     parameters.iter().enumerate().map(argument).collect()
 }
 
-/// `argc`, `argv` and `envp`, as far as `main` uses them.
-fn command_line(body: &mut Body, parameters: &[(Variable, bool)]) -> Vec<Value> {
-    let is_used = |index: usize| parameters.get(index).is_some_and(|(_, is_used)| *is_used);
-    let mut arguments: Vec<Value> = parameters.iter().map(|(parameter, _)| 0.typed(parameter.scalar)).collect();
-    if is_used(0) || is_used(1) {
+/// `argc`, `argv` and `envp`, as far as they are used.
+fn command_line(body: &mut Body, is_used: [bool; 3]) -> [Value; 3] {
+    let mut arguments = [INT, body.pointer_type, body.pointer_type].map(|scalar| 0.typed(scalar));
+    if is_used[0] || is_used[1] {
         let count = string_count(body, "`argc`");
         body.take_on_trust("`argc` is at least 1");
         body.assume(count.above(0));
-        if is_used(1) {
+        if is_used[1] {
             arguments[1] = string_vector(body, "argv", &count);
         }
         arguments[0] = count.typed(INT);
     }
-    if is_used(2) {
+    if is_used[2] {
         let count = string_count(body, "the number of environment variables");
         arguments[2] = string_vector(body, "envp", &count);
     }

@@ -49,7 +49,7 @@ impl Source<'_> {
             }
             Expr::Function(id) => Some(self.program.function(*id).name.clone()),
             Expr::Load { address, scalar, .. } => self.place(address, Some(scalar.bytes())),
-            Expr::Cast { operand, .. } => self.expression(operand),
+            Expr::Cast { operand, .. } | Expr::MemberArray { base: operand, .. } => self.expression(operand),
             Expr::Binary { op, left, right, .. } => self.infix(left, operator(*op), right, rank(expr)),
             Expr::Compare { op, left, right, .. } => self.infix(left, relation(*op), right, Rank::Other),
             Expr::Float { .. } | Expr::Undefined(_) | Expr::Unknown(_) => None,

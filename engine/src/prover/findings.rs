@@ -22,6 +22,7 @@ fn message(raised: &Raised) -> String {
         (Kind::UninitializedPointer | Kind::InvalidPointer, _) => "this pointer is not known to point into a block",
         (Kind::OutOfBounds, _) => "this access may be out of bounds",
         (Kind::WriteToConstant, _) => "this may write to a constant",
+        (Kind::OverlappingCopy, _) => "the source and the destination may overlap",
         (Kind::DoubleFree, _) => "this block may have been freed already",
         (Kind::InvalidFree, _) => "this pointer may not be one that an allocation returned",
         (Kind::MemoryLeak, _) => "a block may be lost here",
@@ -45,7 +46,10 @@ pub fn of_alarm(program: &Program, raised: &Raised, entry: &str) -> Finding {
     let stated_fact =
         "if a fact about the numbers here is known to hold, state it with `HEAPWISE_ASSUME` from <heapwise.h>";
     let definition = "if the structure has an invariant that was not inferred, describe it with `--definitions FILE`; `heapwise infer` prints what was inferred";
-    let advice = if matches!(finding.kind, Kind::OutOfBounds | Kind::DivisionByZero | Kind::SignedOverflow) {
+    let advice = if matches!(
+        finding.kind,
+        Kind::OutOfBounds | Kind::OverlappingCopy | Kind::DivisionByZero | Kind::SignedOverflow
+    ) {
         stated_fact
     } else {
         definition

@@ -93,7 +93,7 @@ impl Frontier {
             self.known_paths.insert(taken);
             let is_worthwhile = match decision.purpose {
                 Purpose::Assumption => !decision.holds,
-                Purpose::Check(kind) => !decision.holds || property.forbids(kind),
+                Purpose::Check(kind) => !decision.holds || property.is_violated_by(kind),
                 _ => true,
             };
             if is_worthwhile && (self.known_paths.insert(untaken) || urgent) {

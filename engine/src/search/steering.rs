@@ -25,7 +25,8 @@ impl Steering {
     pub fn aim(&mut self, image: &Image, alarms: &[(Kind, Position)]) {
         if self.alarms != alarms {
             self.alarms = alarms.to_vec();
-            let faults = alarms.iter().filter(|(kind, position)| image.property.forbids(*kind) && position.is_known());
+            let faults =
+                alarms.iter().filter(|(kind, position)| image.property.is_violated_by(*kind) && position.is_known());
             self.lines = faults.map(|&(_, position)| line_of(position)).collect();
             self.distances = if self.lines.is_empty() { vec![] } else { self.measure(image) };
         }

@@ -17,7 +17,7 @@ pub struct NodeFacts<'m> {
     /// The type of a variable or function, or the type that a type is made from.
     pub base: Option<Node<'m>>,
     pub file: Option<Node<'m>>,
-    /// The block or function around a variable, block or location. Inlined code counts as standing at its call.
+    /// The block or function around a variable, block or location. For inlined code it is the location of the call.
     pub scope: Option<Node<'m>>,
     pub size_bits: u64,
     pub offset_bits: u64,

@@ -30,6 +30,17 @@ impl<'m> Value<'m> {
         (self.is(LLVMIsALoadInst) || self.is(LLVMIsAStoreInst)) && unsafe { LLVMGetVolatile(self.0) } != 0
     }
 
+    /// Whether a sanitizer put it there.
+    pub fn is_instrumentation(self) -> bool {
+        unsafe { shim::heapwise_is_instrumentation(self.0) }
+    }
+
+    /// What a load or a store takes its address to be a multiple of.
+    pub fn alignment(self) -> u32 {
+        assert!(self.is(LLVMIsALoadInst) || self.is(LLVMIsAStoreInst));
+        unsafe { LLVMGetAlignment(self.0) }
+    }
+
     pub fn instructions(self) -> impl Iterator<Item = Value<'m>> {
         assert!(self.is(LLVMIsABasicBlock));
         chain(unsafe { LLVMGetFirstInstruction(LLVMValueAsBasicBlock(self.0)) }, LLVMGetNextInstruction)

@@ -71,6 +71,11 @@ impl<'m> Module<'m> {
         unsafe { CStr::from_ptr(LLVMGetTarget(self.0)) }.to_string_lossy().into_owned()
     }
 
+    /// The compiler's, if it was run with `-frecord-command-line`.
+    pub fn command_line(self) -> String {
+        String::from_utf8_lossy(unsafe { shim::heapwise_command_line(self.0).bytes() }).into_owned()
+    }
+
     fn layout(self) -> LLVMTargetDataRef {
         unsafe { LLVMGetModuleDataLayout(self.0) }
     }

@@ -118,6 +118,18 @@ bool heapwise_is_pure(const Value *value) {
   return function && function->doesNotAccessMemory() && function->willReturn();
 }
 
+bool heapwise_is_instrumentation(const Value *value) {
+  auto *instruction = dyn_cast<Instruction>(value);
+  return instruction && instruction->hasMetadata(LLVMContext::MD_nosanitize);
+}
+
+Text heapwise_command_line(const Module *module) {
+  auto *lines = module->getNamedMetadata("llvm.commandline");
+  auto *line = lines && lines->getNumOperands() == 1 ? lines->getOperand(0) : nullptr;
+  auto *words = line && line->getNumOperands() == 1 ? dyn_cast_or_null<MDString>(line->getOperand(0)) : nullptr;
+  return words ? text(words->getString()) : Text{};
+}
+
 bool heapwise_is_unoptimised(const Value *value) {
   auto *function = dyn_cast<Function>(value);
   return function && function->hasOptNone();
@@ -185,7 +197,8 @@ NodeFacts heapwise_node_facts(const Metadata *node) {
     facts.file = location->getFile();
     facts.line = location->getLine();
     facts.column = location->getColumn();
-    facts.scope = lexical_scope(location->getInlinedAtScope());
+    const Metadata *call = location->getInlinedAt();
+    facts.scope = call ? call : lexical_scope(location->getScope());
     facts.is_inlined = location->getInlinedAt();
   } else if (auto *block = dyn_cast<DILexicalBlock>(node)) {
     facts.scope = lexical_scope(block->getRawScope());

@@ -54,6 +54,8 @@ unsafe extern "C" {
     pub fn heapwise_section(value: LLVMValueRef) -> Text;
     pub fn heapwise_by_value_type(value: LLVMValueRef, index: u32) -> LLVMTypeRef;
     pub fn heapwise_is_pure(value: LLVMValueRef) -> bool;
+    pub fn heapwise_is_instrumentation(value: LLVMValueRef) -> bool;
+    pub fn heapwise_command_line(module: LLVMModuleRef) -> Text;
     pub fn heapwise_is_unoptimised(value: LLVMValueRef) -> bool;
     pub fn heapwise_describes_variables(value: LLVMValueRef) -> bool;
     pub fn heapwise_debug_node(value: LLVMValueRef) -> LLVMMetadataRef;

@@ -8,7 +8,7 @@ use crate::expr::{as_constant, offset};
 use crate::llvm::{Shape, Type, Value};
 
 /// Each index deepens the expression.
-const MAX_INDICES: usize = 128;
+pub const MAX_INDICES: usize = 128;
 
 impl<'m> Lowering<'m> {
     /// `operands` are the base and the indices, of which the first steps over whole values of type `ty`.
@@ -33,11 +33,16 @@ impl<'m> Lowering<'m> {
     }
 
     fn element(&self, base: Expr, ty: Type<'m>, index: Expr) -> Lowered<Expr> {
-        let index = self.width_of(&index).resize(index, self.pointer, true);
-        Ok(offset(base, self.pointer.apply(BinaryOp::Mul, index, self.size_of(ty)?)))
+        Ok(offset(base, self.distance(ty, index)?))
     }
 
-    fn field(&mut self, base: Expr, ty: Type<'m>, field: u32) -> Lowered<Expr> {
+    /// How many bytes `index` values of a type take.
+    pub fn distance(&self, ty: Type<'m>, index: Expr) -> Lowered<Expr> {
+        let index = self.width_of(&index).resize(index, self.pointer, true);
+        Ok(self.pointer.apply(BinaryOp::Mul, index, self.size_of(ty)?))
+    }
+
+    pub fn field(&mut self, base: Expr, ty: Type<'m>, field: u32) -> Lowered<Expr> {
         let offset = self.offset_of(ty, field)?;
         Ok(match self.types.laid_out(self.module, ty) {
             Some(record) => Expr::Field { base: base.into(), record, offset },

@@ -1,8 +1,9 @@
 //! Structs, arrays and vectors in registers. They are lists of parts, so most operations only rearrange those.
 
-use heapwise_ir::Expr;
+use heapwise_ir::{BinaryOp, Expr, InnerArray};
 
 use super::body::Body;
+use super::wide::Number;
 use super::{Lowered, unsupported};
 use crate::expr::WORD;
 use crate::llvm::{Shape, Value};
@@ -35,6 +36,7 @@ impl<'m> Body<'_, 'm> {
     pub fn lane_access(&mut self, instruction: Value<'m>) -> Lowered<Vec<Expr>> {
         let lanes = self.lanes(instruction.operand(0))?;
         let index = self.scalar(instruction.operand(instruction.operand_count() - 1))?;
+        self.check_lane(&index, &lanes);
         let index = self.shared.width_of(&index).resize(index, WORD, false);
         let is_lane = |lane: u64| WORD.equals(index.clone(), lane);
         let lanes = (0..).zip(lanes);
@@ -44,6 +46,16 @@ impl<'m> Body<'_, 'm> {
         }
         let new = self.value(instruction.operand(1))?;
         Ok(lanes.flat_map(|(place, lane)| self.choose(is_lane(place), new.clone(), lane.words)).collect())
+    }
+
+    /// Past the last lane the result is poison, which an optimiser may compute and not use.
+    fn check_lane(&mut self, index: &Expr, lanes: &[Number]) {
+        let (pointer, bytes) = (self.shared.pointer, lanes.first().map_or(1, |lane| u64::from(lane.bits.div_ceil(8))));
+        if !self.function.is_optimised {
+            let index = self.shared.width_of(index).resize(index.clone(), pointer, true);
+            let (offset, size) = (pointer.apply(BinaryOp::Mul, index, bytes), bytes * lanes.len() as u64);
+            self.check_in_array(offset, pointer.constant(bytes), size, InnerArray::Vector);
+        }
     }
 
     pub fn shuffle(&mut self, instruction: Value<'m>) -> Lowered<Vec<Expr>> {

@@ -6,7 +6,7 @@ use inkwell::llvm_sys::LLVMIntPredicate;
 use super::Lowered;
 use super::body::Body;
 use crate::expr::{Width, folded, may_be_minus_one};
-use crate::llvm::{Kind, Linkage, Value};
+use crate::llvm::Value;
 
 pub fn binary_op(opcode: &str) -> Option<BinaryOp> {
     Some(match opcode {
@@ -43,7 +43,10 @@ fn comparison(predicate: LLVMIntPredicate) -> Comparison {
 impl<'m> Body<'_, 'm> {
     pub fn binary(&mut self, instruction: Value<'m>, op: BinaryOp) -> Lowered<Vec<Expr>> {
         let is_signed_division = matches!(op, BinaryOp::SignedDiv | BinaryOp::SignedRem);
-        let is_signed = instruction.has_no_signed_wrap();
+        // Clang does not mark a left shift as signed. Unless it has tested those that are, any may be.
+        let may_be_signed_shift =
+            op == BinaryOp::ShiftLeft && !self.shared.tests_signed_shifts && !self.function.is_optimised;
+        let is_signed = instruction.has_no_signed_wrap() || may_be_signed_shift;
         self.each_lane(&[instruction.operand(0), instruction.operand(1)], |body, lane| {
             let (left, right) = (&lane[0], &lane[1]);
             let Some(width) = left.width() else {
@@ -62,14 +65,6 @@ impl<'m> Body<'_, 'm> {
 
     pub fn compare(&mut self, instruction: Value<'m>) -> Lowered<Vec<Expr>> {
         let operands = [instruction.operand(0), instruction.operand(1)];
-        // Whether a weak declaration is null is decided by a link that Heapwise does not see.
-        let may_be_absent = |operand: &Value<'m>| {
-            matches!(operand.kind(), Kind::Function | Kind::Variable)
-                && self.shared.resolution.resolve(*operand).linkage() == Linkage::Optional
-        };
-        if operands.iter().any(may_be_absent) {
-            return self.unknown(instruction.ty());
-        }
         let op = comparison(instruction.integer_predicate());
         self.each_lane(&operands, |body, lane| Ok(vec![body.compare_numbers(op, &lane[0], &lane[1])]))
     }

@@ -64,7 +64,7 @@ impl<'m> Body<'_, 'm> {
     pub fn value(&mut self, value: Value<'m>) -> Lowered<Vec<Expr>> {
         match self.values.get(&value) {
             Some(parts) => Ok(parts.clone()),
-            None if !matches!(value.kind(), Kind::Instruction | Kind::Argument) => self.shared.constant(value),
+            None if !matches!(value.kind(), Kind::Instruction | Kind::Argument) => self.linked_constant(value),
             None if self.shared.parts(value.ty())?.is_empty() => Ok(vec![]),
             None => unsupported("the result of an instruction without a model"),
         }

@@ -49,6 +49,7 @@ impl<'m> Lowering<'m> {
             Kind::Function | Kind::Variable | Kind::Alias | Kind::IndirectFunction => {
                 let symbol = self.resolution.resolve(value);
                 match self.addresses.get(&symbol) {
+                    _ if self.absent == Some(symbol) => Ok(Expr::Const { value: 0, scalar }),
                     Some(address) => Ok(address.clone()),
                     None if symbol.kind() == Kind::Alias => self.scalar_constant(symbol.operand(0), budget),
                     None => unsupported(format!("the address of `{}`", symbol.name())),

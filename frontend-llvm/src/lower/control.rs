@@ -98,7 +98,7 @@ impl<'m> Body<'_, 'm> {
                 Terminator::Stop(Stop::Unreachable)
             }
             ("ret", _) => Terminator::Return(match instruction.operands().next() {
-                Some(value) => self.value(value)?,
+                Some(value) => self.note_kept_pointer(value).and_then(|()| self.value(value))?,
                 None => vec![],
             }),
             _ => Terminator::Stop(Stop::Unreachable),

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::body::Body;
 use super::flow::Flow;
-use super::scopes::Scopes;
-use super::slots::{Life, Storage, Usage, carries_a_result, is_source_jump, without_casts};
-use crate::llvm::{Shape, Type, Value, VariableRecord};
+use super::scopes::{Scopes, common_scope, is_within};
+use super::slots::{Life, Storage, Usage, carries_a_result, is_source_jump, may_escape, without_casts};
+use crate::llvm::{Node, Shape, Type, Value, VariableRecord};
 
 #[derive(Clone, Copy)]
 pub struct Slot {
@@ -37,15 +37,36 @@ impl<'m> Frame<'m> {
         (slot.storage == Storage::Variable).then_some(slot.variable)
     }
 
+    /// The block of the source, or the inlined call, that a slot belongs to.
+    fn scope_of(&self, slot: Value<'m>, flow: &Flow<'m>) -> Option<Node<'m>> {
+        let Some(record) = self.declaration(slot) else {
+            // A compound literal has no description, but it is set up and named in the block where it stands.
+            let may_be_literal = self.slots[&slot].life == Life::Function && may_escape(slot);
+            let users = slot.users().filter(|&user| flow.is_reachable(user));
+            return may_be_literal.then(|| common_scope(users))?;
+        };
+        let location = record.location?.facts();
+        if location.is_inlined { location.scope } else { record.variable.facts().scope }
+    }
+
     /// Gives a life to the slots of inner scopes that have no markers.
     fn plan_scopes(&mut self, symbol: Value<'m>, flow: &Flow<'m>, slots: &[Value<'m>], is_optimised: bool) {
-        let declared = slots.iter().filter_map(|&slot| {
-            let record = self.declaration(slot)?;
-            let is_inner = record.variable.facts().scope != symbol.debug_node();
-            let is_inlined = record.location?.facts().is_inlined;
-            (is_inner && !is_inlined).then_some((slot, record.variable, self.slots[&slot].life == Life::Function))
-        });
-        let declared: Vec<_> = declared.collect();
+        let mut declared = vec![];
+        for &slot in slots.iter().filter(|_| symbol.describes_variables()) {
+            let Some(scope) = self.scope_of(slot, flow).filter(|&scope| Some(scope) != symbol.debug_node()) else {
+                continue;
+            };
+            let is_unmarked = self.slots[&slot].life == Life::Function;
+            let is_inlined =
+                self.declaration(slot).and_then(|record| record.location).is_some_and(|it| it.facts().is_inlined);
+            let located = slot.users().filter(|user| user.debug_node().is_some());
+            // The inliner places some of its own code at the call, which must not cost the other slots their scopes.
+            if !is_inlined || common_scope(located).is_none_or(|used| is_within(used, scope)) {
+                declared.push((slot, scope, is_unmarked));
+            } else if is_unmarked {
+                self.slots.entry(slot).and_modify(|slot| slot.life = Life::Uncertain);
+            }
+        }
         let scopes = (!is_optimised).then(|| Scopes::of(flow, &declared)).flatten();
         for (slot, ..) in declared.into_iter().filter(|&(.., is_unmarked)| is_unmarked) {
             let life = if scopes.is_some() { Life::Scope } else { Life::Uncertain };
@@ -97,7 +118,9 @@ impl<'m> Body<'_, 'm> {
                 self.function.is_optimised &= is_volatile;
             }
             // A source variable holds its block until its scope ends, so a slot that may be one is no temporary.
-            let may_be_bypassed = has_jumps && variable.name.is_none() && !carries_a_result(slot, number == 0);
+            let is_literal = slot.name().starts_with(".compoundliteral");
+            let may_be_bypassed =
+                has_jumps && variable.name.is_none() && !is_literal && !carries_a_result(slot, number == 0);
             if may_be_bypassed && storage == Storage::Block && life == Life::Function {
                 life = Life::Uncertain;
             }

@@ -5,6 +5,7 @@ use heapwise_ir::{BinaryOp, Command, Comparison, Expr, Scalar, Terminator};
 use super::arithmetic::binary_op;
 use super::body::Body;
 use super::layout::{Part, words};
+use super::member_arrays::Use;
 use super::wide::{Number, regroup};
 use super::{Lowered, Lowering, unsupported};
 use crate::expr::not;
@@ -42,19 +43,28 @@ impl<'m> Body<'_, 'm> {
         if let Some(variable) = self.frame.variable_at(pointer) {
             return Ok(vec![self.snapshot(self.read(variable))]);
         }
-        let address = self.scalar(pointer)?;
+        let address = self.accessed_address(pointer, instruction.ty())?;
+        self.note_unchecked_access(instruction, pointer);
         self.read_memory(&address, instruction.ty())
     }
 
     pub fn store(&mut self, instruction: Value<'m>) -> Lowered<()> {
         let (value, pointer) = (instruction.operand(0), instruction.operand(1));
         if let Some(target) = self.frame.variable_at(pointer) {
-            let value = self.scalar(value)?;
+            let value = self.marked_value(value, Use::Copy)?.swap_remove(0);
             self.emit(Command::Assign { target, value });
             return Ok(());
         }
-        let (address, parts) = (self.scalar(pointer)?, self.value(value)?);
+        self.note_kept_pointer(value)?;
+        let (address, parts) = (self.accessed_address(pointer, value.ty())?, self.value(value)?);
+        self.note_unchecked_access(instruction, pointer);
         self.write_memory(&address, value.ty(), &parts)
+    }
+
+    fn accessed_address(&mut self, pointer: Value<'m>, ty: Type<'m>) -> Lowered<Expr> {
+        let bits = self.shared.parts(ty)?.last().map_or(0, |last| last.bit_offset + u64::from(last.scalar.bits));
+        self.check_member_arrays(pointer, &self.shared.pointer.constant(bits.div_ceil(8)), Use::Access)?;
+        self.scalar(pointer)
     }
 
     /// Loads a scalar now.
@@ -82,7 +92,7 @@ impl<'m> Body<'_, 'm> {
     }
 
     pub fn atomic_update(&mut self, instruction: Value<'m>) -> Lowered<Vec<Expr>> {
-        let (ty, address) = (instruction.ty(), self.scalar(instruction.operand(0))?);
+        let (ty, address) = (instruction.ty(), self.accessed_address(instruction.operand(0), instruction.ty())?);
         let operand = self.value(instruction.operand(1))?;
         let old = self.read_memory(&address, ty)?;
         let new = match (instruction.atomic_operation(), &old[..], &operand[..]) {
@@ -106,7 +116,8 @@ impl<'m> Body<'_, 'm> {
 
     /// A weak exchange never fails without cause here, as on x86.
     pub fn compare_exchange(&mut self, instruction: Value<'m>) -> Lowered<Vec<Expr>> {
-        let (address, ty) = (self.scalar(instruction.operand(0))?, instruction.operand(1).ty());
+        let ty = instruction.operand(1).ty();
+        let address = self.accessed_address(instruction.operand(0), ty)?;
         let (expected, new) = (self.lanes(instruction.operand(1))?.remove(0), self.value(instruction.operand(2))?);
         let old = Number { bits: expected.bits, words: self.read_memory(&address, ty)? };
         let matches = self.compare_numbers(Comparison::Equal, &old, &expected);

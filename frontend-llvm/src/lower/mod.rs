@@ -17,11 +17,14 @@ mod function;
 mod global;
 mod intrinsic;
 mod layout;
+mod member_arrays;
 mod memory;
 mod scopes;
 mod slots;
 mod stack;
+mod unchecked;
 mod variadic;
+mod weak;
 mod wide;
 
 use std::rc::Rc;
@@ -53,6 +56,12 @@ struct Lowering<'m> {
     resolution: Resolution<'m>,
     /// For the symbols that stand for themselves, but for aliases.
     addresses: FxHashMap<Value<'m>, Expr>,
+    /// For each weak declaration, the byte that tells whether it has a definition.
+    is_defined: FxHashMap<Value<'m>, GlobalId>,
+    /// The weak declaration that constants are to take as null.
+    absent: Option<Value<'m>>,
+    /// Whether clang has put a test before each signed left shift of the module.
+    tests_signed_shifts: bool,
     /// The number that stands for the address of a basic block.
     labels: FxHashMap<Value<'m>, u64>,
     layouts: FxHashMap<Type<'m>, Rc<[Part]>>,
@@ -67,17 +76,23 @@ pub fn program(units: &[Unit<'_>]) -> Result<Program, LoadError> {
         pointer: Width(pointer_bits),
         resolution: Resolution::of(units)?,
         addresses: FxHashMap::default(),
+        is_defined: FxHashMap::default(),
+        absent: None,
+        tests_signed_shifts: false,
         labels: FxHashMap::default(),
         layouts: FxHashMap::default(),
         files: Files::new(),
         types: Types::default(),
     };
     let kept = lowering.number_symbols(units);
+    let variables = kept.iter().flatten().filter(|symbol| symbol.kind() == Kind::Variable).count();
+    let weak_flags = lowering.plan_weak_symbols(kept.iter().flatten().copied(), variables);
 
     let mut program = Program { pointer_bits, ..Program::default() };
     let mut hooks = global::Hooks::default();
     for (unit, symbols) in units.iter().zip(kept) {
         lowering.module = unit.module;
+        lowering.tests_signed_shifts = unit.module.command_line().contains("-fsanitize=shift-base");
         lowering.types.enter(unit.module);
         for symbol in symbols {
             let exported = !unit.is_model && !matches!(symbol.linkage(), Linkage::Local | Linkage::Inline);
@@ -88,6 +103,7 @@ pub fn program(units: &[Unit<'_>]) -> Result<Program, LoadError> {
         }
         lowering.collect_hooks(&mut hooks);
     }
+    program.globals.extend(weak_flags);
     (program.constructors, program.destructors) = hooks.in_running_order();
     (program.files, program.types) = (lowering.files.paths, lowering.types.finish());
     Ok(program)

@@ -44,9 +44,8 @@ struct Nesting<'m> {
 }
 
 impl<'m> Nesting<'m> {
-    /// Of a location or a variable.
-    fn around(&mut self, node: Node<'m>) -> ScopeId {
-        let outwards = std::iter::successors(node.facts().scope, |scope| scope.facts().scope);
+    fn nearest_to(&mut self, scope: Option<Node<'m>>) -> ScopeId {
+        let outwards = lexical_scopes(scope);
         let mut id = 0;
         let unseen: Vec<Node<'m>> =
             outwards.take_while(|scope| self.nearest.get(scope).inspect(|&&known| id = known).is_none()).collect();
@@ -62,7 +61,7 @@ impl<'m> Nesting<'m> {
 }
 
 impl<'m> Scopes<'m> {
-    /// `declared` has every slot of an inner scope, with its variable and whether it needs its scope from here.
+    /// `declared` has every slot of an inner scope, with that scope and whether it needs its life from here.
     /// `None` if the locations cannot be trusted, because a slot is used by code that lies outside its scope.
     pub fn of(flow: &Flow<'m>, declared: &[(Value<'m>, Node<'m>, bool)]) -> Option<Scopes<'m>> {
         if declared.iter().all(|&(.., is_needed)| !is_needed) {
@@ -70,9 +69,16 @@ impl<'m> Scopes<'m> {
         }
         let mut nesting =
             Nesting { scopes: vec![Scope::default()], unplaced: FxHashMap::default(), nearest: FxHashMap::default() };
-        for &(slot, variable, is_needed) in declared {
-            nesting.unplaced.entry(variable.facts().scope?).or_default().extend(is_needed.then_some(slot));
+        for &(slot, scope, is_needed) in declared {
+            nesting.unplaced.entry(scope).or_default().extend(is_needed.then_some(slot));
         }
+        // An inlined function stores its arguments with instructions that have no location.
+        let of_slot: FxHashMap<Value<'m>, Node<'m>> = declared.iter().map(|&(slot, scope, _)| (slot, scope)).collect();
+        let scope_of = |instruction: Value<'m>| match instruction.debug_node() {
+            Some(location) => Some(location.facts()).filter(|facts| facts.line != 0)?.scope,
+            None if instruction.opcode() == "store" => of_slot.get(&instruction.operand(1)).copied(),
+            None => None,
+        };
         let mut result = Scopes::default();
         // Clang gives a jump the location of either side, and hoists each `alloca` out of its scope.
         let is_telling = |instruction: &Value<'m>| match instruction.opcode() {
@@ -80,12 +86,12 @@ impl<'m> Scopes<'m> {
             opcode => !matches!(opcode, "phi" | "alloca" | "unreachable"),
         };
         for instruction in flow.instructions.iter().copied().filter(is_telling) {
-            if let Some(location) = instruction.debug_node().filter(|location| location.facts().line != 0) {
-                let scope = *result.of_instruction.entry(instruction).or_insert(nesting.around(location));
+            if let Some(lexical) = scope_of(instruction) {
+                let scope = *result.of_instruction.entry(instruction).or_insert(nesting.nearest_to(Some(lexical)));
                 result.at_block_start.entry(instruction.block()).or_insert(scope);
             }
         }
-        let homes: Vec<ScopeId> = declared.iter().map(|&(_, variable, _)| nesting.around(variable)).collect();
+        let homes: Vec<ScopeId> = declared.iter().map(|&(_, scope, _)| nesting.nearest_to(Some(scope))).collect();
         result.scopes = nesting.scopes;
 
         for (&(slot, _, is_needed), home) in declared.iter().zip(homes) {
@@ -144,4 +150,23 @@ impl<'m> Scopes<'m> {
         crossing.begun.reverse();
         crossing
     }
+}
+
+/// A scope and those around it.
+fn lexical_scopes(scope: Option<Node<'_>>) -> impl Iterator<Item = Node<'_>> {
+    std::iter::successors(scope, |scope| scope.facts().scope)
+}
+
+/// The innermost scope that holds all these instructions. `None` if one has no location.
+pub fn common_scope<'m>(instructions: impl Iterator<Item = Value<'m>>) -> Option<Node<'m>> {
+    let mut common: Option<Vec<Node<'m>>> = None;
+    for instruction in instructions {
+        let own: Vec<Node<'m>> = lexical_scopes(instruction.debug_node()?.facts().scope).collect();
+        common.get_or_insert_with(|| own.clone()).retain(|scope| own.contains(scope));
+    }
+    common?.first().copied()
+}
+
+pub fn is_within<'m>(inner: Node<'m>, outer: Node<'m>) -> bool {
+    lexical_scopes(Some(inner)).any(|scope| scope == outer)
 }

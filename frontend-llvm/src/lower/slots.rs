@@ -40,6 +40,14 @@ pub fn without_casts(mut pointer: Value<'_>) -> Value<'_> {
     pointer
 }
 
+/// The pointer that an address is computed from by offsets.
+pub fn object_of(mut pointer: Value<'_>) -> Value<'_> {
+    while is_pointer_cast(pointer) || pointer.opcode() == "getelementptr" {
+        pointer = pointer.operand(0);
+    }
+    pointer
+}
+
 fn is_pointer_cast(value: Value<'_>) -> bool {
     let is_pointer = |value: Value<'_>| matches!(value.ty().shape(), Shape::Pointer { .. });
     value.opcode() == "bitcast" && is_pointer(value) && is_pointer(value.operand(0))
@@ -58,6 +66,23 @@ fn uses<'m>(slot: Value<'m>, flow: &Flow<'m>) -> Vec<(Value<'m>, Value<'m>)> {
         }
     }
     found
+}
+
+/// Whether the address of a slot, or of a part of it, may be kept in a variable or given to a function.
+pub fn may_escape(slot: Value<'_>) -> bool {
+    let mut pending = vec![slot];
+    while let Some(pointer) = pending.pop() {
+        for user in pointer.users() {
+            match user.opcode() {
+                "getelementptr" | "bitcast" => pending.push(user),
+                "load" => {}
+                "store" if user.operand(0) != pointer => {}
+                "call" if user.intrinsic().is_some() => {}
+                _ => return true,
+            }
+        }
+    }
+    false
 }
 
 impl<'m> Lowering<'m> {

@@ -1,14 +1,51 @@
-//! Variadic functions. All extra arguments lie in one block, where clang's inline `va_arg` finds them: it is
-//! told that the registers are used up.
+//! Variadic functions. All extra arguments lie in one block, where clang's inline `va_arg` finds them.
+//!
+//! On x86-64, integers and floating-point numbers travel in different registers, so reading one as the other does not
+//! give the next argument. The block therefore starts with a header for `va_start`, as `Function::extra_arguments`
+//! describes, and keeps the two classes apart. Reading more of a class than was passed runs off the end of the block.
 
-use heapwise_ir::{Command, Expr, Scalar};
+use heapwise_ir::{Command, Expr, FloatOp, Scalar};
 
 use super::body::Body;
 use super::layout::words;
 use super::wide::regroup;
 use super::{Lowered, unsupported};
-use crate::expr::Width;
+use crate::expr::{WORD, Width, offset};
 use crate::llvm::{Shape, Type, Value};
+
+const GENERAL_REGISTERS: u64 = 6;
+const VECTOR_REGISTERS: u64 = 8;
+const SLOT: u64 = 8;
+const HEADER_SLOTS: u64 = 4;
+const INT: Width = Width(32);
+
+/// Where x86-64 passes an argument if it has a register left.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Class {
+    /// In this many registers.
+    General(u64),
+    Vector,
+    Memory,
+}
+
+/// How many registers of each class are taken.
+#[derive(Clone, Copy, Default)]
+struct Registers {
+    general: u64,
+    vector: u64,
+}
+
+impl Registers {
+    /// Where an argument goes.
+    fn take(&mut self, class: Class) -> Class {
+        match class {
+            Class::General(count) if self.general + count <= GENERAL_REGISTERS => self.general += count,
+            Class::Vector if self.vector < VECTOR_REGISTERS => self.vector += 1,
+            _ => return Class::Memory,
+        }
+        class
+    }
+}
 
 enum Convention {
     /// x86-64: `{ gp_offset, fp_offset, overflow_arg_area, reg_save_area }`.
@@ -28,13 +65,89 @@ impl<'m> Body<'_, 'm> {
         }
     }
 
+    /// The arguments of a call from the `fixed`th on.
+    pub fn extra_arguments(&mut self, call: Value<'m>, fixed: usize, is_imported: bool) -> Lowered<Vec<Expr>> {
+        if !is_imported && self.shared.pointer == WORD {
+            return self.arguments_by_class(call, fixed);
+        }
+        let mut extra = vec![];
+        for (index, argument) in call.arguments().into_iter().enumerate().skip(fixed) {
+            match (argument.ty().shape(), call.by_value_type(index)) {
+                (Shape::Float { bits }, _) if is_imported => extra.extend(self.marked_as_float(argument, bits)?),
+                (Shape::Pointer { .. }, None) => extra.extend(self.argument(argument, is_imported)?),
+                (_, by_value) => self.push_on_stack(&mut extra, argument, by_value)?,
+            }
+        }
+        Ok(extra)
+    }
+
+    /// A model gets its arguments one by one, and tells the floating-point ones by their conversion.
+    fn marked_as_float(&mut self, argument: Value<'m>, bits: u32) -> Lowered<Vec<Expr>> {
+        let words = self.value(argument)?;
+        let mark = |word: Expr| {
+            let to = self.shared.width_of(&word).0;
+            Expr::Float { op: FloatOp::Resize, operands: vec![word], from: bits as u8, to }
+        };
+        Ok(words.into_iter().map(mark).collect())
+    }
+
+    fn class_of(&self, call: Value<'m>, index: usize, ty: Type<'m>) -> Class {
+        match ty.shape() {
+            _ if call.by_value_type(index).is_some() => Class::Memory,
+            Shape::Pointer { .. } => Class::General(1),
+            Shape::Int { bits: bits @ ..=128 } => Class::General(bits.div_ceil(64).into()),
+            Shape::Float { bits: 80 } => Class::Memory,
+            Shape::Float { .. } | Shape::Vector { .. } if self.shared.module.size_of(ty) <= Some(16) => Class::Vector,
+            _ => Class::Memory,
+        }
+    }
+
+    /// The header, the general registers, the vector registers and the stack.
+    fn arguments_by_class(&mut self, call: Value<'m>, fixed: usize) -> Lowered<Vec<Expr>> {
+        let (arguments, mut taken) = (call.arguments(), Registers::default());
+        let mut classes = vec![];
+        let mut named = taken;
+        for (index, argument) in arguments.iter().enumerate() {
+            classes.push(taken.take(self.class_of(call, index, argument.ty())));
+            if index < fixed {
+                named = taken;
+            }
+        }
+        // Integers alone can all lie on the stack, where one pointer finds them.
+        let uses_registers = taken.vector > named.vector;
+        let unused = |slots: u64| vec![Expr::Undefined(Scalar::int(64)); slots as usize];
+        let (mut general, mut vector, mut stack) = (vec![], unused(2 * named.vector), vec![]);
+        for (index, (argument, class)) in arguments.into_iter().zip(classes).enumerate().skip(fixed) {
+            self.note_kept_pointer(argument)?;
+            match class {
+                Class::General(_) if uses_registers => general.extend(self.value(argument)?),
+                Class::Vector => {
+                    self.push_on_stack(&mut vector, argument, None)?;
+                    vector.extend(unused(vector.len() as u64 % 2));
+                }
+                _ => self.push_on_stack(&mut stack, argument, call.by_value_type(index))?,
+            }
+        }
+
+        let vector_offset = SLOT * (GENERAL_REGISTERS + 2 * named.vector);
+        let mut registers = vec![];
+        // Where the registers that are read from `GENERAL_REGISTERS * SLOT` on would start.
+        let mut first_vector = (HEADER_SLOTS + stack.len() as u64).wrapping_sub(2 * named.vector);
+        let general_offset = SLOT * (GENERAL_REGISTERS - general.len() as u64);
+        if uses_registers {
+            registers = [unused(general.len() as u64 % 2), general].concat();
+            first_vector = HEADER_SLOTS + registers.len() as u64;
+            let spare = if stack.is_empty() { 0 } else { 2 * (VECTOR_REGISTERS - taken.vector) };
+            registers.extend([vector, unused(spare)].concat());
+        }
+        let register_area = first_vector.wrapping_sub(GENERAL_REGISTERS).wrapping_mul(SLOT);
+        let stack_area = SLOT * (HEADER_SLOTS + registers.len() as u64);
+        let header = [general_offset, vector_offset, stack_area, register_area].map(|number| WORD.constant(number));
+        Ok([header.to_vec(), registers, stack].concat())
+    }
+
     /// Appends the scalars that put this argument in the block as the target would put it on the stack.
-    pub fn push_extra_argument(
-        &mut self,
-        extra: &mut Vec<Expr>,
-        argument: Value<'m>,
-        by_value: Option<Type<'m>>,
-    ) -> Lowered<()> {
+    fn push_on_stack(&mut self, extra: &mut Vec<Expr>, argument: Value<'m>, by_value: Option<Type<'m>>) -> Lowered<()> {
         let pointer = self.shared.pointer;
         let ty = by_value.unwrap_or(argument.ty());
         if pointer.0 == 64 && self.shared.module.alignment_of(ty) >= Some(16) {
@@ -58,18 +171,19 @@ impl<'m> Body<'_, 'm> {
     }
 
     pub fn start_variadic(&mut self, list: &Expr) -> Lowered<()> {
-        const GENERAL_REGISTERS_END: u64 = 48;
-        const VECTOR_REGISTERS_END: u64 = 304;
         let Some(extra) = self.function.extra_arguments else {
             return unsupported("`va_start` in a function without extra arguments");
         };
         match self.convention()? {
             Convention::Pointer => self.put(list, 0, self.read(extra)),
             Convention::SystemV => {
-                self.put(list, 0, Width(32).constant(GENERAL_REGISTERS_END));
-                self.put(list, 4, Width(32).constant(VECTOR_REGISTERS_END));
-                self.put(list, 8, self.read(extra));
-                self.put(list, 16, Expr::Const { value: 0, scalar: self.shared.pointer_scalar() });
+                let extra = self.read(extra);
+                let [general, vector, stack_area, register_area] =
+                    [0, 1, 2, 3].map(|slot| self.fetch(&extra, slot * SLOT, Scalar::int(64)));
+                self.put(list, 0, WORD.resize(general, INT, false));
+                self.put(list, 4, WORD.resize(vector, INT, false));
+                self.put(list, 8, offset(extra.clone(), stack_area));
+                self.put(list, 16, offset(extra, register_area));
             }
         }
         Ok(())

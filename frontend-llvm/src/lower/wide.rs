@@ -80,7 +80,21 @@ impl Body<'_, '_> {
             let is_nonzero = self.compare_numbers(Comparison::NotEqual, right, &zero);
             self.snapshot(WORD.binary(UnsignedDiv, WORD.constant(1), BOOL.resize(is_nonzero, WORD, false)));
         }
-        if may_overflow {
+        if may_overflow && op.is_division() {
+            // The division of the words overflows exactly when the wide one does.
+            let number = |top: u64, rest: u64| {
+                let words = left.widths().enumerate().map(|(index, width)| match index + 1 == left.words.len() {
+                    true => width.constant(top << (width.0 - 1) | rest),
+                    false => width.constant(rest),
+                });
+                Number { bits: left.bits, words: words.collect() }
+            };
+            let is_least = self.compare_numbers(Comparison::Equal, left, &number(1, 0));
+            let negates = self.compare_numbers(Comparison::Equal, right, &number(1, u64::MAX));
+            let (overflows, least) = (BOOL.binary(And, is_least, negates), WORD.constant(WORD.sign_bit()));
+            let quotient = self.checked(SignedDiv, WORD, least, WORD.constant(u64::MAX), true);
+            self.choose(overflows, vec![quotient], vec![WORD.constant(0)]);
+        } else if may_overflow {
             // An overflow that can be neither excluded nor confirmed.
             self.snapshot(self.checked(Add, WORD, unknown(), unknown(), true));
         }

@@ -123,7 +123,7 @@ impl Rebuild<'_> {
 fn is_cheap(expr: &Expr) -> bool {
     match expr {
         Expr::Const { .. } | Expr::Var(..) | Expr::Global(_) | Expr::Function(_) => true,
-        Expr::Field { base, .. } => is_cheap(base),
+        Expr::Field { base, .. } | Expr::MemberArray { base, .. } => is_cheap(base),
         Expr::Offset { base, bytes } => as_constant(bytes).is_some() && is_cheap(base),
         _ => false,
     }

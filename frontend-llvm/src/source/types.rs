@@ -98,6 +98,10 @@ impl<'m> Types<'m> {
         id
     }
 
+    pub fn get(&self, id: TypeId) -> &Type {
+        &self.table[id.index()]
+    }
+
     pub fn is_pointer(&self, id: TypeId) -> bool {
         matches!(self.table[id.index()], Type::Pointer(_))
     }

@@ -1,7 +1,7 @@
 //! Expressions, commands and terminators, in a notation close to C's.
 
 use super::{Names, list};
-use crate::{BinaryOp, CastOp, Command, Comparison, Expr, Terminator, Type, TypeId, sign_extend};
+use crate::{BinaryOp, CastOp, Check, Command, Comparison, Expr, Terminator, Type, TypeId, sign_extend};
 
 impl Names<'_> {
     pub(super) fn expr(&self, expr: &Expr) -> String {
@@ -37,6 +37,7 @@ impl Names<'_> {
                 };
                 format!("{name}{to}({})", self.expr(operand))
             }
+            Expr::MemberArray { base, size } => format!("member{size}({})", self.expr(base)),
             Expr::Float { op, operands, .. } => format!("float {op:?}({})", self.exprs(operands)),
         }
     }
@@ -98,6 +99,9 @@ impl Names<'_> {
             Command::StringLength { .. } => call("string_length"),
             Command::CompareBytes { .. } => call("compare_bytes"),
             Command::Call { callee, arguments, .. } => format!("{}({})", self.operand(callee), self.exprs(arguments)),
+            Command::Check(Check::InArray { size, .. }) => call(&format!("check_within{size}")),
+            Command::Check(Check::Disjoint { .. }) => call("check_disjoint"),
+            Command::Check(Check::Holds { requirement, .. }) => call(&format!("check {requirement:?}")),
             Command::Assumption(text) => format!("assumption {text:?}"),
         };
         if targets.is_empty() { action } else { format!("{targets} = {action}") }

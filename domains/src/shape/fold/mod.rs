@@ -66,7 +66,7 @@ impl Graph {
         for (node, cell) in cells.collect::<Vec<_>>() {
             let value = self.new_node().into();
             self.block_mut(node).map(|block| block.mutate(Cell { value, ..cell }));
-            context.has_forgotten_pointer.set(true);
+            context.lose_track_of_pointer();
         }
     }
 
@@ -245,7 +245,7 @@ impl Folder<'_> {
     /// Whether a pointer may be forgotten in order to fold at `node`. If not, that is an obstacle.
     fn may_forget_at(&mut self, node: Node) -> bool {
         match self.may_forget {
-            true => self.context.has_forgotten_pointer.set(true),
+            true => self.context.lose_track_of_pointer(),
             false => drop(self.obstacles.insert(node)),
         }
         self.may_forget

@@ -6,7 +6,7 @@ use heapwise_ir::{BlockId, Stop};
 
 use super::scope::{Scope, address_of, widened};
 use super::{Code, Compiler, Facet, INTEGER, is_divisible};
-use crate::definitions::form::{Block, Call, Contents, VariableId};
+use crate::definitions::form::{Block, Call, Case, Cell, Contents, VariableId};
 use crate::models::{Body, Operand, Value};
 
 /// The parts of a case that are still to be visited.
@@ -103,7 +103,8 @@ fn read(body: &mut Body, scope: &mut Scope, block: &Block, otherwise: BlockId) -
                 // `_` and the like say nothing of the cell.
                 if cell.value.base().is_none_or(|only| scope.is_known(only) || scope.case.occurrences(only) > 1) {
                     let value = body.load(&address_of(&start, block, cell), cell.scalar);
-                    scope.equate(&cell.value, widened(&value, cell.signed));
+                    let value = as_integer(body, scope.case, cell, &value);
+                    scope.equate(&cell.value, value);
                 }
             }
             scope.equate(size, actual);
@@ -117,4 +118,31 @@ fn read(body: &mut Body, scope: &mut Scope, block: &Block, otherwise: BlockId) -
         Contents::Freed => body.stop(Stop::Unsupported("a check that a block has been freed".into())),
     }
     Some(start)
+}
+
+/// The value of a cell, in the 64 signed bits that constraints are computed with. A field as wide as that can hold
+/// numbers for which they would wrap.
+fn as_integer(body: &mut Body, case: &Case, cell: &Cell, value: &Value) -> Value {
+    if cell.scalar.is_pointer || cell.scalar.bits < INTEGER.bits {
+        return widened(value, cell.signed);
+    }
+    let variable = cell.value.as_variable();
+    if !cell.signed && (cell.value.variables.is_empty() || variable.is_some_and(|it| case.only_bounds(it))) {
+        // Against a constant, all larger numbers behave like the greatest one.
+        return body.minimum(value, &i64::MAX.typed(INTEGER));
+    }
+    let terms = case.terms().filter(|term| term.mentioned().any(|other| Some(other) == variable));
+    let (low, high) = terms.fold((i64::MIN, i64::MAX), |(low, high), term| {
+        let weight = term.variables.iter().fold(0i64, |sum, part| sum.saturating_add(part.1.saturating_abs())).max(1);
+        (
+            low.max((i64::MIN - term.constant.clamp(-i64::MAX, 0)) / weight),
+            high.min((i64::MAX - term.constant.max(0)) / weight),
+        )
+    });
+    let refuse = |body: &mut Body| {
+        body.stop(Stop::Unsupported("a check of a field whose value is too large to compute with".into()))
+    };
+    body.when(value.signed_above(high), refuse);
+    body.when(value.signed_below(if cell.signed { low } else { 0 }), refuse);
+    value.clone()
 }

@@ -193,8 +193,15 @@ fn store(body: &mut Body, scope: &mut Scope, address: &Value, cell: &Cell) {
     if !cell.scalar.is_pointer && !value.scalar.is_pointer && cell.scalar.bits < 64 {
         let span = 1i64 << (cell.scalar.bits - u8::from(cell.signed));
         assume_within(body, &value, if cell.signed { -span } else { 0 }, span - 1);
+    } else if !cell.scalar.is_pointer && !value.scalar.is_pointer && !cell.signed && is_constrained(scope, cell) {
+        // A negative number would meet the constraints as a small one, and be stored as a huge one.
+        body.assume(value.signed_below(0).negated());
     }
     body.store(address, cell.scalar, value);
+}
+
+fn is_constrained(scope: &Scope, cell: &Cell) -> bool {
+    cell.value.mentioned().any(|variable| scope.case.occurrences(variable) > 1)
 }
 
 fn assume_within(body: &mut Body, value: &Value, low: i64, high: i64) {

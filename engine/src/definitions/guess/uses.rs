@@ -206,6 +206,7 @@ impl Uses {
                 self.entry(base).record.get_or_insert(*record);
                 return self.named(Source::Field(*record, *offset));
             }
+            Expr::MemberArray { base, .. } => return self.class(function, base),
             Expr::Offset { base, bytes } => {
                 let (base, _) = (self.class(function, base), self.class(function, bytes));
                 self.entry(base).is_indexed |= !matches!(**bytes, Expr::Const { value: 0, .. });

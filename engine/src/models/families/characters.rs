@@ -29,6 +29,9 @@ pub fn find(name: &str) -> Option<Standard> {
     Some(match name {
         _ if CLASSES.iter().any(|(class, ..)| *class == name) => |body| {
             let (character, name) = (body.int(0), body.call.name.clone());
+            // glibc's function looks the character up, as its macro does.
+            let table = body.library.global("range of characters", TABLE_INDICES.count() as u64, true, Vec::new);
+            body.check_readable(&table.at(character.sign_extended(body.size_type).minus(TABLE_INDICES.start)), 1);
             body.give(class_bit(&character, &name));
         },
         "isascii" => |body| map(body, |character| character.at_most(127)),

@@ -1,19 +1,14 @@
-//! What a program learns from its surroundings: variables, the time, random numbers.
+//! What a program learns from its surroundings: variables and the time.
 
-use heapwise_ir::{AllocKind, Command, InputSource, Scalar};
+use heapwise_ir::{AllocKind, Reader, Scalar};
 
 use super::{Standard, errno};
 use crate::models::body::Body;
-use crate::models::value::{BYTE, Operand, Value};
-
-/// No message of `strerror` and no name of a locale is longer.
-const MESSAGE_BYTES: i64 = 256;
+use crate::models::value::{BYTE, Value};
 
 pub fn find(name: &str) -> Option<Standard> {
     Some(match name {
         "getenv" | "secure_getenv" => getenv,
-        "rand" | "random" | "lrand48" => random,
-        "srand" | "srandom" | "srand48" => |_| {},
         "time" => time,
         "clock" | "difftime" | "drand48" | "getpid" | "getppid" | "getuid" | "geteuid" | "getgid" | "sleep"
         | "usleep" => |body| {
@@ -32,16 +27,6 @@ pub fn find(name: &str) -> Option<Standard> {
             errno::clobber(body);
             body.give_unknown();
         },
-        "strerror" | "strsignal" => message,
-        "setlocale" => |body| {
-            body.take_on_trust("characters and numbers are read and written as in the \"C\" locale");
-            let locale = body.pointer(1);
-            body.when(locale.differs(0), |body| {
-                body.length(&locale);
-                body.give_if(Value::unknown(Scalar::BOOL), 0);
-            });
-            message(body);
-        },
         _ => return None,
     })
 }
@@ -51,6 +36,7 @@ pub fn find(name: &str) -> Option<Standard> {
 /// Scrambling alone would do for proofs. The other case adds inputs that are known exactly, and so can confirm a fault.
 pub fn receive(body: &mut Body, destination: &Value, length: &Value, what: &str) {
     // Small choices, which the search tries first, give digits. No choice gives a separator or a terminator.
+    body.check_bytes_in_member(destination, length);
     let offset = body.choice(BYTE, format!("the character that fills {what}, counting from `0`"));
     body.either(
         offset.at_most(i64::from(b'~' - b'0')),
@@ -99,23 +85,21 @@ fn getenv(body: &mut Body) {
     body.give(value.dereferenced(body.pointer_type, body.call.position));
 }
 
-fn random(body: &mut Body) {
-    let c_type = if body.call.name == "rand" { "int" } else { "long" };
-    let source = InputSource::Function { name: body.call.name.clone(), c_type: c_type.into(), signed: false };
-    let value = body.define(Scalar::int(31), |target| Command::Input { target, source });
-    body.give(value.typed(body.size_type));
-}
-
 fn time(body: &mut Body) {
     let scalar = body.call.results.first().copied().filter(|scalar| scalar.bits == 64).unwrap_or(body.size_type);
-    let (now, result) = (body.choice(scalar, "the time"), body.pointer(0));
+    let (now, result, is_execution) =
+        (body.choice(scalar, "the time"), body.pointer(0), body.is_read_by(Reader::Execution));
+    let latest = body.library.variable("latest time", 8);
+    body.either(
+        is_execution,
+        // A clock can be set back, but no fault is confirmed on that account.
+        |body| {
+            let since = body.load(&latest, scalar);
+            body.assume(now.signed_below(since).negated());
+            body.store(&latest, scalar, &now);
+        },
+        |body| body.scramble(&latest, 8),
+    );
     body.store_if_wanted(&result, &now);
     body.give(now);
-}
-
-fn message(body: &mut Body) {
-    let text = body.library.variable(&format!("result of {}", body.call.name), MESSAGE_BYTES as u64);
-    body.scramble(&text, MESSAGE_BYTES - 1);
-    errno::clobber(body);
-    body.give(text);
 }

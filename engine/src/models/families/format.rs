@@ -12,6 +12,8 @@ pub struct Format {
 #[derive(Debug, Default, PartialEq)]
 pub struct Conversion {
     pub literal_bytes_before: u64,
+    /// Whether anything but white space stands between this and the conversion before.
+    pub follows_text: bool,
     pub flags: Vec<u8>,
     pub width: Option<Amount>,
     pub precision: Option<Amount>,
@@ -56,10 +58,11 @@ impl Conversion {
 ///
 /// For `scanf`, `*` is a flag, and the set of `%[` is skipped.
 pub fn parse(mut text: &[u8], for_scanf: bool) -> Option<Format> {
-    let mut format = Format::default();
+    let (mut format, mut has_text) = (Format::default(), false);
     while let Some(byte) = text.split_off_first() {
         if *byte != b'%' || take_one(&mut text, b'%') {
             format.literal_bytes += 1;
+            has_text |= !b" \t\n\x0b\x0c\r".contains(byte);
             continue;
         }
         let flags = take_all(&mut text, if for_scanf { b"*" } else { b"-+ #0'" });
@@ -72,8 +75,16 @@ pub fn parse(mut text: &[u8], for_scanf: bool) -> Option<Format> {
             take_one(&mut text, b']');
             text = &text[text.iter().position(|byte| *byte == b']')? + 1..];
         }
-        let literal_bytes_before = format.literal_bytes;
-        format.conversions.push(Conversion { literal_bytes_before, flags, width, precision, modifier, letter });
+        let (literal_bytes_before, follows_text) = (format.literal_bytes, std::mem::take(&mut has_text));
+        format.conversions.push(Conversion {
+            literal_bytes_before,
+            follows_text,
+            flags,
+            width,
+            precision,
+            modifier,
+            letter,
+        });
     }
     Some(format)
 }
@@ -105,6 +116,7 @@ mod tests {
         let format = parse(b"a%%%-08.*lld!", false).unwrap();
         let expected = Conversion {
             literal_bytes_before: 2,
+            follows_text: true,
             flags: b"-0".to_vec(),
             width: Some(Amount::Fixed(8)),
             precision: Some(Amount::Star),

@@ -5,39 +5,49 @@
 
 use heapwise_ir::{Scalar, Stop};
 
+use super::variadic::Arguments;
 use crate::models::body::Body;
 use crate::models::value::{BYTE, INT, Operand, Value};
 
-/// The address of the next argument of a `va_list`.
-pub fn slots_of_va_list(body: &mut Body, index: usize) -> Value {
-    /// x86-64's `gp_offset` once no argument is left in a register, which is how `va_start` is lowered.
-    const REGISTERS_SPENT: i64 = 48;
-    let list = body.pointer(index);
-    if body.size_type.bits == 32 {
-        return list;
-    }
-    let register_offset = body.load(&list, INT);
-    body.when(register_offset.differs(REGISTERS_SPENT), |body| {
-        body.stop(Stop::Unsupported("a `va_list` that `va_start` did not set up".into()));
-    });
-    body.load(&list.at(8), body.pointer_type)
+/// No output of a format is longer than an `int` can count, if its length and those of its pieces are below these.
+const LONG_FORMAT: i64 = 1 << 10;
+const LONG_PIECE: i64 = 1 << 20;
+
+/// What reading a format shows of the output.
+pub struct Extent {
+    /// Unknown unless each conversion is a plain `%s`, `%c` or `%%`.
+    pub length: Value,
+    /// Whether the true length may be more than an `int` can hold.
+    pub may_be_too_long: Value,
 }
 
-pub fn check_arguments(body: &mut Body, format: &Value, slots: &Value) {
+/// A `destination` must not be among what is printed.
+pub fn check_arguments(body: &mut Body, format: &Value, arguments: Arguments, destination: Option<&Value>) -> Extent {
     let length = body.length(format);
     let reader = Reader {
-        slots: slots.clone(),
-        offset: body.local(body.size_type, 0),
+        arguments,
+        destination: destination.cloned(),
         is_inside: body.local(Scalar::BOOL, 0),
+        is_long: body.local(Scalar::BOOL, length.above(LONG_FORMAT)),
+        is_plain: body.local(Scalar::BOOL, 1),
+        printed: body.local(body.size_type, 0),
         precision: body.local(body.size_type, NO_PRECISION),
+        digits: body.local(BYTE, 0),
         longs: body.local(BYTE, 0),
     };
     body.for_each_below(&length, |body, index| {
         let character = body.load(&format.at(index), BYTE);
         let is_inside = reader.is_inside.clone();
-        let starts = |body: &mut Body| body.set(&is_inside, character.equals(i64::from(b'%')));
+        let starts = |body: &mut Body| {
+            body.set(&is_inside, character.equals(i64::from(b'%')));
+            body.set(&reader.printed, reader.printed.plus(is_inside.negated()));
+        };
         body.either(is_inside.clone(), |body| reader.read(body, &character), starts);
     });
+    reader.arguments.finish(body);
+    let (printed, may_be_too_long) = (reader.printed, reader.is_long);
+    body.when(reader.is_plain.negated(), |body| body.set(&printed, Value::unknown(Scalar::int(31))));
+    Extent { length: printed, may_be_too_long }
 }
 
 /// As a limit on a string's length, it limits nothing.
@@ -45,11 +55,17 @@ const NO_PRECISION: i64 = -1;
 
 /// The variables of the model's loop.
 struct Reader {
-    slots: Value,
-    offset: Value,
+    arguments: Arguments,
+    destination: Option<Value>,
     /// Whether a conversion has begun.
     is_inside: Value,
+    is_long: Value,
+    /// Whether `printed` is the length of the output so far.
+    is_plain: Value,
+    printed: Value,
     precision: Value,
+    /// How many digits the width and the precision have had.
+    digits: Value,
     /// How many `l` the conversion has had.
     longs: Value,
 }
@@ -68,43 +84,50 @@ impl Reader {
                 "a format that is not a constant and may hold `%n` or a rare conversion".into(),
             ));
         });
+        body.when(character.is_one_of(b"sc%").negated(), |body| body.set(&self.is_plain, 0));
+        on(body, b"c%", &|body| body.advance(&self.printed));
         on(body, b".", &|body| body.set(&self.precision, 0));
-        body.when(character.within(b'0', b'9').and(&has_precision), |body| {
-            body.set(&self.precision, self.precision.times(10).plus(character.minus(i64::from(b'0'))));
+        body.when(character.within(b'0', b'9'), |body| {
+            body.when(has_precision.clone(), |body| {
+                body.set(&self.precision, self.precision.times(10).plus(character.minus(i64::from(b'0'))));
+            });
+            body.either(self.digits.below(6), |body| body.advance(&self.digits), |body| body.set(&self.is_long, 1));
         });
         on(body, b"*", &|body| {
-            let amount = self.take(body, INT).sign_extended(body.size_type);
-            body.when(has_precision.clone(), |body| body.set(&self.precision, amount));
+            let amount = self.arguments.take(body, INT).sign_extended(body.size_type);
+            body.when(has_precision.clone(), |body| body.set(&self.precision, &amount));
+            self.note_piece(body, &amount.magnitude());
         });
         on(body, b"l", &|body| body.advance(&self.longs));
         on(body, b"jq", &|body| body.set(&self.longs, 2));
-        on(body, b"aAeEfFgG", &|body| self.skip(body, Scalar::int(64)));
+        on(body, b"aAeEfFgG", &|body| self.arguments.skip_double(body));
         on(body, b"diouxXcp", &|body| {
-            body.either(self.longs.above(1), |body| self.skip(body, Scalar::int(64)), |body| self.skip(body, INT));
+            let skip = |body: &mut Body, scalar| drop(self.arguments.take(body, scalar));
+            body.either(self.longs.above(1), |body| skip(body, Scalar::int(64)), |body| skip(body, INT));
         });
         on(body, b"s", &|body| {
-            let string = self.take(body, body.pointer_type);
-            body.either(
-                has_precision.clone(),
-                |body| drop(body.length_up_to(&string, Some(&self.precision))),
-                |body| drop(body.length(&string)),
-            );
+            let string = self.arguments.take(body, body.pointer_type);
+            let measure = |body: &mut Body, limit| {
+                let length = body.length_up_to(&string, limit);
+                self.note_piece(body, &length);
+                body.set(&self.printed, self.printed.plus(&length));
+                if let Some(destination) = &self.destination {
+                    // How much is written is not known, but the first byte is.
+                    body.check_disjoint([destination, &1.typed(body.size_type)], [&string, &length], false);
+                }
+            };
+            body.either(has_precision.clone(), |body| measure(body, Some(&self.precision)), |body| measure(body, None));
         });
         on(body, b"diouxXcpaAeEfFgGs%m", &|body| {
             body.set(&self.is_inside, 0);
             body.set(&self.precision, NO_PRECISION);
+            body.set(&self.digits, 0);
             body.set(&self.longs, 0);
         });
     }
 
-    fn take(&self, body: &mut Body, scalar: Scalar) -> Value {
-        let value = body.load(&self.slots.at(&self.offset), scalar);
-        self.skip(body, scalar);
-        value
-    }
-
-    fn skip(&self, body: &mut Body, scalar: Scalar) {
-        let bytes = (scalar.slot_bytes(body.size_type.bits) as i64).typed(body.size_type);
-        body.set(&self.offset, self.offset.plus(bytes));
+    /// Without a branch, since an execution may not know the length.
+    fn note_piece(&self, body: &mut Body, length: &Value) {
+        body.set(&self.is_long, self.is_long.or(length.above(LONG_PIECE)));
     }
 }

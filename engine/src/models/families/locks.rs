@@ -10,6 +10,10 @@ pub fn find(name: &str) -> Option<Standard> {
 
 fn change_mutex(body: &mut Body) {
     let (mutex, bytes) = (body.pointer(0), if body.size_type.bits == 64 { 40 } else { 24 });
+    if body.call.name.ends_with("init") {
+        let attributes = body.pointer(1);
+        body.when(attributes.differs(0), |body| body.check_readable(&attributes, 4));
+    }
     body.scramble(&mutex, bytes);
     body.give_unknown();
 }

@@ -1,6 +1,7 @@
 //! The models, a file for each family of functions.
 
 mod allocation;
+mod atomics;
 mod characters;
 mod descriptors;
 pub mod environment;
@@ -10,20 +11,26 @@ mod format_at_run_time;
 mod locks;
 mod math;
 mod memory;
+mod messages;
 mod numbers;
 mod printing;
 pub mod process;
+mod random;
+mod sanitizer;
 mod scanning;
 mod searching;
 mod sorting;
+mod stream_state;
 mod streams;
 mod strings;
 mod unsupported;
+mod variadic;
 mod verifier;
 
 use heapwise_ir::Function;
+use heapwise_outcome::Kind;
 
-pub use self::streams::define_standard_streams;
+pub use self::stream_state::define_standard_streams;
 use super::Model;
 use super::body::Body;
 use crate::Options;
@@ -33,6 +40,7 @@ type Standard = fn(&mut Body);
 
 const FAMILIES: &[fn(&str) -> Option<Standard>] = &[
     allocation::find,
+    atomics::find,
     characters::find,
     descriptors::find,
     environment::find,
@@ -40,9 +48,12 @@ const FAMILIES: &[fn(&str) -> Option<Standard>] = &[
     locks::find,
     math::find,
     memory::find,
+    messages::find,
     numbers::find,
     printing::find,
     process::find,
+    random::find,
+    sanitizer::find,
     scanning::find,
     searching::find,
     sorting::find,
@@ -58,12 +69,13 @@ pub fn model_of(function: &Function, options: &Options) -> Option<Model> {
     if let Some(model) = allocation::named_by_user(name, options) {
         return Some(model);
     }
-    if function.is_model || (function.has_body() && !verifier::is_error_function(name)) {
+    let is_error = verifier::is_error_function(name) && options.property.forbids(Kind::AssertionFailure);
+    if function.is_model || (function.has_body() && !is_error) {
         return None;
     }
     let standard = |name| FAMILIES.iter().find_map(|find| find(name));
     let (model, skipped) = standard(name).map(|model| (model, &[][..])).or_else(|| {
-        let (original, skipped) = variant_of(name)?;
+        let (original, skipped) = variant_of(name);
         Some((standard(original)?, skipped))
     })?;
     Some(Box::new(move |body| {
@@ -75,21 +87,26 @@ pub fn model_of(function: &Function, options: &Options) -> Option<Model> {
 /// The standard function behind a name that glibc's headers substitute, and the places of the arguments they insert.
 ///
 /// A `_chk` variant aborts on some overflows. It is checked as the plain function is, so those are reported.
-fn variant_of(name: &str) -> Option<(&str, &'static [usize])> {
-    if let Some(original) = name.strip_prefix("__").and_then(|name| name.strip_suffix("_chk")) {
-        let original = original.strip_suffix("_unlocked").unwrap_or(original);
-        let skipped: &[usize] = match original {
-            "printf" | "vprintf" => &[0],
-            "fprintf" | "vfprintf" | "dprintf" | "vdprintf" | "asprintf" | "vasprintf" | "fgets" | "fread" => &[1],
-            "sprintf" | "vsprintf" => &[1, 2],
-            "snprintf" | "vsnprintf" => &[2, 3],
-            _ => &[],
-        };
-        return Some((original, skipped));
+pub fn variant_of(name: &str) -> (&str, &'static [usize]) {
+    let (name, skipped) = match name.strip_prefix("__").and_then(|name| name.strip_suffix("_chk")) {
+        Some(fortified) => (fortified, inserted_by_fortification(fortified)),
+        None => (name, &[][..]),
+    };
+    let name = ["__isoc99_", "__isoc23_", "_IO_"].iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name);
+    let name = name.strip_suffix("_unlocked").unwrap_or(name);
+    // With 64-bit file offsets, which no model looks at.
+    let large_file = ["creat", "fopen", "fseeko", "ftello", "lseek", "open", "pread", "pwrite", "tmpfile"];
+    (name.strip_suffix("64").filter(|name| large_file.contains(name)).unwrap_or(name), skipped)
+}
+
+/// The others take the size of the destination last.
+fn inserted_by_fortification(name: &str) -> &'static [usize] {
+    match name.strip_suffix("_unlocked").unwrap_or(name) {
+        "printf" | "vprintf" => &[0],
+        "fprintf" | "vfprintf" | "dprintf" | "vdprintf" | "asprintf" | "vasprintf" | "syslog" | "vsyslog" => &[1],
+        "fgets" | "fread" => &[1],
+        "sprintf" | "vsprintf" => &[1, 2],
+        "snprintf" | "vsnprintf" => &[2, 3],
+        _ => &[],
     }
-    let prefixes = ["__isoc99_", "__isoc23_", "_IO_"];
-    let original = (prefixes.iter().find_map(|prefix| name.strip_prefix(prefix)))
-        .or_else(|| name.strip_suffix("_unlocked"))
-        .or_else(|| name.strip_suffix("64").filter(|original| matches!(*original, "fopen" | "open" | "creat")))?;
-    Some((original, &[]))
 }

@@ -1,6 +1,6 @@
 //! Reading numbers from strings, and integer arithmetic.
 
-use heapwise_ir::{Reader, Scalar};
+use heapwise_ir::{Reader, Requirement, Scalar};
 
 use super::characters::{is_in_class, to_lower};
 use super::{Standard, errno};
@@ -35,6 +35,7 @@ pub fn find(name: &str) -> Option<Standard> {
 
 fn absolute(body: &mut Body, scalar: Scalar) {
     let value = body.argument(0, scalar);
+    body.require(value.differs(Value::constant(1 << (scalar.bits - 1), scalar)), Requirement::NoOverflow);
     body.give_if(value.signed_below(0), 0.typed(scalar).minus(&value));
     body.give(value);
 }

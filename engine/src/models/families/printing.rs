@@ -1,92 +1,137 @@
 //! `printf` and its kin. The arguments are checked and the length of the output is computed; its text mostly is not.
 
-use heapwise_ir::{Scalar, Stop};
+use heapwise_ir::{Expr, Scalar, Stop};
 
 use super::allocation::heap_block;
 use super::format::{self, Amount, Conversion, Format};
-use super::format_at_run_time::{check_arguments, slots_of_va_list};
-use super::streams::check_stream;
+use super::format_at_run_time::{Extent, check_arguments};
+use super::stream_state::Stream;
+use super::variadic::Arguments;
 use super::{Standard, errno, process};
 use crate::models::body::Body;
+use crate::models::usage::Usage;
 use crate::models::value::{BYTE, INT, Operand, Value};
 
 pub fn find(name: &str) -> Option<Standard> {
     Some(match name {
-        "printf" | "vprintf" => |body| print(body, 0),
+        "printf" | "vprintf" => |body| {
+            Stream::standard(body, "stdout").write(body);
+            print(body, 0);
+        },
         "dprintf" | "vdprintf" | "syslog" | "vsyslog" => |body| print(body, 1),
         "fprintf" | "vfprintf" => |body| {
-            check_stream(body, 0);
+            Stream::argument(body, 0).write(body);
             print(body, 1);
         },
         "sprintf" | "vsprintf" => |body| {
-            let (buffer, output) = (body.pointer(0), Output::of(body, 1, true));
+            let buffer = body.pointer(0);
+            let output = Output::of(body, 1, Wanted::Text(Some(&buffer)));
             output.write(body, &buffer, &output.length);
-            body.give(&output.length);
+            output.give_length(body);
         },
         "snprintf" | "vsnprintf" => |body| {
-            let (buffer, size, output) = (body.pointer(0), body.size(1), Output::of(body, 2, true));
+            let (buffer, size) = (body.pointer(0), body.size(1));
+            let output = Output::of(body, 2, Wanted::Text(Some(&buffer).filter(|_| size.as_constant() != Some(0))));
             body.either(
                 output.length.below(&size),
                 |body| output.write(body, &buffer, &output.length),
                 |body| body.when(size.differs(0), |body| output.write(body, &buffer, &size.minus(1))),
             );
-            body.give(&output.length);
+            output.give_length(body);
         },
-        "asprintf" | "vasprintf" => |body| {
-            let (result, output) = (body.pointer(0), Output::of(body, 1, true));
-            let buffer = heap_block(body, output.length.plus(1), false);
-            body.give_if(buffer.equals(0), -1);
-            output.write(body, &buffer, &output.length);
-            body.store(&result, body.pointer_type, buffer);
-            body.give(&output.length);
-        },
+        "asprintf" | "vasprintf" => asprintf,
         "warn" | "warnx" | "vwarn" | "vwarnx" => |body| complain(body, 0),
         "err" | "errx" | "verr" | "verrx" => |body| {
             complain(body, 1);
             process::exit(body);
+        },
+        "error" => |body| report_error(body, 2),
+        "error_at_line" => |body| {
+            let file = body.pointer(2);
+            body.when(file.differs(0), |body| drop(body.length(&file)));
+            report_error(body, 4);
         },
         _ => return None,
     })
 }
 
 fn print(body: &mut Body, format_index: usize) {
-    Output::of(body, format_index, false);
+    Output::of(body, format_index, Wanted::Nothing);
     body.give_unknown();
 }
 
 /// The functions of `<err.h>` accept a null format.
 fn complain(body: &mut Body, format_index: usize) {
+    Stream::standard(body, "stderr").write(body);
     let format = body.pointer(format_index);
-    body.when(format.differs(0), |body| drop(Output::of(body, format_index, false)));
+    body.when(format.differs(0), |body| drop(Output::of(body, format_index, Wanted::Nothing)));
+}
+
+/// glibc's `error`, which exits unless the status is 0.
+fn report_error(body: &mut Body, format_index: usize) {
+    Stream::standard(body, "stderr").write(body);
+    Output::of(body, format_index, Wanted::Nothing);
+    let status = body.int(0);
+    body.when(status.differs(0), process::exit);
+}
+
+fn asprintf(body: &mut Body) {
+    let (result, output) = (body.pointer(0), Output::of(body, 1, Wanted::Text(None)));
+    let fail = |body: &mut Body| {
+        let is_cleared =
+            body.choice(Scalar::BOOL, "whether `asprintf` clears its pointer on failure, as newer glibc does");
+        body.when(is_cleared, |body| body.store(&result, body.pointer_type, 0));
+        body.give(-1);
+    };
+    output.when_too_long(body, fail);
+    let buffer = heap_block(body, output.length.plus(1), false);
+    body.when(buffer.equals(0), fail);
+    output.write(body, &buffer, &output.length);
+    body.store(&result, body.pointer_type, buffer);
+    body.give(&output.length);
+}
+
+/// What a function needs of its output.
+#[derive(Clone, Copy)]
+enum Wanted<'a> {
+    Nothing,
+    /// For the caller's buffer, if there is one.
+    Text(Option<&'a Value>),
 }
 
 struct Output {
     length: Value,
+    /// If the length may not be computed, whether it may be more than an `int` can hold.
+    may_be_too_long: Option<Value>,
+    /// The strings that are printed, each with its length.
+    strings: Vec<[Value; 2]>,
     /// Where the same text already stands, if the format only copies a string.
     original: Option<Value>,
 }
 
 impl Output {
     /// Checks the arguments against the format.
-    fn of(body: &mut Body, format_index: usize, needs_length: bool) -> Output {
+    fn of(body: &mut Body, format_index: usize, wanted: Wanted) -> Output {
         let address = body.pointer(format_index);
         let text = body.library.constant_string(&address);
         let takes_va_list = body.call.name.trim_start_matches('_').starts_with('v');
         errno::clobber(body);
         let Some(text) = text.filter(|_| !takes_va_list) else {
-            let slots = match takes_va_list {
-                true => slots_of_va_list(body, format_index + 1),
-                false => body.argument_slots(format_index + 1),
+            let arguments = match takes_va_list {
+                true => Arguments::of_list(body, format_index + 1),
+                false => Arguments::of_call(body, format_index + 1),
             };
-            check_arguments(body, &address, &slots);
-            return Output { length: unknown_length(body), original: None };
+            let destination = if let Wanted::Text(buffer) = wanted { buffer } else { None };
+            let Extent { length, may_be_too_long } = check_arguments(body, &address, arguments, destination);
+            return Output { length, may_be_too_long: Some(may_be_too_long), strings: vec![], original: None };
         };
         let format = format::parse(&text, false).filter(is_supported).unwrap_or_else(|| {
             body.stop(Stop::Unsupported(format!("the format \"{}\"", text.escape_ascii())));
             Format::default()
         });
-        let needs_length = needs_length || format.conversions.iter().any(|conversion| conversion.letter == b'n');
-        let mut walk = Walk { next_argument: format_index + 1, needs_length };
+        let needs_length =
+            matches!(wanted, Wanted::Text(_)) || format.conversions.iter().any(|conversion| conversion.letter == b'n');
+        let mut walk = Walk { arguments: body.arguments_from(format_index + 1), needs_length, strings: vec![] };
         let mut converted = 0.typed(body.size_type);
         for conversion in &format.conversions {
             let so_far = converted.plus(conversion.literal_bytes_before as i64);
@@ -97,30 +142,46 @@ impl Output {
             length = body.local(body.size_type, length);
         }
         let original = match &text[..] {
-            b"%s" => Some(body.pointer(format_index + 1)),
+            b"%s" => walk.strings.first().map(|[string, _]| string.clone()),
             _ => (!text.contains(&b'%')).then_some(address),
         };
-        Output { length, original }
+        Output { length, may_be_too_long: None, strings: walk.strings, original }
     }
 
     /// Writes the first `length` bytes and a terminator.
     fn write(&self, body: &mut Body, buffer: &Value, length: &Value) {
+        for [string, printed] in &self.strings {
+            body.check_disjoint([buffer, &length.plus(1)], [string, printed], false);
+        }
+        body.check_text_in_member(buffer, length.plus(1));
         match &self.original {
             Some(original) => body.copy(buffer, original, length),
             None => body.scramble(buffer, length),
         }
         body.store(&buffer.at(length), BYTE, 0);
     }
+
+    /// The function then fails with `EOVERFLOW`.
+    fn when_too_long(&self, body: &mut Body, fail: impl Fn(&mut Body)) {
+        if let Some(may_be) = &self.may_be_too_long {
+            body.when(may_be.clone(), |body| body.when(Value::unknown(Scalar::BOOL), &fail));
+        }
+        body.when(self.length.above(i64::from(i32::MAX)), fail);
+    }
+
+    fn give_length(&self, body: &mut Body) {
+        if body.call.usage != Usage::Never {
+            self.when_too_long(body, |body| body.give(-1));
+        }
+        body.give(&self.length);
+    }
 }
 
-/// A `long double` may take several arguments, so nothing can be found after one.
 fn is_supported(format: &Format) -> bool {
     let is_standard = |each: &Conversion| {
         (each.is_integer() || each.is_float() || b"cspnm".contains(&each.letter)) && !each.is_wide()
     };
-    let is_long_double = |each: &Conversion| each.is_float() && each.modifier == b"L";
-    let mut after_long_double = format.conversions.iter().skip_while(|each| !is_long_double(each));
-    format.conversions.iter().all(is_standard) && after_long_double.all(Conversion::is_float)
+    format.conversions.iter().all(is_standard)
 }
 
 /// The result is an `int`.
@@ -129,21 +190,33 @@ fn unknown_length(body: &mut Body) -> Value {
 }
 
 struct Walk {
-    next_argument: usize,
+    /// Those that are left, each with whether it is a floating-point number.
+    arguments: Vec<(Value, bool)>,
     needs_length: bool,
+    strings: Vec<[Value; 2]>,
 }
 
 impl Walk {
-    fn take(&mut self, body: &mut Body, scalar: Scalar) -> Value {
-        self.next_argument += 1;
-        body.argument(self.next_argument - 1, scalar)
+    /// The next argument as a conversion finds it, whatever was passed.
+    fn take(&mut self, body: &mut Body, scalar: Scalar, is_float: bool) -> Value {
+        let (bits, garbage) = (body.size_type.bits, Value { expr: Expr::Undefined(scalar), scalar });
+        // With 64-bit pointers each class has its registers. Otherwise all lie on the stack, in words.
+        let next = self.arguments.iter().position(|argument| bits == 32 || argument.1 == is_float);
+        let Some((value, _)) = next.map(|index| self.arguments.remove(index)) else { return garbage };
+        if value.scalar.slot_bytes(bits) != scalar.slot_bytes(bits) {
+            body.stop(Stop::Unsupported(format!(
+                "a call of `{}` whose arguments do not fit its format",
+                body.call.name
+            )));
+        }
+        if value.scalar.bits < scalar.bits { garbage } else { value.typed(scalar) }
     }
 
     /// A width or precision. A negative one is extended with its sign, and so is beyond any length.
     fn amount(&mut self, body: &mut Body, amount: Option<Amount>) -> Option<Value> {
         amount.map(|amount| match amount {
             Amount::Fixed(number) => i64::from(number).typed(body.size_type),
-            Amount::Star => self.take(body, INT).sign_extended(body.size_type),
+            Amount::Star => self.take(body, INT, false).sign_extended(body.size_type),
         })
     }
 
@@ -152,9 +225,21 @@ impl Walk {
         let (width, precision) = (self.amount(body, conversion.width), self.amount(body, conversion.precision));
         let (integer, zero) = (conversion.integer_type(body.size_type), 0.typed(body.size_type));
         let scalar = if b"snp".contains(&conversion.letter) { body.pointer_type } else { integer };
-        let argument = if conversion.letter == b'm' { zero.clone() } else { self.take(body, scalar) };
+        let argument = match conversion.letter {
+            b'm' => zero.clone(),
+            _ if conversion.is_float() => self.take(body, Scalar::int(64), true),
+            _ => self.take(body, scalar, false),
+        };
+        if conversion.is_float() && conversion.modifier == b"L" {
+            // The sign and the exponent.
+            self.take(body, Scalar::int(16), true);
+        }
         let length = match conversion.letter {
-            b's' => body.length_up_to(&argument, precision.as_ref()),
+            b's' => {
+                let length = body.length_up_to(&argument, precision.as_ref());
+                self.strings.push([argument, length.clone()]);
+                length
+            }
             b'n' => {
                 body.store(&argument, integer, written);
                 return zero;

@@ -3,8 +3,10 @@
 use heapwise_ir::{Expr, Stop};
 
 use super::Standard;
+use super::messages::release_locale_name;
+use super::stream_state::flush_standard_streams;
 use crate::models::body::Body;
-use crate::models::value::{Operand, Value};
+use crate::models::value::{BYTE, Operand, Value};
 
 /// As many as C guarantees.
 const MAX_EXIT_HANDLERS: i64 = 32;
@@ -14,7 +16,7 @@ pub fn find(name: &str) -> Option<Standard> {
     Some(match name {
         "exit" => exit,
         "_exit" | "_Exit" | "quick_exit" => |body| body.stop(Stop::Exit),
-        "abort" | "__stack_chk_fail" | "__chk_fail" => |body| body.stop(Stop::Abort),
+        "abort" | "__stack_chk_fail" | "__chk_fail" | "__fortify_fail" => |body| body.stop(Stop::Abort),
         "__assert_fail" | "__assert" | "_assert" => |body| fail_assertion(body, 0),
         "__assert_rtn" | "__assert_func" | "__assert2" => |body| fail_assertion(body, 3),
         "__assert_perror_fail" => |body| body.stop(Stop::AssertionFailure(None)),
@@ -33,8 +35,27 @@ fn fail_assertion(body: &mut Body, text_index: usize) {
     body.stop(Stop::AssertionFailure(text));
 }
 
-/// Runs the exit handlers, last first, and the destructors.
+/// Runs the exit handlers, last first, and the destructors. A destructor can register further handlers.
 pub fn exit(body: &mut Body) {
+    run_handlers(body);
+    let destructors = body.library.program.destructors.clone();
+    if !destructors.is_empty() {
+        // They do not start again if one of them calls `exit`.
+        let has_begun = body.library.variable("whether the destructors have begun", 1);
+        body.when(body.byte(&has_begun, 0).equals(0), |body| {
+            body.store(&has_begun, BYTE, 1);
+            for destructor in destructors {
+                body.invoke(&Value { expr: Expr::Function(destructor), scalar: body.pointer_type }, &[], &[]);
+            }
+        });
+        run_handlers(body);
+    }
+    flush_standard_streams(body);
+    release_locale_name(body);
+    body.stop(Stop::Exit);
+}
+
+fn run_handlers(body: &mut Body) {
     if REGISTRARS.iter().any(|name| body.library.imports(name)) {
         let counter = handler_counter(body);
         let count = counter.dereferenced(body.size_type, body.call.position);
@@ -45,10 +66,6 @@ pub fn exit(body: &mut Body) {
             body.invoke(&handler, &[argument], &[]);
         });
     }
-    for destructor in body.library.program.destructors.clone() {
-        body.invoke(&Value { expr: Expr::Function(destructor), scalar: body.pointer_type }, &[], &[]);
-    }
-    body.stop(Stop::Exit);
 }
 
 fn register(body: &mut Body, argument: Value) {

@@ -1,20 +1,23 @@
 //! `scanf` and its kin.
 
-use heapwise_ir::{Command, InputSource, Scalar, Stop};
+use heapwise_ir::{Command, InputSource, Reader, Scalar, Stop};
 
 use super::environment::{any_length, receive};
 use super::format::{self, Amount, Conversion};
-use super::streams::{allow_for_pushback, check_stream};
+use super::stream_state::Stream;
 use super::{Standard, errno};
 use crate::models::body::Body;
 use crate::models::value::{BYTE, INT, Operand, Value};
 
 pub fn find(name: &str) -> Option<Standard> {
     Some(match name {
-        "scanf" => |body| scan(body, 0, &Source::Stream),
+        "scanf" => |body| {
+            let stream = Stream::standard(body, "stdin");
+            scan(body, 0, &Source::Stream(stream));
+        },
         "fscanf" => |body| {
-            check_stream(body, 0);
-            scan(body, 1, &Source::Stream);
+            let stream = Stream::argument(body, 0);
+            scan(body, 1, &Source::Stream(stream));
         },
         "sscanf" => |body| {
             let string = body.pointer(0);
@@ -28,7 +31,7 @@ pub fn find(name: &str) -> Option<Standard> {
 
 enum Source {
     /// The environment chooses what is read.
-    Stream,
+    Stream(Stream),
     /// The text decides what is read, and the model does not compute it.
     String { length: Value },
 }
@@ -44,50 +47,79 @@ fn scan(body: &mut Body, format_index: usize, source: &Source) {
     let format = body.pointer(format_index);
     let format = body.library.constant_string(&format).and_then(|text| format::parse(&text, true));
     let Some(format) = format else { return refuse(body) };
-    let assigning: Vec<&Conversion> = format.conversions.iter().filter(|each| each.flags.is_empty()).collect();
-    let is_standard = |each: &&Conversion| {
+    let is_standard = |each: &Conversion| {
         (each.is_integer() || each.is_float() || b"cs[np".contains(&each.letter)) && !each.is_wide()
     };
-    if !assigning.iter().all(is_standard) {
+    if !format.conversions.iter().all(is_standard) {
         return refuse(body);
     }
     errno::clobber(body);
-    let mut assigned = 0;
-    for (place, conversion) in assigning.into_iter().enumerate() {
-        let output = body.pointer(format_index + 1 + place);
-        if conversion.letter == b'n' {
-            // Reached or not, depending on the text since the last item.
-            body.when(Value::unknown(Scalar::BOOL), |body| {
-                body.scramble(&output, conversion.integer_type(body.size_type).bytes() as i64);
-            });
+    let (mut next_output, mut progress) = (format_index + 1, Progress::default());
+    for conversion in &format.conversions {
+        progress.may_mismatch |= conversion.follows_text || !b"scn".contains(&conversion.letter);
+        if !conversion.flags.is_empty() {
+            progress.has_skipped = true;
             continue;
         }
-        if assigned == 0 {
-            let is_at_end = decide(body, source, "the input has ended".into());
-            body.give_if(is_at_end, -1);
+        let output = body.pointer(next_output);
+        next_output += 1;
+        if conversion.letter == b'n' {
+            count_characters(body, conversion, &output, &progress);
+            continue;
         }
-        // Only the end of the input stops a leading `%s` or `%c`.
-        if assigned > 0 || format.literal_bytes > 0 || !b"sc".contains(&conversion.letter) {
-            let fails = decide(body, source, format!("item {} of the input is missing", assigned + 1));
-            body.give_if(fails, assigned);
+        if let Source::Stream(stream) = source {
+            let has_newline = stream.read(body, b"c[".contains(&conversion.letter));
+            body.when(has_newline, Body::stop_confirming);
         }
-        assigned += 1;
-        read_item(body, conversion, &output, source, &format!("item {assigned} of the input"));
+        may_stop(body, source, &progress);
+        progress = Progress { assigned: progress.assigned + 1, ..Progress::default() };
+        read_item(body, conversion, &output, source, &format!("item {} of the input", progress.assigned));
+        if let (Source::Stream(stream), false) = (source, conversion.letter == b'c') {
+            stream.look_ahead(body);
+        }
     }
-    if assigned == 0 {
+    if progress.assigned == 0 {
         body.give_unknown();
     }
-    body.give(assigned.typed(INT));
+    body.give(progress.assigned.typed(INT));
 }
 
-fn decide(body: &mut Body, source: &Source, question: String) -> Value {
-    match source {
-        Source::Stream => {
-            allow_for_pushback(body);
-            body.choice(Scalar::BOOL, format!("whether {question}"))
-        }
+/// How many items are assigned, and what the format has asked for since the last of them.
+#[derive(Default)]
+struct Progress {
+    assigned: i64,
+    /// White space, `%s` and `%c` match any text.
+    may_mismatch: bool,
+    has_skipped: bool,
+}
+
+/// The ways in which the function returns before its next item.
+fn may_stop(body: &mut Body, source: &Source, progress: &Progress) {
+    let decide = |body: &mut Body, question: String| match source {
+        Source::Stream(_) => body.choice(Scalar::BOOL, format!("whether {question}")),
         Source::String { .. } => Value::unknown(Scalar::BOOL),
+    };
+    if progress.assigned == 0 {
+        let is_at_end = decide(body, "the input has ended".into());
+        body.give_if(is_at_end, -1);
     }
+    if progress.assigned > 0 || progress.may_mismatch {
+        let fails = decide(body, format!("item {} of the input is missing", progress.assigned + 1));
+        body.give_if(fails, progress.assigned);
+    } else if progress.has_skipped {
+        // If the input ends after an item that was skipped, C returns 0 and glibc `EOF`.
+        let is_proof = body.is_read_by(Reader::Execution).negated();
+        body.when(is_proof, |body| body.give_if(Value::unknown(Scalar::BOOL), 0));
+    }
+}
+
+/// `%n` is reached or not, depending on the text since the last item.
+fn count_characters(body: &mut Body, conversion: &Conversion, output: &Value, progress: &Progress) {
+    let is_reached = match progress.may_mismatch || progress.has_skipped {
+        true => Value::unknown(Scalar::BOOL),
+        false => 1.typed(Scalar::BOOL),
+    };
+    body.when(is_reached, |body| body.scramble(output, conversion.integer_type(body.size_type).bytes() as i64));
 }
 
 fn read_item(body: &mut Body, conversion: &Conversion, output: &Value, source: &Source, what: &str) {
@@ -97,7 +129,7 @@ fn read_item(body: &mut Body, conversion: &Conversion, output: &Value, source: &
     };
     let integer = conversion.integer_type(body.size_type);
     match (conversion.letter, source) {
-        (_, Source::Stream) if conversion.is_integer() && width.is_none() => {
+        (_, Source::Stream(_)) if conversion.is_integer() && width.is_none() => {
             let signed = b"di".contains(&conversion.letter);
             let source = InputSource::Environment { description: what.into(), signed };
             let value = body.define(integer, |target| Command::Input { target, source });
@@ -105,19 +137,20 @@ fn read_item(body: &mut Body, conversion: &Conversion, output: &Value, source: &
         }
         _ if conversion.is_integer() => body.scramble(output, integer.bytes() as i64),
         (b'p', _) => body.scramble(output, body.pointer_type.bytes() as i64),
-        (b'c', Source::Stream) => receive(body, output, &width.unwrap_or(1).typed(body.size_type), what),
+        (b'c', Source::Stream(_)) => receive(body, output, &width.unwrap_or(1).typed(body.size_type), what),
         (b'c', _) => body.scramble(output, width.unwrap_or(1)),
         (b's' | b'[', _) => {
             let length = match source {
-                Source::Stream => any_length(body, what),
+                Source::Stream(_) => any_length(body, what),
                 Source::String { length } => body.unknown_up_to(length),
             };
             body.assume(length.above(0));
             if let Some(width) = width {
                 body.assume(length.at_most(width));
             }
+            body.check_text_in_member(output, length.plus(1));
             match (conversion.letter, source) {
-                (b's', Source::Stream) => receive(body, output, &length, what),
+                (b's', Source::Stream(_)) => receive(body, output, &length, what),
                 _ => body.scramble(output, &length),
             }
             body.store(&output.at(length), BYTE, 0);

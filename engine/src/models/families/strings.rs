@@ -3,7 +3,7 @@
 use super::Standard;
 use super::allocation::heap_block;
 use super::characters::to_lower;
-use super::memory::give_order;
+use super::memory::{give_difference, give_order};
 use crate::models::body::Body;
 use crate::models::value::{BYTE, INT, Operand, Value};
 
@@ -62,14 +62,32 @@ fn measure(body: &mut Body, limit: Option<&Value>) {
 }
 
 /// The terminator is stored on its own, so that the prover knows where it is without knowing the text.
-pub fn write_string(body: &mut Body, destination: &Value, source: &Value, length: &Value) {
+fn write_string(body: &mut Body, destination: &Value, source: &Value, length: &Value) {
+    body.check_text_in_member(destination, length.plus(1));
     body.copy(destination, source, length);
     body.store(&destination.at(length), BYTE, 0);
+}
+
+/// Checks the source of a copy, of which `length` bytes and perhaps the terminator are read, against its destination.
+fn check_source(
+    body: &mut Body,
+    [destination, written]: [&Value; 2],
+    source: &Value,
+    length: &Value,
+    limit: Option<&Value>,
+) {
+    let read = match limit {
+        Some(limit) => length.plus(length.below(limit)),
+        None => length.plus(1),
+    };
+    body.check_disjoint([destination, written], [source, &read], false);
+    body.check_text_in_member(source, read);
 }
 
 fn copy(body: &mut Body) -> (Value, Value) {
     let (destination, source) = (body.pointer(0), body.pointer(1));
     let length = body.length(&source);
+    check_source(body, [&destination, &length.plus(1)], &source, &length, None);
     write_string(body, &destination, &source, &length);
     (destination, length)
 }
@@ -77,6 +95,8 @@ fn copy(body: &mut Body) -> (Value, Value) {
 fn copy_and_pad(body: &mut Body) -> (Value, Value) {
     let (destination, source, size) = (body.pointer(0), body.pointer(1), body.size(2));
     let length = body.length_up_to(&source, Some(&size));
+    check_source(body, [&destination, &size], &source, &length, Some(&size));
+    body.check_text_in_member(&destination, &size);
     body.fill(&destination, 0, size);
     body.copy(&destination, &source, &length);
     (destination, length)
@@ -88,6 +108,7 @@ fn copy_what_fits(body: &mut Body, destination: &Value, size: &Value) -> Value {
     let length = body.length(&source);
     body.when(size.differs(0), |body| {
         let copied = body.minimum(&length, &size.minus(1));
+        check_source(body, [destination, &copied.plus(1)], &source, &length, None);
         write_string(body, destination, &source, &copied);
     });
     length
@@ -96,6 +117,7 @@ fn copy_what_fits(body: &mut Body, destination: &Value, size: &Value) -> Value {
 fn append(body: &mut Body, limit: Option<&Value>) {
     let (destination, source) = (body.pointer(0), body.pointer(1));
     let (used, length) = (body.length(&destination), body.length_up_to(&source, limit));
+    check_source(body, [&destination, &used.plus(&length).plus(1)], &source, &length, limit);
     write_string(body, &destination.at(used), &source, &length);
     body.give(destination);
 }
@@ -124,8 +146,7 @@ fn deciding_bytes(body: &mut Body, left: &Value, right: &Value, limit: Option<&V
 fn compare(body: &mut Body, limit: Option<&Value>) {
     let (left, right) = (body.pointer(0), body.pointer(1));
     let count = deciding_bytes(body, &left, &right, limit);
-    let sign = body.compare_bytes(&left, &right, &count);
-    give_order(body, &sign);
+    give_order(body, &left, &right, &count);
 }
 
 fn compare_ignoring_case(body: &mut Body, limit: Option<&Value>) {
@@ -133,8 +154,9 @@ fn compare_ignoring_case(body: &mut Body, limit: Option<&Value>) {
     let count = deciding_bytes(body, &left, &right, limit);
     body.for_each_below(&count, |body, index| {
         let [first, second] = [&left, &right].map(|string| to_lower(&body.load(&string.at(index), BYTE)));
-        body.when(first.below(&second), |body| give_order(body, &(-1).typed(INT)));
-        body.when(first.above(&second), |body| give_order(body, &1.typed(INT)));
+        for (is_so, sign) in [(first.below(&second), -1), (first.above(&second), 1)] {
+            body.when(is_so, |body| give_difference(body, &sign.typed(INT), |_| [first.clone(), second.clone()]));
+        }
     });
     body.give(0);
 }

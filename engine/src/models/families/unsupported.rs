@@ -22,7 +22,7 @@ pub fn find(name: &str) -> Option<Standard> {
             }
             body.give_unknown();
         },
-        "sigaction" | "raise" | "kill" | "pthread_kill" => |body| refuse(body, "signals"),
+        "sigaction" | "raise" | "kill" | "pthread_kill" | "pause" => |body| refuse(body, "signals"),
         "__cxa_throw"
         | "__cxa_rethrow"
         | "__cxa_allocate_exception"

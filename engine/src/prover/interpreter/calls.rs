@@ -116,6 +116,7 @@ impl<S: Shape> Interpreter<'_, S> {
                 lifetimes.is_live_after(call.place, variable) && !call.results.contains(&variable)
             }
         });
+        let states = self.collect_garbage(states, call.position)?;
         let (mut returned, siblings) = (vec![], self.siblings(states.len()));
         for Memory(state) in states {
             let target = state.operand(call.arguments.len());
@@ -123,7 +124,7 @@ impl<S: Shape> Interpreter<'_, S> {
                 Some(Static::Function(callee)) if self.survey.program.function(callee).has_body() => {
                     returned.extend(self.call_body(call, callee, state, siblings)?);
                 }
-                Some(Static::Function(callee)) => returned.extend(self.call_external(call, callee, state)),
+                Some(Static::Function(callee)) => returned.extend(self.call_external(call, callee, state, siblings)),
                 _ if target.node.is_none() => self.raise_kind(Kind::NullDereference, call.position, None),
                 _ => self.raise_kind(Kind::InvalidPointer, call.position, None),
             }

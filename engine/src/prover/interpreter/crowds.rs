@@ -64,7 +64,7 @@ impl<S: Shape> Interpreter<'_, S> {
         if 2 * collapsed.len() > states.len() {
             return Ok(states);
         }
-        self.context.has_forgotten_pointer.set(context.has_forgotten_pointer.get());
+        self.log.foreign.has_lost_track = true;
         Ok(collapsed)
     }
 
@@ -77,6 +77,10 @@ impl<S: Shape> Interpreter<'_, S> {
     pub(super) fn forget_dead(&mut self, states: &mut States<S>, is_live: &dyn Fn(VarId) -> bool) {
         let function = self.survey.program.function(self.function);
         let keeps_named = self.strategy.keeps_dead_variables || (function.is_model && self.depth == 1);
+        // Inside a region a stack block counts as held by the frame, which is only true while its variable is kept.
+        let is_in_region = !self.frames.is_empty();
+        let is_live =
+            |variable: VarId| is_live(variable) || (is_in_region && function.variables[variable.index()].holds_address);
         let mut has_forgotten = false;
         self.step(Position::default(), |step| {
             for Memory(state) in states {

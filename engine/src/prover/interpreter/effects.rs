@@ -10,6 +10,7 @@ use heapwise_outcome::Kind;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
+use super::external::ForeignCalls;
 use super::{Interpreter, State};
 
 /// What a call or a loop does, kept with its results so that it happens again when they are reused.
@@ -70,8 +71,7 @@ pub struct Log {
     pub cause: Option<Cause>,
     /// Whether a variable that pointed to memory was forgotten before the end of its scope.
     pub has_forgotten_variable: bool,
-    /// A call that may have changed memory in ways that are not known.
-    pub havoc: Option<(Position, FunctionId)>,
+    pub foreign: ForeignCalls,
 }
 
 impl Log {

@@ -23,6 +23,9 @@ use crate::prover::survey::Footprint;
 /// By the occasion, the address of the solution, and its exit. A factor's number is its index.
 pub(super) type Factors<S> = IndexMap<(u64, usize, usize), Factor<S>, FxBuildHasher>;
 
+/// Picks the next factor of a state that is to be put in.
+type Choice<'a, S> = &'a dyn Fn(&Factors<S>, &Combined<S, AnyNumeric>) -> Option<u32>;
+
 pub(super) struct Factor<S> {
     solution: Rc<Solution<S>>,
     exit: usize,
@@ -35,16 +38,21 @@ pub(super) struct Factor<S> {
 pub(super) struct Siblings {
     count: usize,
     /// Never the same twice, so no state gets two factors with one number. Siblings share theirs, and can be joined.
-    occasion: u64,
+    pub occasion: u64,
 }
 
 impl Siblings {
     pub const NONE: Siblings = Siblings { count: 0, occasion: 0 };
 }
 
-impl<S> Factor<S> {
+impl<S: Shape> Factor<S> {
     fn cases(&self) -> &States<S> {
         &self.solution.exits[self.exit].1
+    }
+
+    /// Whether, in some case, memory hangs on a port.
+    fn is_anchor(&self, port: usize) -> bool {
+        self.ports.get(port).is_some_and(|&root| self.cases().iter().any(|case| case.0.is_anchored_at(root)))
     }
 }
 
@@ -94,7 +102,7 @@ impl<S: Shape> Interpreter<'_, S> {
         }
         let footprint = footprint.map(|footprint| footprint());
         let context = self.context;
-        let reached = |state: &Combined<S, AnyNumeric>| match &footprint {
+        let reached = |_: &Factors<S>, state: &Combined<S, AnyNumeric>| match &footprint {
             Some(Footprint { variables, globals }) => {
                 let values = variables.iter().filter_map(|&variable| state.graph().root(Root::Variable(variable)));
                 state.factor_behind(values.chain(globals.iter().map(|&global| global.into())), context)
@@ -108,7 +116,7 @@ impl<S: Shape> Interpreter<'_, S> {
     pub(super) fn expand_differences(&mut self, states: States<S>, position: Position) -> Run<States<S>> {
         let mut common: Vec<u32> = states.first().map_or(vec![], |state| state.0.factors().collect());
         common.retain(|&factor| states.iter().all(|state| state.0.factors().any(|own| own == factor)));
-        self.expand_chosen(states, &|state| state.factors().find(|factor| !common.contains(factor)), position)
+        self.expand_chosen(states, &|_, state| state.factors().find(|factor| !common.contains(factor)), position)
     }
 
     /// Puts in the factors that have stack blocks, which a return ends whether or not a variable leads to them.
@@ -117,19 +125,25 @@ impl<S: Shape> Interpreter<'_, S> {
             case.0.graph().blocks().any(|(_, block)| block.is_live && block.storage == Storage::Stack)
         };
         let is_chosen: Vec<bool> = self.factors.values().map(|factor| factor.cases().iter().any(has_stack)).collect();
-        self.expand_chosen(states, &|state| state.factors().find(|&factor| is_chosen[factor as usize]), position)
+        self.expand_chosen(states, &|_, state| state.factors().find(|&factor| is_chosen[factor as usize]), position)
     }
 
-    fn expand_chosen(
-        &mut self,
-        states: States<S>,
-        reached: &dyn Fn(&Combined<S, AnyNumeric>) -> Option<u32>,
-        position: Position,
-    ) -> Run<States<S>> {
+    /// Puts in the factors whose memory hangs on a pointer that is gone.
+    pub(super) fn expand_abandoned(&mut self, states: States<S>, position: Position) -> Run<States<S>> {
+        if self.factors.is_empty() {
+            return Ok(states);
+        }
+        let abandoned = |factors: &Factors<S>, state: &Combined<S, AnyNumeric>| {
+            state.abandoned_factor(|factor, port| factors[factor as usize].is_anchor(port as usize))
+        };
+        self.expand_chosen(states, &abandoned, position)
+    }
+
+    fn expand_chosen(&mut self, states: States<S>, reached: Choice<S>, position: Position) -> Run<States<S>> {
         let (mut pending, mut expanded, mut work) = (states, vec![], 0);
         pending.reverse();
         while let Some(Memory(state)) = pending.pop() {
-            let Some(number) = reached(&state) else {
+            let Some(number) = reached(&self.factors, &state) else {
                 expanded.push(Memory(state));
                 continue;
             };

@@ -36,6 +36,7 @@ impl<S: Shape> Interpreter<'_, S> {
         self.spend(states.iter().map(|state| state.0.graph().weight() / 4).sum(), nest.position)?;
         self.log.counts.iterations += 1;
         self.log.last_loop = Some(nest.position);
+        let states = self.collect_garbage(states, nest.position)?;
         flow.merged = if states.len() > 1 { states.len() } else { 0 };
         self.run_block(nest.head, states, flow)?;
         self.run_elements(&nest.body, flow)?;
@@ -140,10 +141,8 @@ impl<S: Shape> Interpreter<'_, S> {
         if self.strategy.loops == Loops::Widened {
             self.spend(states.iter().map(|state| 4 + state.0.graph().size()).sum(), nest.position)?;
         }
-        let had_forgotten = self.context.has_forgotten_pointer.replace(false);
-        let states = Disjunction::fold(states, self.context);
-        let has_forgotten = self.context.has_forgotten_pointer.get();
-        self.context.has_forgotten_pointer.set(had_forgotten || has_forgotten);
+        let (states, has_forgotten) = self.context.watching_pointers(|| Disjunction::fold(states, self.context));
+        self.log.foreign.has_lost_track |= has_forgotten;
         if has_forgotten || !matches!(self.log.cause, Some(Cause::Folding(_) | Cause::ExternalCall(..))) {
             self.log.cause =
                 Some(if has_forgotten { Cause::Folding(nest.position) } else { Cause::Loop(nest.position) });

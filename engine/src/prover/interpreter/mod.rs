@@ -5,6 +5,7 @@ mod crowds;
 mod effects;
 mod external;
 mod factors;
+mod leaks;
 mod loops;
 mod recursion;
 mod regions;
@@ -16,7 +17,9 @@ use heapwise_domains::combined::{Frame, Step};
 use heapwise_domains::memory::Memory;
 use heapwise_domains::numeric::AnyNumeric;
 use heapwise_domains::shape::{Context, Shape};
-use heapwise_ir::{BlockId, Command, FunctionId, Position, Reader, Statement, Stop, Terminator, VarId};
+use heapwise_ir::{
+    AllocKind, BlockId, Command, Expr, FunctionId, Position, Reader, Statement, Stop, Terminator, VarId,
+};
 use heapwise_outcome::Kind;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -26,7 +29,7 @@ pub use self::start::context;
 pub use self::walk::Walk;
 use super::strategy::{Loops, Strategy};
 use super::survey::{Element, Survey};
-use crate::{Detail, Options, Property, definitions};
+use crate::{Detail, Options, Property};
 
 type State<S> = Memory<S, AnyNumeric>;
 type States<S> = Vec<State<S>>;
@@ -127,9 +130,7 @@ impl<'a, S: Shape> Interpreter<'a, S> {
     /// Runs a transfer function and raises its alarms.
     fn step<T>(&mut self, position: Position, transfer: impl FnOnce(&mut Step) -> T) -> T {
         let mut step = Step::new(self.context, position);
-        // A consumer frees what it checks, and its path then ends.
-        step.checks_leaks = self.options.property.forbids(Kind::MemoryLeak)
-            && !definitions::is_consumer(self.survey.program.function(self.function));
+        step.checks_leaks = self.checks_leaks();
         step.checks_overflow = self.options.property.forbids(Kind::SignedOverflow);
         step.reader = match self.strategy.loops == Loops::Widened || self.walk.is_some() {
             true if self.strategy.precision.arrays => Reader::ArrayProof,
@@ -234,18 +235,31 @@ impl<'a, S: Shape> Interpreter<'a, S> {
                 flow.send(*otherwise, fails);
             }
             Terminator::Return(values) => flow.returned.extend(self.leave(states, values, code.position)),
-            Terminator::Stop(stop) => self.stop(stop, &states, code.statements.last(), code.position),
+            Terminator::Stop(stop) => {
+                let states = self.collect_garbage(states, code.position)?;
+                self.stop(stop, &states, code.statements.last(), code.position);
+            }
         }
         Ok(())
     }
 
-    fn run_statement(&mut self, statement: &Statement, place: (BlockId, usize), states: States<S>) -> Run<States<S>> {
+    fn run_statement(
+        &mut self,
+        statement: &Statement,
+        place: (BlockId, usize),
+        mut states: States<S>,
+    ) -> Run<States<S>> {
         let (function, position) = (self.survey.program.function(self.function), statement.position);
         match &statement.command {
             Command::Call { results, callee, arguments } => {
                 return self.run_call(calls::Call { results, callee, arguments, place, position }, states);
             }
             Command::Assumption(text) => self.log.assume(text),
+            Command::Assume(_) => states = self.collect_garbage(states, position)?,
+            Command::Check(check) if !self.options.property.includes(check) => return Ok(states),
+            Command::Alloc { size, kind: AllocKind::Stack { .. }, .. } if !function.is_model && !is_small(size) => {
+                self.log.assume("the stack has room for each array that is large or of variable length")
+            }
             _ => {}
         }
         let scalar_of = |variable: VarId| function.variables[variable.index()].scalar;
@@ -268,6 +282,7 @@ impl<'a, S: Shape> Interpreter<'a, S> {
             Stop::ReachError if property.forbids(Kind::AssertionFailure) => {
                 self.raise_kind(Kind::AssertionFailure, position, None)
             }
+            Stop::ReachError => self.log.assume("an error function without a body does not return"),
             _ => {}
         }
         self.log.stops += 1;
@@ -278,4 +293,9 @@ impl<'a, S: Shape> Interpreter<'a, S> {
             }
         }
     }
+}
+
+/// Whether any ordinary stack has room for a block of this size.
+fn is_small(size: &Expr) -> bool {
+    matches!(size, Expr::Const { value: ..0x10_0000, .. })
 }

@@ -37,6 +37,7 @@ impl<S: Shape> Interpreter<'_, S> {
         mut solve: impl FnMut(&mut Self, States<S>) -> Run<Rc<Solution<S>>>,
     ) -> Run<()> {
         let entry = self.expand(entry, Some(&|| footprint.clone()), position)?;
+        let entry = self.collect_garbage(entry, position)?;
         self.spend(4 * entry.len(), position)?;
         let groups = self.group_by_frame(footprint, entry);
         let siblings = self.siblings(groups.len());

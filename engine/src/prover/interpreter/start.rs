@@ -82,10 +82,7 @@ impl<S: Shape> Interpreter<'_, S> {
     /// Analyses a program from its start function. It is safe if that ends without giving up and without an alarm.
     pub fn run(mut self, start: FunctionId) -> (Result<(), GaveUp>, Effects, Log) {
         let result = self.run_from(start);
-        if let Some((position, callee)) = self.log.havoc.filter(|_| self.context.has_forgotten_pointer.get()) {
-            let name = &self.survey.program.function(callee).name;
-            self.unsupported(&format!("a call of `{name}`, which has no body and may reach memory through a pointer that was lost track of"), position);
-        }
+        self.check_reach_of_foreign_code();
         (result, self.effects, self.log)
     }
 

@@ -1,6 +1,6 @@
 //! The words for a fault.
 
-use heapwise_ir::{BinaryOp, Expr, Program, Stop, VarId, sign_extend};
+use heapwise_ir::{BinaryOp, Expr, InnerArray, Program, Requirement, Stop, VarId, sign_extend};
 use heapwise_outcome::{Kind, Note};
 
 use crate::concrete::{Block, BlockKind, BlockRef, Cause, Fault, Machine, Operation, Source};
@@ -43,7 +43,7 @@ fn describe<'p>(program: &'p Program, machine: &Machine<'p, '_>, reference: Bloc
 /// The faulty pointer as the source writes it, without the fields that are taken of it.
 pub(super) fn pointer_text(program: &Program, fault: &Fault) -> Option<String> {
     let mut pointer = fault.pointer?;
-    while let Expr::Field { base, .. } | Expr::Offset { base, .. } = pointer {
+    while let Expr::Field { base, .. } | Expr::MemberArray { base, .. } | Expr::Offset { base, .. } = pointer {
         pointer = base;
     }
     let source = naming::Source { program, function: program.function(fault.moment.site.function) };
@@ -64,6 +64,23 @@ pub(super) fn headline<'p>(program: &'p Program, machine: &Machine<'p, '_>, faul
             let op = if op == BinaryOp::SignedRem { BinaryOp::SignedDiv } else { op };
             let (left, symbol, right) = (sign_extend(left, bits), naming::operator(op), sign_extend(right, bits));
             format!("signed overflow: {left} {symbol} {right} does not fit in {bits} bits")
+        }
+        Cause::OutsideArray { array, size, offset, length } => {
+            let array = if array == InnerArray::Member { "a member array" } else { "a vector" };
+            let offset = sign_extend(offset, program.pointer_bits);
+            format!("access of {} at offset {offset} of {array} of {}", bytes(length), bytes(size))
+        }
+        Cause::Overlap { starts } => {
+            let start = fault.block.map_or(0, |block| machine.block(block).address);
+            let [to, from] = starts.map(|address| sign_extend(address.wrapping_sub(start), program.pointer_bits));
+            format!("the destination at offset {to} and the source at offset {from} of {block} overlap")
+        }
+        Cause::Unmet(Requirement::NoOverflow) => "signed overflow: the result does not fit its type".into(),
+        Cause::Unmet(Requirement::IsStream) => "this pointer is used as a stream, and is none".into(),
+        Cause::DanglingArgument(callee) => {
+            let pointer = pointer_text(program, fault).map_or("a pointer".into(), |name| format!("`{name}`"));
+            let end = if fault.kind == Kind::UseAfterFree { "has been freed" } else { "has ended its lifetime" };
+            format!("`{}` is given {pointer}, whose block {end}", program.function(callee).name)
         }
         Cause::Stop(Stop::AssertionFailure(Some(text))) => format!("the assertion `{text}` fails"),
         Cause::Stop(Stop::ReachError) => "the error function is called".into(),

@@ -1,6 +1,6 @@
 //! Intrinsics on integers of up to 64 bits.
 
-use heapwise_ir::{BinaryOp, Comparison, Expr};
+use heapwise_ir::{BinaryOp, Comparison, Expr, Scalar};
 
 use crate::expr::{BOOL, UNSIGNED_LESS, WORD, Width, not};
 use crate::llvm::{Shape, Value};
@@ -22,6 +22,14 @@ impl<'m> Body<'_, 'm> {
             return Ok(None);
         }
         let width = Width(self.shared.bits_of(arguments[0].ty()) as u8);
+        if let Some(op) = family.strip_suffix(".with.overflow").and_then(|name| binary_op(name.strip_prefix('s')?))
+            && call.is_instrumentation()
+            && self.shared.tests_signed_shifts
+        {
+            // The sanitizer has kept clang from folding constants, which is all that it was wanted for.
+            let (left, right) = (self.scalar(arguments[0])?, self.scalar(arguments[1])?);
+            return Ok(Some(vec![self.checked(op, width, left, right, true), BOOL.constant(0)]));
+        }
         if let Some(operation) = family.strip_prefix("vector.reduce.") {
             let mut lanes = self.value(arguments[0])?.into_iter();
             let first = lanes.next();
@@ -74,6 +82,11 @@ impl<'m> Body<'_, 'm> {
                     false => width.constant(if op == BinaryOp::Add { u64::MAX } else { 0 }),
                 };
                 return Some(self.choose(overflows, vec![limit], vec![wrapped]));
+            }
+            ("ctlz" | "cttz", [value, zero_is_poison]) if *zero_is_poison == BOOL.constant(1) => {
+                let (count, poison) =
+                    (self.bit_intrinsic(family, width, operands)?, Expr::Undefined(Scalar::int(width.0)));
+                return Some(self.choose(width.equals(value.clone(), 0), vec![poison], vec![count]));
             }
             _ => self.bit_intrinsic(family, width, operands)?,
         }])

@@ -1,28 +1,40 @@
 //! Intrinsics that touch memory.
 
-use heapwise_ir::{BinaryOp, Command, Expr, Scalar, Stop, Terminator};
+use heapwise_ir::{BinaryOp, Check, Command, Expr, Scalar, Stop, Terminator};
 
 use crate::expr::{not, offset};
 use crate::llvm::Value;
 use crate::lower::body::Body;
+use crate::lower::member_arrays::Use;
+use crate::lower::slots::{may_escape, object_of};
 use crate::lower::{Lowered, unsupported};
 
 impl<'m> Body<'_, 'm> {
-    /// `memset` if `is_fill`, else `memcpy` or `memmove`.
-    pub fn block_operation(
-        &mut self,
-        is_fill: bool,
-        destination: Value<'m>,
-        second: Value<'m>,
-        length: Value<'m>,
-    ) -> Lowered<()> {
-        let (destination, second, length) = (self.scalar(destination)?, self.scalar(second)?, self.scalar(length)?);
-        let length = self.shared.width_of(&length).resize(length, self.shared.pointer, false);
-        self.emit(match is_fill {
-            true => Command::Fill { destination, byte: second, length },
-            false => Command::Copy { destination, source: second, length },
-        });
+    pub fn fill(&mut self, destination: Value<'m>, byte: Value<'m>, length: Value<'m>) -> Lowered<()> {
+        let length = self.length(length)?;
+        self.check_member_arrays(destination, &length, Use::Access)?;
+        let (destination, byte) = (self.scalar(destination)?, self.scalar(byte)?);
+        self.emit(Command::Fill { destination, byte, length });
         Ok(())
+    }
+
+    /// `memmove` if the ranges `may_overlap`, and else `memcpy`.
+    pub fn copy(&mut self, ends: [Value<'m>; 2], length: Value<'m>, may_overlap: bool) -> Lowered<()> {
+        let length = self.length(length)?;
+        ends.into_iter().try_for_each(|end| self.check_member_arrays(end, &length, Use::Copy))?;
+        let (destination, source) = (self.scalar(ends[0])?, self.scalar(ends[1])?);
+        if !may_overlap && !are_distinct_objects(ends) {
+            // Clang assigns structs with the same intrinsic, and a struct may be assigned to itself.
+            let ranges = Box::new([[destination.clone(), length.clone()], [source.clone(), length.clone()]]);
+            self.emit(Command::Check(Check::Disjoint { ranges, may_coincide: true }));
+        }
+        self.emit(Command::Copy { destination, source, length });
+        Ok(())
+    }
+
+    fn length(&mut self, length: Value<'m>) -> Lowered<Expr> {
+        let length = self.scalar(length)?;
+        Ok(self.shared.width_of(&length).resize(length, self.shared.pointer, false))
     }
 
     /// A lookup in a table of distances from the table, which the optimiser makes of a table of pointers.
@@ -78,4 +90,12 @@ impl<'m> Body<'_, 'm> {
         }
         Ok(())
     }
+}
+
+/// Whether two pointers plainly lead into different blocks.
+fn are_distinct_objects(pointers: [Value<'_>; 2]) -> bool {
+    let [first, second] = pointers.map(object_of);
+    let is_slot = |object: Value<'_>| object.opcode() == "alloca";
+    let is_private = |object: Value<'_>| (is_slot(object) && !may_escape(object)) || object.is_read_only();
+    first != second && ((is_slot(first) && is_slot(second)) || is_private(first) || is_private(second))
 }

@@ -28,10 +28,10 @@ impl<'m> Body<'_, 'm> {
             ("lifetime.start" | "lifetime.end", &[.., slot]) => {
                 self.lifetime_marker(slot, family == "lifetime.start")?
             }
-            (
-                "memcpy" | "memcpy.inline" | "memmove" | "memset" | "memset.inline",
-                &[destination, second, length, ..],
-            ) => self.block_operation(family.starts_with("memset"), destination, second, length)?,
+            ("memcpy" | "memcpy.inline" | "memmove", &[destination, source, length, ..]) => {
+                self.copy([destination, source], length, family == "memmove")?
+            }
+            ("memset" | "memset.inline", &[destination, byte, length, ..]) => self.fill(destination, byte, length)?,
             ("stackrestore", _) => self.restore_stack(call),
             ("va_start", &[list]) => self.scalar(list).and_then(|list| self.start_variadic(&list))?,
             ("va_copy", &[destination, source]) => {

@@ -1,0 +1,38 @@
+//! Which functions belong to the C library, whether or not they have a model.
+
+/// What glibc 2.36 exports from `libc` and `libm` on x86-64 and i386, and the functions that later versions add for C23
+/// and POSIX 2024. One name on each line.
+const NAMES: &str = include_str!("libc_names.txt");
+
+/// These take and return only numbers, and can still fault, end a block's life or run the program's code.
+const HARMFUL_ON_NUMBERS: &[&str] = &[
+    "div",
+    "ldiv",
+    "lldiv",
+    "imaxdiv",
+    "fcloseall",
+    "clearenv",
+    "brk",
+    "syscall",
+    "__fdelt_chk",
+    "__fdelt_warn",
+    "feenableexcept",
+    "feraiseexcept",
+    "gsignal",
+    "killpg",
+    "tgkill",
+    "pthread_testcancel",
+    "__cxa_finalize",
+];
+
+pub fn defines(name: &str) -> bool {
+    static SET: std::sync::LazyLock<rustc_hash::FxHashSet<&str>> = std::sync::LazyLock::new(|| NAMES.lines().collect());
+    // Those of libatomic, and the compiler's own.
+    name.starts_with("__atomic_") || name.starts_with("__sync_") || SET.contains(name)
+}
+
+/// Whether it would be false, or mere luck, to take this call as memory safe. The library's functions on pointers
+/// trust their arguments, and many free, keep or allocate blocks.
+pub fn needs_model(name: &str, involves_pointer: bool) -> bool {
+    (involves_pointer && defines(name)) || HARMFUL_ON_NUMBERS.contains(&name)
+}

@@ -1,0 +1,17 @@
+// The greatest `size_t` is not -1.
+// verdict: unsafe
+// options: --definitions sizes.def
+#include "../support.h"
+#include <heapwise.h>
+#include <stdint.h>
+
+struct buffer {
+    size_t size;
+};
+
+int main(void) {
+    struct buffer *buffer = xmalloc(sizeof *buffer);
+    buffer->size = SIZE_MAX;
+    HEAPWISE_CHECK_STRUCTURE(buffer, small); // expect: assertion-failure
+    free(buffer);
+}

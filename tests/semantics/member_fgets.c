@@ -1,0 +1,18 @@
+// `fgets` stays in a member array.
+// verdict: safe
+#include "../support.h"
+#include <stdio.h>
+
+struct account {
+    int history[4];
+    char name[8];
+    struct entry {
+        int amount;
+    } entries[2];
+    int balance;
+};
+
+int main(void) {
+    struct account account;
+    fgets(account.name, 8, stdin);
+}

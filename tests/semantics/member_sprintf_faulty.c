@@ -1,0 +1,18 @@
+// `sprintf` leaves a member array for the next field.
+// verdict: unsafe
+#include "../support.h"
+#include <stdio.h>
+
+struct account {
+    int history[4];
+    char name[8];
+    struct entry {
+        int amount;
+    } entries[2];
+    int balance;
+};
+
+int main(void) {
+    struct account account;
+    sprintf(account.name + 1, "%u", any_unsigned() % 10000000); // expect: out-of-bounds
+}

@@ -33,8 +33,14 @@ class Analyzer:
     timeout: float
 
     def check(self, arguments: Sequence[str | Path], audited_proofs: str = "first") -> Report:
-        command: list[str | Path] = [self.binary, "check", "--format", "json", "--timeout", str(self.timeout)]
-        command.append(f"--check-invariants={audited_proofs}")
+        return self.run(f"--check-invariants={audited_proofs}", arguments)
+
+    def prove(self, arguments: Sequence[str | Path]) -> Report:
+        """Without the search, which may find a fault before a strategy wrongly proves the program."""
+        return self.run("--prover-only", arguments)
+
+    def run(self, mode: str, arguments: Sequence[str | Path]) -> Report:
+        command: list[str | Path] = [self.binary, "check", "--format", "json", "--timeout", str(self.timeout), mode]
         try:
             result = subprocess.run(
                 [*command, *arguments], capture_output=True, text=True, timeout=self.timeout + 30, check=False

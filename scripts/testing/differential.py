@@ -4,6 +4,7 @@
 import argparse
 import sys
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,10 +38,16 @@ class Comparison:
             misses_fault and f"safe, but seed {runs.failing_seed} fails: {runs.cause}",
             report.verdict == "unsafe" and not program.mutation and f"a correct program is {report.summary()}",
             report.verdict == "unsafe" and check_reproducer(report, source, reproducer),
+            report.verdict == "unsafe" and self.check_prover([*options, source], report),
             self.check_interpreter(source, runs),
         ]
         group = "correct" if not program.mutation else "mutated, fails" if runs.cause else "mutated, seems to pass"
         return campaign.Trial(group, report.verdict, [each for each in complaints if isinstance(each, str) and each])
+
+    def check_prover(self, arguments: Sequence[str | Path], refutation: analyzer.Report) -> str:
+        """Any other verdict has given the prover all its turns already."""
+        report = self.heapwise.prove(arguments)
+        return report.error or (f"{refutation.summary()}, but proved alone" if report.verdict == "safe" else "")
 
     def check_interpreter(self, source: Path, runs: native.Runs) -> str:
         """Links one run's inputs into the program, which leaves the interpreter a single execution to follow."""
@@ -82,7 +89,7 @@ def check_reproducer(report: analyzer.Report, source: Path, reproducer: Path) ->
         native.compile_c([source.with_suffix(".o"), reproducer, "-o", binary])
     except native.CompileError as error:
         return f"the reproducer does not compile: {error}"
-    result = native.run(binary, {}, seconds=2)
+    result = native.run(binary, native.IGNORING_STACK, seconds=2)
     # LeakSanitizer looks only at the exit, and a mutant may never get there.
     if result is None or native.failure(result) or rests_on_uninitialised_memory(report):
         return ""
@@ -102,7 +109,8 @@ def main() -> int:
         return 0
     heapwise = analyzer.from_arguments(parser, arguments)
     with tempfile.TemporaryDirectory() as directory:
-        comparison = Comparison(heapwise, native.Harness(Path(directory)), arguments.runs, arguments.check_invariants)
+        harness = native.Harness(Path(directory), settings=native.IGNORING_STACK)
+        comparison = Comparison(heapwise, harness, arguments.runs, arguments.check_invariants)
         return campaign.run(arguments, comparison.trial)
 
 

@@ -1,7 +1,10 @@
 // Runs a program's main on a range of seeds, under AddressSanitizer and LeakSanitizer.
-// Link with --wrap for main, abort, malloc, calloc, realloc and free. Progress goes to standard error.
+// Link with --wrap for main, abort, exit, malloc, calloc, realloc and free. Progress goes to standard error.
 #include <sanitizer/asan_interface.h>
+#include <sanitizer/lsan_interface.h>
+#include <setjmp.h>
 #include <signal.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/time.h>
@@ -16,6 +19,18 @@ static int allocation_may_fail;
 static unsigned allocation_count;
 static long live_blocks;
 
+enum { MOST_LEAK_CHECKS = 12, MOST_RECORDED = 1 << 16 };
+static jmp_buf after_exit;
+// Those of this run, with their bits turned so that LeakSanitizer does not take them for pointers.
+static uintptr_t blocks[MOST_RECORDED];
+static long recorded;
+
+static void *record(void *block) {
+    if (block && recorded++ < MOST_RECORDED)
+        blocks[recorded - 1] = ~(uintptr_t)block;
+    return block;
+}
+
 // Only odd seeds make allocations fail.
 static int refuse(void) {
     return allocation_may_fail && input_seed % 2 && (++allocation_count + input_seed / 2) % 11 == 0;
@@ -26,7 +41,7 @@ static void *counted(void *block, size_t size) {
     if (block && size == 0)
         __asan_poison_memory_region(block, 1);
     live_blocks += block != NULL;
-    return block;
+    return record(block);
 }
 
 void *__wrap_malloc(size_t size) { return refuse() ? NULL : counted(__real_malloc(size), size); }
@@ -38,7 +53,7 @@ void *__wrap_calloc(size_t count, size_t size) {
 void *__wrap_realloc(void *block, size_t size) {
     if (refuse())
         return NULL;
-    return block ? __real_realloc(block, size) : counted(__real_realloc(block, size), size);
+    return block ? record(__real_realloc(block, size)) : counted(__real_realloc(block, size), size);
 }
 
 void __wrap_free(void *block) {
@@ -47,6 +62,22 @@ void __wrap_free(void *block) {
 }
 
 void __wrap_abort(void) { _exit(0); }
+
+// The program's variables still hold their blocks here. A later run must not find those lost.
+void __wrap_exit(int status) {
+    static int checks;
+    (void)status;
+    if (live_blocks != 0) {
+        if (__lsan_do_recoverable_leak_check())
+            _exit(1);
+        if (++checks == MOST_LEAK_CHECKS || recorded > MOST_RECORDED)
+            _exit(0);
+        while (recorded > 0)
+            __lsan_ignore_object((void *)~blocks[--recorded]);
+        live_blocks = 0;
+    }
+    longjmp(after_exit, 1);
+}
 
 void __VERIFIER_assume(int condition) {
     if (!condition)
@@ -66,10 +97,11 @@ int __wrap_main(int argc, char **argv, char **envp) {
     allocation_may_fail = setting("ALLOCATION_MAY_FAIL");
     signal(SIGVTALRM, give_up);
     for (input_seed = first; input_seed < first + runs; input_seed++) {
-        input_count = allocation_count = 0;
+        input_count = allocation_count = recorded = 0;
         fprintf(stderr, "started %u\n", input_seed);
         setitimer(ITIMER_VIRTUAL, &(struct itimerval){.it_value = {.tv_usec = 100000}}, NULL);
-        __real_main(argc, argv, envp);
+        if (!setjmp(after_exit))
+            __real_main(argc, argv, envp);
         setitimer(ITIMER_VIRTUAL, &(struct itimerval){0}, NULL);
         fprintf(stderr, "finished %u %u\n", input_seed, input_count);
         // The leak check at the exit decides about blocks that are left. They would disturb a further run.

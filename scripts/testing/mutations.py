@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Breaks one rule of the domains at a time, in a scratch copy of the tree, and shows which checks notice."""
+"""Breaks one rule of the prover at a time, in a scratch copy of the tree, and shows the first check that notices."""
 
 import argparse
 import os
@@ -18,8 +18,9 @@ from analyzer import ROOT
 SECONDS_FOR_TESTS = 180
 SECONDS_FOR_PROGRAM = 3
 UNIT_TESTS = ["-p", "heapwise-domains", "--lib", "--test", "domains"]
-UNIT_FILTERS = ["laws::exact", "laws::summaries", "paper::", "tests::machine"]
+UNIT_FILTERS = ["laws::exact", "laws::summaries", "ownership::", "paper::", "tests::machine"]
 PROGRAM_FOLDERS = ["tests/lists", "tests/data", "tests/integers", "tests/soundness"]
+FAULTY_FOLDERS = ["tests/annotations", "tests/soundness"]
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,38 @@ MUTATIONS = [
     ),
     # A number that may have run past the end of its type is read as if it had not.
     Mutation("wrap-around", "domains/src/numeric/machine/window.rs", "shift(bounds.high))", "shift(bounds.low))"),
+    # Forgetting a variable drops the garbage along with the stack blocks.
+    Mutation(
+        "vanishing",
+        "domains/src/combined/ownership.rs",
+        "_ = self.keep_only(&self.graph.mentioned(step.context), step);",
+        "self.graph.drop_unmentioned(step.context);",
+    ),
+    # A cutpoint that its frame does not hold passes for a holder.
+    Mutation("cutpoint", "domains/src/combined/ownership.rs", "root.keeps_alive())", "root.keeps_alive() || true)"),
+    # Nothing is collected where an execution stops or loops.
+    Mutation("no-collection", "engine/src/prover/interpreter/leaks.rs", "self.walk.is_some()", "self.walk.is_none()"),
+    # A port is a root although nothing else holds its value.
+    Mutation(
+        "port", "domains/src/combined/factor.rs", "if is_anchor(factor, index)", "if false && is_anchor(factor, index)"
+    ),
+    # An address on a 32-bit target never wraps.
+    Mutation(
+        "address-wrap", "domains/src/combined/guard.rs", "context.pointer_bits > 32", "context.pointer_bits >= 32"
+    ),
+    # A number that equals an address becomes that address, with all its narrow copies.
+    Mutation(
+        "number-to-address",
+        "domains/src/combined/guard.rs",
+        "!= Target::Number && self.graph.target(right) != Target::Number",
+        "!= Target::Number || self.graph.target(right) != Target::Number",
+    ),
+    # The low bits of an address are compared as the whole.
+    Mutation("low-bits", "domains/src/combined/guard.rs", "if bits < context.pointer_bits", "if bits < 1"),
+    # An unsigned field of 64 bits is read as a signed one.
+    Mutation(
+        "unsigned-field", "engine/src/definitions/compile/consumer.rs", "bits < INTEGER.bits", "bits <= INTEGER.bits"
+    ),
 ]
 
 
@@ -87,10 +120,20 @@ class Scratch:
         return summary([str(path.relative_to(self.root)) for path in programs if self.leaves_invariant(path)])
 
     def leaves_invariant(self, program: Path) -> bool:
-        options = re.search(r"^// options: (.*)", program.read_text(), re.MULTILINE)
-        command: list[str | Path] = [self.heapwise, "check", "--check-invariants", f"--timeout={SECONDS_FOR_PROGRAM}"]
-        result = run([*command, program, *(options[1].split() if options else [])], cwd=program.parent)
+        result = self.analyse(program, "--check-invariants")
         return result.returncode == 2 and "the check of invariants failed" in result.stderr
+
+    def prover_alone(self) -> str:
+        programs = sorted(path for folder in FAULTY_FOLDERS for path in (self.root / folder).glob("*.c"))
+        faulty = [path for path in programs if "// verdict: safe" not in path.read_text()]
+        return summary([path.name for path in faulty if self.analyse(path, "--prover-only").returncode == 0])
+
+    def analyse(self, program: Path, mode: str) -> subprocess.CompletedProcess[str]:
+        header = re.search(r"^// options: (.*)", program.read_text(), re.MULTILINE)
+        options = [option for option in (header[1].split() if header else []) if option != mode]
+        return run(
+            [self.heapwise, "check", mode, f"--timeout={SECONDS_FOR_PROGRAM}", program, *options], program.parent
+        )
 
     def differential(self) -> str:
         script = self.root / "scripts/testing/differential.py"
@@ -101,15 +144,15 @@ class Scratch:
         return f"{count[1]} of {self.generated} programs" if result.returncode else ""
 
     def report(self, name: str) -> bool:
-        """Prints what each check says of the tree as it is, and returns whether any of them objects."""
+        """Runs the checks on the tree as it is, up to the first that objects, and returns whether one does."""
         self.build()
-        checks: list[Callable[[], str]] = [self.unit_tests, self.membership, self.differential]
-        objects = False
+        checks: list[Callable[[], str]] = [self.unit_tests, self.prover_alone, self.membership, self.differential]
         for check in checks:
             objection = check()
-            print(f"{name:14}{check.__name__.replace('_', ' '):14}{objection or '-'}", flush=True)
-            objects |= bool(objection)
-        return objects
+            print(f"{name:18}{check.__name__.replace('_', ' '):14}{objection or '-'}", flush=True)
+            if objection:
+                return True
+        return False
 
     def catches(self, mutation: Mutation) -> bool:
         path = self.root / mutation.file

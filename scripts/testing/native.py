@@ -13,11 +13,13 @@ COMPILER = os.environ.get("CC", "cc")
 FLAGS = ["-O0", "-w", "-fwrapv", "-fsanitize=address", "-ftrivial-auto-var-init=pattern"]
 # An index far outside an array can land beyond AddressSanitizer's red zone.
 FLAGS += ["-fsanitize=bounds", "-fsanitize-undefined-trap-on-error"]
-WRAPPED = ["main", "abort", "malloc", "calloc", "realloc", "free"]
+WRAPPED = ["main", "abort", "exit", "malloc", "calloc", "realloc", "free"]
 SANITIZERS = {
     "ASAN_OPTIONS": "symbolize=0:allocator_may_return_null=1:detect_stack_use_after_return=1:hard_rss_limit_mb=2000",
     "LSAN_OPTIONS": "use_registers=0",
 }
+# For programs that keep all their roots in globals by the time that they end.
+IGNORING_STACK = {"LSAN_OPTIONS": "use_registers=0:use_stacks=0"}
 
 
 class CompileError(Exception):
@@ -68,7 +70,8 @@ def failure(result: subprocess.CompletedProcess[str]) -> str:
 class Harness:
     """Runs programs on seeded inputs."""
 
-    def __init__(self, directory: Path, flags: Sequence[str] = ()) -> None:
+    def __init__(self, directory: Path, flags: Sequence[str] = (), settings: dict[str, str] | None = None) -> None:
+        self.settings = settings or {}
         self.objects = [directory / "harness.o", directory / "inputs.o"]
         for target in self.objects:
             compile_c([*flags, "-c", HERE / f"{target.stem}.c", "-o", target])
@@ -80,7 +83,7 @@ class Harness:
     def run(self, binary: Path, seeds: range, allocation_may_fail: bool) -> Runs:
         """All the seeds run in one process, so the program must set up its own globals."""
         settings = {"FIRST_SEED": seeds.start, "RUNS": len(seeds), "ALLOCATION_MAY_FAIL": int(allocation_may_fail)}
-        result = run(binary, {name: str(value) for name, value in settings.items()}, seconds=60)
+        result = run(binary, self.settings | {name: str(value) for name, value in settings.items()}, seconds=60)
         if result is None:
             return Runs(None, "", {})
         cause = failure(result)

@@ -75,6 +75,16 @@ $drop(p);
 p = $head;
 goto ${label}_test;
 }"""
+FREE_FIRST = """if ($head) {
+$drop($head);
+}
+$head = 0;"""
+FREE_ALL_BUT_LAST = """while ($head && $head->next) {
+$T *p = $head;
+$head = p->next;
+$drop(p);
+}
+$head = 0;"""
 RECURSIVE = {
     "destroy": "static void $destroy($T *p) {\nif (p) {\n$destroy(p->next);\n$drop(p);\n}\n}",
     "visit": "static void $visit($T *p) {\nif (p) {\n$use(p);\n$visit(p->next);\n}\n}",
@@ -107,7 +117,8 @@ def singly_linked(random: Random) -> Structure:
         growth = [insertion("n->next = $head;\n$head = n;"), insertion_while(""), insertion_while(" && maybe()")]
         operations += [REVERSE, SWAP_FIRST_TWO]
     disposal = [FREE_ALL, FREE_ALL, FREE_WITH_GOTO, "$destroy($head);"]
-    return Structure(state, growth, operations, disposal, ["next"], functions=RECURSIVE)
+    partial = [FREE_FIRST, FREE_ALL_BUT_LAST]
+    return Structure(state, growth, operations, disposal, ["next"], partial_disposal=partial, functions=RECURSIVE)
 
 
 def queue(random: Random) -> Structure:
@@ -149,7 +160,9 @@ def doubly_linked(random: Random) -> Structure:
         "for ($T *p = $head; p && p->next; p = p->next) {\nassert(p->next->prev == p);\n}",
     ]
     disposal = [FREE_ALL, FREE_ALL.replace("$head", "$tail").replace("next", "prev")]
-    return Structure(variables(random, "head", "tail"), growth, operations, disposal, ["next", "prev"])
+    partial = [FREE_FIRST + "\n$tail = 0;", FREE_FIRST.replace("$head", "$tail") + "\n$head = 0;"]
+    state = variables(random, "head", "tail")
+    return Structure(state, growth, operations, disposal, ["next", "prev"], partial_disposal=partial)
 
 
 def ring(random: Random) -> Structure:
@@ -180,4 +193,4 @@ def ring(random: Random) -> Structure:
         ),
     ]
     links = ["next", "prev"] if is_double else ["next"]
-    return Structure(variables(random, "head"), [growth], operations, disposal, links)
+    return Structure(variables(random, "head"), [growth], operations, disposal, links, partial_disposal=[FREE_FIRST])

@@ -10,6 +10,8 @@ class Payload:
     make: str = ""
     use: str = ""
     drop: str = ""
+    shared: bool = False
+    """Whether nodes point to the block `$shared`, which lives from before the first of them until after the last."""
 
 
 PLAIN = Payload(use="sink = p->value;")
@@ -41,6 +43,10 @@ PAYLOADS = [
         use="for (struct cell *c = p->cells; c; c = c->link) {\nc->mark = 1;\n}",
         drop="while (p->cells) {\nstruct cell *c = p->cells;\np->cells = c->link;\nfree(c);\n}",
     ),
+    Payload(("int *data;",), make="p->data = $shared;", use="*p->data = 1;", shared=True),
+    Payload(
+        ("int *data;",), make="p->data = maybe() ? $shared : 0;", use="if (p->data) {\n*p->data = 1;\n}", shared=True
+    ),
     Payload(
         make="if (value < 0 || value > 4) {\np->value = 0;\n}",
         use="char cells[5];\ncells[p->value] = 0;",
@@ -48,8 +54,8 @@ PAYLOADS = [
 ]
 
 
-def node(random: Random, links: list[str]) -> tuple[str, dict[str, str]]:
-    """The definition of the node type, and its functions."""
+def node(random: Random, links: list[str]) -> tuple[str, dict[str, str], bool]:
+    """The definition of the node type, its functions, and whether nodes share a payload."""
     payload = random.choice(PAYLOADS)
     fields = [*(f"$T *{link};" for link in links), "int value;", *payload.fields]
     random.shuffle(fields)
@@ -63,4 +69,4 @@ def node(random: Random, links: list[str]) -> tuple[str, dict[str, str]]:
         "use": f"static void $use($T *p) {{\n{payload.use}\n}}",
         "drop": f"static void $drop($T *p) {{\n{payload.drop}\nfree(p);\n}}",
     }
-    return "\n".join(["$T {", *fields, "};"]), functions
+    return "\n".join(["$T {", *fields, "};"]), functions, payload.shared

@@ -32,6 +32,14 @@ struct cell {
 };
 
 static int sink;
+
+// LeakSanitizer is told to ignore the stack, where variables that are out of scope linger.
+#ifdef __HEAPWISE__
+#define in_scope(index, pointer)
+#else
+static void *kept[8];
+#define in_scope(index, pointer) kept[index] = pointer
+#endif
 """
 
 
@@ -59,12 +67,12 @@ class Instance:
         self.structure: Structure = random.choice(STRUCTURES)(random)
         self.fresh = count()
         self.unwritten = dict(self.structure.functions)
-        definition = ""
+        definition, self.shares_payload = "", False
         if self.structure.links:
-            definition, functions = node(random, self.structure.links)
+            definition, functions, self.shares_payload = node(random, self.structure.links)
             self.unwritten |= functions
         self.names = {name: f"{name}{number}" for name in self.unwritten}
-        self.names |= {"T": f"struct node{number}", "value": "any_int()"}
+        self.names |= {"T": f"struct node{number}", "value": "any_int()", "shared": f"shared{number}"}
         parts.declarations.append(self.fill(definition, {}))
 
         declarations = [self.fill(f"{kind} {name}{number};", {}) for name, kind in self.structure.variables.items()]
@@ -76,6 +84,9 @@ class Instance:
         prefix = f"holder{number}." if storage == "field" else ""
         self.places = {name: f"{prefix}{name}{number}" for name in self.structure.variables}
         parts.set_up += [f"{place} = 0;" for place in self.places.values()]
+        if self.shares_payload:
+            parts.declarations.append(self.fill("static int *$shared;", {}))
+            parts.set_up.append(self.fill("$shared = malloc(sizeof(int));\nif (!$shared) {\nabort();\n}", {}))
         parts.set_up.append(self.fill(self.structure.set_up, self.places))
 
     def fill(self, template: str, places: dict[str, str]) -> str:
@@ -102,6 +113,18 @@ class Instance:
         self.parts.functions.append(f"{signature} {{\n{self.fill(template, places)}\n}}")
         return f"{name}({', '.join(f'&{place}' for place in self.places.values())});"
 
+    def pointers(self) -> list[str]:
+        return [self.places[name] for name, kind in self.structure.variables.items() if "*" in kind]
+
+    def disposal(self, is_partial: bool) -> str:
+        code = self.statement(self.structure.partial_disposal if is_partial else self.structure.disposal)
+        return code + self.fill("\nfree($shared);\n$shared = 0;", {}) if self.shares_payload else code
+
+    def long_loop(self) -> str:
+        """Too long to unroll, and for a short search to get past. It mentions the structure, which is thus folded."""
+        place, rounds = self.random.choice(list(self.places.values())), self.random.choice([300, 600, 5000])
+        return f"for (int k = 0; k < {rounds}; k++) {{\nsink = {place} != 0;\n}}"
+
     def growth(self) -> str:
         loop = self.random.choice(["while (maybe())"] * 3 + [f"for (int k = 0; k < {self.random.randint(1, 4)}; k++)"])
         return f"{loop} {{\n{self.statement(self.structure.growth)}\n}}"
@@ -125,15 +148,25 @@ def generate(seed: int) -> Program:
     instances = [Instance(random, number, parts) for number in range(random.choice([1, 1, 1, 2]))]
     body = [instance.growth() for instance in instances]
     body += [random.choice(instances).operation() for _ in range(random.randint(1, 3))]
-    body += [instance.statement(instance.structure.disposal) for instance in instances]
+    if random.random() < 0.2:
+        body.insert(random.randint(len(instances), len(body)), random.choice(instances).long_loop())
+    is_mutant = seed % 3 != 0
+    leaking = next((each for each in instances if each.structure.partial_disposal), None)
+    leaking = leaking if is_mutant and random.random() < 0.15 else None
+    # Variables stay in scope at `exit`, so nothing has to be freed before it.
+    exits = random.random() < 0.2
+    disposed = [each for each in instances if each is leaking or not exits or random.random() < 0.5]
+    body += [instance.disposal(is_partial=instance is leaking) for instance in disposed]
 
     functions, statements = split(parts.functions), split(body)
-    mutation = ""
-    if seed % 3 != 0:
+    mutation = "some nodes are not freed" if leaking else ""
+    if is_mutant and not leaking:
         code = [*functions, "static MAIN", *statements, ""]
         mutation = mutate(random, code)
         functions, statements = code[: code.index("static MAIN")], code[code.index("static MAIN") + 1 : -1]
-    main = ["int main(void) {", *split(parts.locals + parts.set_up), *statements, "return 0;", "}"]
+    pointers = enumerate(place for instance in instances for place in instance.pointers())
+    ending = [*(f"in_scope({index}, {place});" for index, place in pointers), "exit(0);"] if exits else ["return 0;"]
+    main = ["int main(void) {", *split(parts.locals + parts.set_up), *statements, *ending, "}"]
     title = f"// Seed {seed}: {mutation or 'correct'}\n"
     text = title + PRELUDE + indented(split(parts.declarations) + functions + main)
     return Program(text, mutation, allocation_may_fail=random.random() < 0.7)

@@ -20,5 +20,7 @@ class Structure:
     links: list[str] = field(default_factory=list)
     """The pointer fields of a node; none if the structure has no nodes."""
     set_up: str = ""
+    partial_disposal: list[str] = field(default_factory=list)
+    """Ways to free only some of the nodes and drop the others, which leak."""
     functions: dict[str, str] = field(default_factory=dict)
     """Further functions, which are emitted if a chosen operation mentions their `$name`."""

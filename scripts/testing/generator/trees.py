@@ -72,4 +72,5 @@ def tree(random: Random) -> Structure:
         growth.append("$root = $insert($root, $value);")
     disposal = [FREE_LEAVES, "$destroy($root);", f"while ($root) {{\n{remove}\n}}"]
     links = ["left", "right", *(["parent"] if has_parent else [])]
-    return Structure({"root": "$T *"}, growth, operations, disposal, links, functions=RECURSIVE)
+    partial = ["if ($root) {\n$destroy($root->left);\n$drop($root);\n}\n$root = 0;"]
+    return Structure({"root": "$T *"}, growth, operations, disposal, links, "", partial, RECURSIVE)

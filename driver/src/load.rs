@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use heapwise_llvm::Input;
+use heapwise_ir::Prototypes;
+use heapwise_llvm::{Input, described};
 use heapwise_session::{AnalysisSettings, Target};
 use rayon::prelude::*;
 
@@ -21,7 +22,7 @@ pub struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    pub fn targets(&self) -> Result<Vec<Target>> {
+    pub fn targets(&self) -> Result<Vec<(Target, Prototypes)>> {
         let models = self.read(&self.sources.model)?;
         match &self.sources.compile_commands {
             Some(path) => self.build(path, &models),
@@ -33,7 +34,7 @@ impl Loader<'_> {
         self.in_parallel(paths, |path| input::read(path, self.compiler))
     }
 
-    fn build(&self, path: &Path, models: &[Ir]) -> Result<Vec<Target>> {
+    fn build(&self, path: &Path, models: &[Ir]) -> Result<Vec<(Target, Prototypes)>> {
         let database = database::read(path)?;
         let compilations = &database.compilations;
         let mut roots = named_compilations(compilations, &self.sources.inputs)?;
@@ -59,7 +60,7 @@ impl Loader<'_> {
 
         let target = |plan: &link::Plan| {
             let members = plan.members.iter().map(|&index| &inputs[index]);
-            let mut target =
+            let (mut target, prototypes) =
                 link(members.clone().map(|input| Ir { input: input.clone(), is_fresh: true }).collect(), models)?;
             target.label.clone_from(&inputs[plan.roots[0]].name);
             let called = plan.members.iter().filter(|index| !plan.roots.contains(index)).map(|&index| &objects[index]);
@@ -77,7 +78,7 @@ impl Loader<'_> {
                 let names = listed(database.skipped.iter().map(|path| shortened(path)));
                 target.assumptions.push(format!("files that are not C are left out: {names}"));
             }
-            Ok(target)
+            Ok((target, prototypes))
         };
         self.in_parallel(&plans, target)
     }
@@ -98,19 +99,20 @@ impl Loader<'_> {
     }
 }
 
-fn link(inputs: Vec<Ir>, models: &[Ir]) -> Result<Target> {
+fn link(inputs: Vec<Ir>, models: &[Ir]) -> Result<(Target, Prototypes)> {
     let is_fresh = inputs.iter().chain(models).all(|ir| ir.is_fresh);
-    let load = if is_fresh { heapwise_llvm::load_compiler_output } else { heapwise_llvm::load_with_models };
+    let load = if is_fresh { described::load_compiler_output } else { described::load_with_models };
     let inputs: Vec<Input> = inputs.into_iter().map(|ir| ir.input).collect();
     let models: Vec<Input> = models.iter().map(|ir| ir.input.clone()).collect();
-    let mut target = Target::from(load(&inputs, &models)?);
+    let (program, prototypes) = load(&inputs, &models)?;
+    let mut target = Target::from(program);
     for model in &models {
         let functions: BTreeSet<String> = heapwise_llvm::symbols(model)?.defined.into_iter().collect();
         let names = listed(functions.iter().map(|name| format!("`{name}`")));
         target.assumptions.push(format!("{} is a true model of {names}", model.name));
         target.support.extend(functions);
     }
-    Ok(target)
+    Ok((target, prototypes))
 }
 
 /// The compilations of `files`, or of the files below them; all if there are none.

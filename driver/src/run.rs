@@ -41,7 +41,7 @@ pub fn analyse(mut sources: Sources, mut settings: Settings, wants_definitions: 
         session.load(move || Loader { sources: &sources, settings: &settings.analysis, compiler: &shared }.targets());
     compiler.stop();
     let results = match loaded? {
-        Ok(targets) => session.check(targets)?,
+        Ok(targets) => session.check_described(targets)?,
         Err(stopped) => session.give_up(stopped),
     };
     is_over.store(true, Ordering::Relaxed);

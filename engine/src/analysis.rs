@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use heapwise_ir::{FunctionId, Program};
-use heapwise_outcome::{Finding, Kind, Outcome, Phase, Statistics, Verdict};
+use heapwise_outcome::{Basis, Finding, Kind, Outcome, Phase, Statistics, Verdict};
 
 use crate::definitions::{self, Checks, Definition, DefinitionError, Strength, Task};
 use crate::membership::{self, Audit, Proofs, Violation};
@@ -20,6 +20,8 @@ const LAST_FUEL: u64 = 40_000_000;
 const STEPS_PER_WORK: u64 = 8;
 /// How many attempts are made at whole checks of structures before they are proved in parts.
 const ATTEMPTS_BEFORE_FACETS: usize = 3;
+/// How many attempts with summaries fail before a program whose paths the search has used up is enumerated.
+const ATTEMPTS_BEFORE_ENUMERATION: usize = 3;
 /// How many attempts at a proof go on once a fault is known, to find out what else may fail.
 const ATTEMPTS_AFTER_FAULT: usize = 2;
 
@@ -65,6 +67,19 @@ impl Analysis {
         }
         contest.run(&task, entry, usize::MAX);
         contest.outcome(&task, entry)
+    }
+
+    /// What a verdict covers. `outcome` is that of `check`.
+    pub fn basis(&self, entry: FunctionId, options: &Options, outcome: &Outcome) -> Basis {
+        let function = self.program.function(entry);
+        let takes_pointers = function.parameters.iter().any(|id| function.variables[id.index()].scalar.is_pointer);
+        let is_api = options.entries_are_api || takes_pointers;
+        match &outcome.precondition {
+            _ if function.name == "main" || !is_api => Basis::Program,
+            Some(_) => Basis::Guess,
+            None if definitions::is_annotated(&self.program, entry) => Basis::Annotation,
+            None => Basis::EveryClient,
+        }
     }
 
     /// Tests Heapwise itself: proves the entry again, and holds the proofs to concrete runs. `outcome` is that of `check`.
@@ -149,8 +164,11 @@ impl<'a> Contest<'a> {
             }
             let fuel = if self.prover.is_exhausted() { self.searched } else { work * STEPS_PER_WORK };
             let search = self.search_for(fuel.max(FIRST_FUEL), task, entry);
-            let is_search_over = search.is_exhausted();
+            let (is_search_over, (_, steps)) = (search.is_exhausted(), search.effort());
             let faults = if search.has_findings() { self.faults() } else { vec![] };
+            if is_search_over && faults.is_empty() && attempts == ATTEMPTS_BEFORE_ENUMERATION {
+                self.prover.expect_few_paths(steps);
+            }
             if !faults.is_empty() {
                 attempts_after_fault += 1;
                 self.prover.lose_interest();

@@ -5,6 +5,7 @@
 mod analysis;
 mod concrete;
 mod definitions;
+mod explore;
 mod member_bounds;
 mod membership;
 pub mod models;
@@ -15,5 +16,6 @@ mod search;
 
 pub use analysis::Analysis;
 pub use definitions::{DEFINITIONS_HEADER, DefinitionError};
+pub use explore::Client;
 pub use membership::{Audit, Proofs, Violation};
 pub use options::{Budget, Detail, NumericDomain, Options, Property};

@@ -23,6 +23,9 @@ pub struct Options {
     pub numeric: Option<NumericDomain>,
     pub detail: Detail,
     pub budget: Budget,
+    /// Whether an entry without pointer parameters is a function of a library too, which other calls may precede.
+    /// Otherwise the program starts there, with its globals as they are defined.
+    pub entries_are_api: bool,
     /// Runs the prover alone, to test it: a fault that the search finds first would hide a wrong proof.
     #[doc(hidden)]
     pub skips_search: bool,

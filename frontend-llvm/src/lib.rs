@@ -15,7 +15,7 @@ mod source;
 
 use std::sync::{Mutex, PoisonError};
 
-use heapwise_ir::Program;
+use heapwise_ir::{Program, Prototypes};
 use inkwell::context::Context;
 
 pub use error::LoadError;
@@ -63,21 +63,37 @@ pub fn load(inputs: &[Input]) -> Result<Program, LoadError> {
 
 /// As [`load`]. What a model defines replaces the inputs' definitions of that name, `static` ones included.
 pub fn load_with_models(inputs: &[Input], models: &[Input]) -> Result<Program, LoadError> {
-    let _guard = LLVM_IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
-    inputs.iter().chain(models).try_for_each(rehearse)?;
-    load_unguarded(inputs, models, Origin::Anywhere)
+    Ok(described::load_with_models(inputs, models)?.0)
 }
 
 /// As [`load_with_models`], for what a compiler has just written. It saves the trial in a child process, which
 /// takes as long as the load, and which alone keeps damaged input from crashing LLVM's readers.
 pub fn load_compiler_output(inputs: &[Input], models: &[Input]) -> Result<Program, LoadError> {
-    let _guard = LLVM_IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
-    load_unguarded(inputs, models, Origin::Compiler)
+    Ok(described::load_compiler_output(inputs, models)?.0)
 }
 
 /// Lowers a valid module that is already in memory, and leaves it as it is.
 pub fn load_module(name: &str, module: &inkwell::module::Module<'_>) -> Result<Program, LoadError> {
-    lower::program(&[Unit { name, module: Module::of(module), is_model: false }])
+    Ok(described::load_module(name, module)?.0)
+}
+
+/// The loaders of the same names, which also give the prototypes that the client of a library is generated from.
+pub mod described {
+    use super::*;
+
+    pub fn load_with_models(inputs: &[Input], models: &[Input]) -> Result<(Program, Prototypes), LoadError> {
+        let _guard = LLVM_IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
+        inputs.iter().chain(models).try_for_each(rehearse)?;
+        load_unguarded(inputs, models, Origin::Anywhere)
+    }
+
+    pub fn load_compiler_output(inputs: &[Input], models: &[Input]) -> Result<(Program, Prototypes), LoadError> {
+        while_idle(|| load_unguarded(inputs, models, Origin::Compiler))
+    }
+
+    pub fn load_module(name: &str, module: &inkwell::module::Module<'_>) -> Result<(Program, Prototypes), LoadError> {
+        lower::program(&[Unit { name, module: Module::of(module), is_model: false }])
+    }
 }
 
 pub fn symbols(input: &Input) -> Result<Symbols, LoadError> {
@@ -113,7 +129,7 @@ fn symbols_unguarded(input: &Input, origin: Origin) -> Result<Symbols, LoadError
     Ok(symbols)
 }
 
-fn load_unguarded(inputs: &[Input], models: &[Input], origin: Origin) -> Result<Program, LoadError> {
+fn load_unguarded(inputs: &[Input], models: &[Input], origin: Origin) -> Result<(Program, Prototypes), LoadError> {
     let all: Vec<&Input> = inputs.iter().chain(models).collect();
     // In a shared context, LLVM would rename the struct types that several inputs have.
     let contexts: Vec<Context> = all.iter().map(|_| Context::create()).collect();

@@ -10,6 +10,7 @@ mod expr;
 mod forget;
 pub mod liveness;
 mod program;
+mod prototype;
 mod traverse;
 mod types;
 
@@ -19,6 +20,7 @@ pub use expr::{BinaryOp, CastOp, Comparison, Expr, FloatOp, Scalar, sign_extend,
 pub use forget::forget_dead_temporaries;
 pub use liveness::Liveness;
 pub use program::{BasicBlock, Function, Global, Position, Program, Statement, Variable};
+pub use prototype::{CType, Layout, Member, Prototype, Prototypes};
 pub use types::{Field, Record, Type};
 
 macro_rules! index_types {

@@ -1,6 +1,7 @@
 //! What an analysis found, as plain data: the engine fills it in and the reports render it.
 
 mod execution;
+mod exploration;
 mod finding;
 mod picture;
 
@@ -10,6 +11,7 @@ use heapwise_ir::Position;
 use serde::Serialize;
 
 pub use execution::{Event, Execution, InputValue, Step};
+pub use exploration::{Basis, ClientFault, Exploration};
 pub use finding::{Finding, Kind, Note};
 pub use picture::{Picture, PictureBlock, PictureCell, PictureSummary, PictureValue};
 

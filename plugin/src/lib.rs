@@ -24,7 +24,7 @@ fn run(module: &Module<'_>, parameters: &[u8], is_named: bool) -> Result<()> {
     let sources = [module.get_name(), module.get_source_file_name()];
     let sources = sources.map(|name| PathBuf::from(OsStr::from_bytes(name.to_bytes())));
     let name = sources[0].display().to_string();
-    let program = heapwise_llvm::load_module(&name, module)?;
+    let (program, prototypes) = heapwise_llvm::described::load_module(&name, module)?;
 
     // A build has files with only data, and files without the entries that others have.
     if !is_named {
@@ -39,7 +39,7 @@ fn run(module: &Module<'_>, parameters: &[u8], is_named: bool) -> Result<()> {
         }
     }
 
-    let results = Session::new(settings, &sources)?.check(vec![Target::from(program)])?;
+    let results = Session::new(settings, &sources)?.check_described(vec![(Target::from(program), prototypes)])?;
     let colour = stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     // The host may be writing its own output to standard output.
     match results.publish(&mut stderr(), colour)? {

@@ -14,7 +14,7 @@ const VERSION: u32 = 1;
 impl Report {
     /// One object, with the fields that docs/reports.md lists.
     pub fn json(&self) -> String {
-        serialize(&json!({
+        let mut report = json!({
             "version": VERSION,
             "verdict": self.verdict(),
             "tool_version": self.tool_version(),
@@ -22,7 +22,11 @@ impl Report {
             "assumptions": self.assumptions(),
             "findings": array(&self.findings, |listed| self.json_finding(listed)),
             "entries": array(0..self.entries.len(), |index| self.json_entry(index)),
-        }))
+        });
+        if self.options.statistics {
+            report["client_statistics"] = array(&self.client_efforts, json_phase);
+        }
+        serialize(&report)
     }
 
     fn json_finding(&self, listed: &Listed) -> Value {
@@ -39,6 +43,7 @@ impl Report {
             "fingerprint": listed.fingerprint,
             "in_baseline": listed.in_baseline,
             "suppression": suppression,
+            "calls": listed.calls,
             "execution": finding.execution.as_ref().map(|execution| self.json_execution(execution)),
         });
         merged(head, self.located(finding.position, rest))
@@ -72,7 +77,10 @@ impl Report {
         let outcome = &entry.outcome;
         let findings = (0..self.findings.len()).filter(|&finding| self.findings[finding].entries.contains(&index));
         let mut rest = json!({
+            "basis": entry.basis,
             "precondition": outcome.precondition,
+            "usage": entry.usage,
+            "not_called": entry.undriven,
             "assumptions": outcome.assumptions,
             "findings": array(findings, Value::from),
         });

@@ -22,4 +22,4 @@ mod wording;
 pub use baseline::{Baseline, BaselineError};
 pub use explain::{explain, kinds};
 pub use report::{Report, ReportOptions};
-pub use reproducer::reproducer;
+pub use reproducer::{client_reproducer, reproducer};

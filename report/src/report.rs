@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use heapwise_ir::{FileId, Position, Program};
-use heapwise_outcome::{Finding, Invariant, Kind, Outcome, Verdict};
+use heapwise_outcome::{Basis, Exploration, Finding, Invariant, Kind, Outcome, Phase, Verdict};
 use indexmap::IndexSet;
 
 use crate::source::Sources;
@@ -37,6 +37,8 @@ pub struct Report {
     pub(crate) entries: Vec<Entry>,
     /// Confirmed faults first.
     pub(crate) findings: Vec<Listed>,
+    /// The work of each generated client.
+    pub(crate) client_efforts: Vec<Phase>,
 }
 
 #[derive(Debug)]
@@ -46,6 +48,11 @@ pub(crate) struct Entry {
     pub position: Position,
     /// The name, with the file if another entry has that name too.
     pub label: String,
+    pub basis: Option<Basis>,
+    /// The rules that the generated client kept in calling it.
+    pub usage: Option<String>,
+    /// Why the generated client has not called it.
+    pub undriven: Option<String>,
 }
 
 /// A finding with what the report knows about it.
@@ -57,6 +64,8 @@ pub(crate) struct Listed {
     pub fingerprint: String,
     pub suppression: Option<Suppression>,
     pub in_baseline: bool,
+    /// The calls of the generated client that show it, as C.
+    pub calls: Vec<String>,
 }
 
 impl Listed {
@@ -68,7 +77,7 @@ impl Listed {
 impl Report {
     pub fn new(program: &Program, outcomes: Vec<Outcome>, options: ReportOptions) -> Report {
         let sources = Sources::new(options.root.as_deref());
-        let mut report = Report { options, sources, entries: vec![], findings: vec![] };
+        let mut report = Report { options, sources, entries: vec![], findings: vec![], client_efforts: vec![] };
         report.add(program, outcomes);
         report
     }
@@ -89,7 +98,14 @@ impl Report {
                 self.list(finding, self.entries.len());
             }
             let position = renumber(positions.get(outcome.entry.as_str()).copied().unwrap_or_default());
-            self.entries.push(Entry { label: outcome.entry.clone(), outcome, position });
+            self.entries.push(Entry {
+                label: outcome.entry.clone(),
+                outcome,
+                position,
+                basis: None,
+                usage: None,
+                undriven: None,
+            });
         }
         self.findings.sort_by_key(|listed| !listed.finding.is_confirmed());
         self.label_entries();
@@ -99,6 +115,25 @@ impl Report {
                 listed.in_baseline = baseline.covers(&listed.fingerprint, listed.finding.is_confirmed());
             }
         }
+    }
+
+    /// Says more of the outcomes that were added last: the basis of each, and what their generated client found.
+    pub fn describe_last_added(&mut self, bases: &[Basis], exploration: Option<&Exploration>) {
+        let first = self.entries.len().saturating_sub(bases.len());
+        self.entries[first..].iter_mut().zip(bases).for_each(|(entry, basis)| entry.basis = Some(*basis));
+        let Some(exploration) = exploration else { return };
+        for entry in &mut self.entries[first..] {
+            let own = |texts: &[(String, String)]| {
+                texts.iter().find(|(name, _)| *name == entry.outcome.entry).map(|(_, text)| text.clone())
+            };
+            (entry.usage, entry.undriven) = (own(&exploration.usage), own(&exploration.undriven));
+        }
+        for listed in self.findings.iter_mut().filter(|listed| listed.entries[0] >= first) {
+            if let Some(fault) = exploration.faults.iter().find(|fault| fault.is_about(&listed.finding)) {
+                listed.calls.clone_from(&fault.calls);
+            }
+        }
+        self.client_efforts.push(exploration.effort.clone());
     }
 
     /// `Safe` only if there are entries and all are proved. Baselines and suppressions have no say.
@@ -174,6 +209,7 @@ impl Report {
                 entries: vec![entry],
                 fingerprint: String::new(),
                 in_baseline: false,
+                calls: vec![],
             }),
         }
     }

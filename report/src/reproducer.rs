@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use heapwise_ir::{Command, InputSource, Position, Program};
-use heapwise_outcome::{Execution, Finding, Kind};
+use heapwise_outcome::{ClientFault, Execution, Finding, Kind};
 
 const PRELUDE: &str = r#"
 /* No headers: the functions below may be declared in them with other types. */
@@ -27,10 +27,15 @@ HEAPWISE_HELPER unsigned long long heapwise_next(const unsigned long long *value
 }
 "#;
 
-const LEAK_CHECK: &str = r#"
+const SUPPORT_NOTICE: &str =
+    "\n/* The rest sets up what the calls above meet: allocations that fail, and functions without a body. */\n";
+
+const NO_STALE_POINTERS: &str = r#"
 /* Stale copies on the stack would hide a lost block. Blocks that only the stack holds at `exit` are listed too. */
 const char *__lsan_default_options(void) { return "use_stacks=0:use_registers=0"; }
+"#;
 
+const LEAK_CHECK: &str = r#"
 /* LeakSanitizer does not look for leaks when the program aborts. */
 int __lsan_do_recoverable_leak_check(void) HEAPWISE_WEAK;
 void *heapwise_signal(int number, void (*handler)(int)) HEAPWISE_NAMED("signal");
@@ -158,11 +163,38 @@ pub fn reproducer(program: &Program, finding: &Finding) -> String {
     let Some(execution) = &finding.execution else {
         return comment(&["Nothing to reproduce: this finding is not confirmed by an execution.".into()]);
     };
+    comment(&introduction(program, finding, execution, ("program", "PROGRAM.c")))
+        + &support(program, finding, execution)
+}
+
+/// A whole program that makes the calls which show a fault in a library, to compile and link with that library.
+pub fn client_reproducer(program: &Program, fault: &ClientFault) -> String {
+    let Some(execution) = &fault.finding.execution else { return reproducer(program, &fault.finding) };
+    let text = comment(&introduction(program, &fault.finding, execution, ("library", "LIBRARY.c"))) + &fault.program;
+    let is_plain = execution.failed_allocations.is_empty()
+        && !is_in_empty_block(&fault.finding)
+        && input_functions(program, execution).is_empty()
+        && stand_ins(program, |_| false).is_empty();
+    match fault.finding.kind {
+        Kind::MemoryLeak if is_plain => text + NO_STALE_POINTERS,
+        Kind::UseAfterScope => text + SUPPORT_NOTICE + &support(program, &fault.finding, execution),
+        _ if is_plain => text,
+        _ => text + SUPPORT_NOTICE + &support(program, &fault.finding, execution),
+    }
+}
+
+fn is_in_empty_block(finding: &Finding) -> bool {
+    finding.kind == Kind::OutOfBounds && finding.message.ends_with("heap block of 0 bytes")
+}
+
+/// The functions that set what the execution has chosen.
+fn support(program: &Program, finding: &Finding, execution: &Execution) -> String {
     let inputs = input_functions(program, execution);
-    let mut text = comment(&introduction(program, finding, execution)) + PRELUDE;
+    let mut text = PRELUDE.to_owned();
     text += "\nconst char *__asan_default_options(void) {\n";
     text += "    return \"allocator_may_return_null=1:detect_stack_use_after_return=1\";\n}\n";
     if finding.kind == Kind::MemoryLeak {
+        text += NO_STALE_POINTERS;
         text += LEAK_CHECK;
     }
     for (name, (c_type, values)) in &inputs {
@@ -174,14 +206,19 @@ pub fn reproducer(program: &Program, finding: &Finding) -> String {
         }
     }
     text += &stand_ins(program, |name| inputs.contains_key(name));
-    let is_in_empty_block = finding.kind == Kind::OutOfBounds && finding.message.ends_with("heap block of 0 bytes");
-    if is_in_empty_block || !execution.failed_allocations.is_empty() {
+    if is_in_empty_block(finding) || !execution.failed_allocations.is_empty() {
         text += &allocators(program, &execution.failed_allocations);
     }
     text
 }
 
-fn introduction(program: &Program, finding: &Finding, execution: &Execution) -> Vec<String> {
+/// `subject` is what the file is built with, as a word and as a file name.
+fn introduction(
+    program: &Program,
+    finding: &Finding,
+    execution: &Execution,
+    (subject, file): (&str, &str),
+) -> Vec<String> {
     let place = |position: Position| match program.files.get(position.file.index()) {
         Some(file) if position.is_known() => format!("{}:{}: ", file.display(), position.line),
         _ => String::new(),
@@ -191,9 +228,9 @@ fn introduction(program: &Program, finding: &Finding, execution: &Execution) -> 
     let mut lines = vec![
         format!("{}{} [{}]", place(finding.position), finding.message, finding.kind.name()),
         String::new(),
-        "To see it, build the program with this file, without optimisation, and run it:".into(),
+        format!("To see it, build the {subject} with this file, without optimisation, and run it:"),
         String::new(),
-        format!("    cc -g{target} -fsanitize=address{overflow} PROGRAM.c THIS_FILE.c && ./a.out"),
+        format!("    cc -g{target} -fsanitize=address{overflow} {file} THIS_FILE.c && ./a.out"),
     ];
     let environment = execution.inputs.iter().filter_map(|input| match &input.source {
         InputSource::Environment { description, .. } => {

@@ -61,7 +61,19 @@ fn entries_of(target: &Target, settings: &AnalysisSettings) -> Vec<FunctionId> {
     if !main.is_empty() && !settings.library {
         return main;
     }
+    api(target)
+}
+
+/// The functions that a client can call.
+pub(crate) fn api(target: &Target) -> Vec<FunctionId> {
     defined(target, |function| function.exported && !target.support.contains(&function.name))
+}
+
+/// Whether an entry is a function that others call, and not the start of a program or of a harness.
+pub(crate) fn is_api(program: &Program, entry: FunctionId, settings: &AnalysisSettings) -> bool {
+    let function = program.function(entry);
+    let takes_pointers = function.parameters.iter().any(|id| function.variables[id.index()].scalar.is_pointer);
+    function.name != "main" && (settings.entry.is_empty() || takes_pointers)
 }
 
 fn defined(target: &Target, wanted: impl Fn(&Function) -> bool) -> Vec<FunctionId> {

@@ -4,6 +4,8 @@
 
 mod audit;
 mod entries;
+mod headers;
+mod libraries;
 mod output;
 mod property;
 mod results;

@@ -2,6 +2,7 @@
 //!
 //! Each ends in a comment with a checksum of what precedes it, so a file that the user has edited is kept too.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::{ErrorKind, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
@@ -14,6 +15,8 @@ pub(crate) enum OutputKind {
     Html,
     Dot,
     Reproducer,
+    /// A folder of them.
+    Reproducers,
 }
 
 impl OutputKind {
@@ -22,6 +25,7 @@ impl OutputKind {
             OutputKind::Html => "--html",
             OutputKind::Dot => "--dot",
             OutputKind::Reproducer => "--reproducer",
+            OutputKind::Reproducers => "--reproducers",
         }
     }
 
@@ -32,7 +36,7 @@ impl OutputKind {
         match self {
             OutputKind::Html => format!("<!-- Heapwise page {checksum:08x} -->\n"),
             OutputKind::Dot => format!("/* Heapwise graphs {checksum:08x} */\n"),
-            OutputKind::Reproducer => format!("/* Heapwise reproducer {checksum:08x} */\n"),
+            OutputKind::Reproducer | OutputKind::Reproducers => format!("/* Heapwise reproducer {checksum:08x} */\n"),
         }
     }
 
@@ -54,11 +58,14 @@ pub(crate) fn check(outputs: &[Output], inputs: &[PathBuf]) -> Result<()> {
         |path: &Path| fs::metadata(path).ok().filter(fs::Metadata::is_file).map(|file| (file.dev(), file.ino()));
     for (index, output) in outputs.iter().enumerate() {
         let check = || {
+            if output.kind == OutputKind::Reproducers {
+                return output.check_folder();
+            }
             if identity(&output.path).is_some_and(|file| inputs.iter().any(|input| identity(input) == Some(file))) {
                 bail!("it is an input");
             }
             let Some(destination) = output.destination()? else { return Ok(()) };
-            for other in &outputs[..index] {
+            for other in outputs[..index].iter().filter(|other| other.kind != OutputKind::Reproducers) {
                 if other.destination()?.as_ref() == Some(&destination) {
                     bail!("{} names the same file", other.kind.option());
                 }
@@ -91,6 +98,44 @@ impl Output {
             Ok(())
         };
         write().with_context(|| self.failure())
+    }
+
+    /// The folder is made only once there is something to put in it.
+    fn check_folder(&self) -> Result<()> {
+        let path = std::path::absolute(&self.path)?;
+        let nearest =
+            path.ancestors().find(|ancestor| ancestor.symlink_metadata().is_ok()).context("it names no folder")?;
+        if !nearest.is_dir() {
+            bail!("{} is not a folder", nearest.display());
+        }
+        tempfile::tempfile_in(nearest).map(drop).context("the folder is not writable")
+    }
+
+    /// Writes each source to a C file that is named after its stem. A name that holds anything but an unedited
+    /// reproducer is passed over, so nothing of the user's is lost.
+    pub fn write_folder(&self, sources: &[(String, String)]) -> Result<()> {
+        const LONGEST_STEM: usize = 120;
+        fs::create_dir_all(&self.path).with_context(|| self.failure())?;
+        let mut written = BTreeSet::new();
+        for (stem, source) in sources {
+            let is_plain = |letter: char| letter.is_ascii_alphanumeric() || letter == '-';
+            let stem: String =
+                stem.chars().map(|letter| if is_plain(letter) { letter } else { '_' }).take(LONGEST_STEM).collect();
+            let file = |number: usize| {
+                let name = if number == 1 { format!("{stem}.c") } else { format!("{stem}-{number}.c") };
+                Output { kind: self.kind, path: self.path.join(name) }
+            };
+            let is_free = |file: &Output| match file.path.symlink_metadata() {
+                Ok(found) => {
+                    found.is_file() && found.len() > 0 && !written.contains(&file.path) && file.destination().is_ok()
+                }
+                Err(_) => true,
+            };
+            let Some(file) = (1..).map(file).find(is_free) else { continue };
+            file.write(source.clone())?;
+            written.insert(file.path);
+        }
+        Ok(())
     }
 
     fn failure(&self) -> String {

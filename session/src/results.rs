@@ -7,7 +7,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use heapwise_engine::Analysis;
 use heapwise_ir::Program;
-use heapwise_outcome::Outcome;
+use heapwise_outcome::{Basis, Exploration, Finding, Outcome};
 use heapwise_report::{Report, ReportOptions};
 
 use crate::Format;
@@ -24,6 +24,29 @@ pub struct Results {
 pub(crate) struct Part {
     pub analysis: Arc<Analysis>,
     pub outcomes: Vec<Outcome>,
+    /// One for each outcome.
+    pub bases: Vec<Basis>,
+    pub exploration: Option<Exploration>,
+}
+
+impl Part {
+    pub fn of(analysis: Arc<Analysis>, outcomes: Vec<Outcome>) -> Part {
+        Part { analysis, bases: vec![Basis::Program; outcomes.len()], outcomes, exploration: None }
+    }
+
+    /// Each confirmed fault with its reproducer.
+    fn reproducers(&self) -> impl Iterator<Item = (&Finding, String)> {
+        let faults =
+            self.outcomes.iter().flat_map(|outcome| &outcome.findings).filter(|finding| finding.is_confirmed());
+        faults.map(|finding| {
+            let program = self.analysis.program();
+            let mut found = self.exploration.iter().flat_map(|exploration| &exploration.faults);
+            match found.find(|fault| fault.is_about(finding)) {
+                Some(fault) => (finding, heapwise_report::client_reproducer(program, fault)),
+                None => (finding, heapwise_report::reproducer(program, finding)),
+            }
+        })
+    }
 }
 
 impl Results {
@@ -33,19 +56,29 @@ impl Results {
 
     /// Writes the output files, then the report to `stream`, and returns the exit status.
     pub fn publish(mut self, stream: &mut dyn Write, colour: bool) -> Result<u8> {
-        let reproducer =
-            self.outputs.iter().find(|output| output.kind == OutputKind::Reproducer).and_then(|_| self.reproducer());
+        let wants = |kind| self.outputs.iter().any(|output| output.kind == kind);
+        let wanted =
+            if wants(OutputKind::Reproducers) { usize::MAX } else { usize::from(wants(OutputKind::Reproducer)) };
+        let all = self.parts.iter().flat_map(Part::reproducers).take(wanted);
+        let reproducers: Vec<(String, String)> = all
+            .map(|(fault, source)| {
+                (format!("{}-{}-{}", fault.function, fault.position.line, fault.kind.name()), source)
+            })
+            .collect();
         let mut report = Report::new(&Program::default(), vec![], ReportOptions { colour, ..self.options });
         for part in &mut self.parts {
             report.add(part.analysis.program(), std::mem::take(&mut part.outcomes));
+            report.describe_last_added(&part.bases, part.exploration.as_ref());
         }
         let write = |output: &Output| match output.kind {
             OutputKind::Html => output.write(report.html()),
             OutputKind::Dot => output.write(report.dot()),
-            OutputKind::Reproducer => reproducer.clone().map(|source| output.write(source)).unwrap_or_else(|| {
+            OutputKind::Reproducer | OutputKind::Reproducers if reproducers.is_empty() => {
                 note(format_args!("there is no confirmed fault, so {} was not written", output.path.display()));
                 Ok(())
-            }),
+            }
+            OutputKind::Reproducer => output.write(reproducers[0].1.clone()),
+            OutputKind::Reproducers => output.write_folder(&reproducers),
         };
         // One that fails costs neither the others nor the report.
         let written: Vec<Result<()>> = self.outputs.iter().map(write).collect();
@@ -58,14 +91,6 @@ impl Results {
         print(stream, &text)?;
         written.into_iter().collect::<Result<()>>()?;
         Ok(report.exit_code())
-    }
-
-    fn reproducer(&self) -> Option<String> {
-        self.parts.iter().find_map(|part| {
-            let fault =
-                part.outcomes.iter().flat_map(|outcome| &outcome.findings).find(|finding| finding.is_confirmed())?;
-            Some(heapwise_report::reproducer(part.analysis.program(), fault))
-        })
     }
 }
 

@@ -15,8 +15,13 @@ use crate::watch::{Limit, TICK, Watch, spawn};
 /// How long work may go on after its budget is spent, to say what it knows, before it is abandoned.
 const GRACE: Duration = Duration::from_millis(700);
 
+/// A time that can be added to any instant.
+const LONGEST_JOB: Duration = Duration::from_secs(1 << 30);
+
 pub(crate) struct Job {
     pub entry: Entry,
+    /// How many entries' shares of the time it gets.
+    pub weight: usize,
     pub work: Box<dyn FnOnce(Budget) -> Outcome + Send>,
 }
 
@@ -42,12 +47,16 @@ impl Entry {
             help: help.into_iter().map(String::from).collect(),
             execution: None,
         };
+        Outcome { findings: vec![finding], ..self.without_findings() }
+    }
+
+    pub fn without_findings(&self) -> Outcome {
         Outcome {
             entry: self.name.clone(),
             verdict: Verdict::Unknown,
             precondition: None,
             assumptions: vec![],
-            findings: vec![finding],
+            findings: vec![],
             proved: vec![],
             invariants: vec![],
             definitions: String::new(),
@@ -100,6 +109,7 @@ impl Schedule<'_> {
     /// The outcomes, in the order of the jobs.
     pub fn run(&self, jobs: Vec<Job>) -> Result<Vec<Outcome>> {
         let total = jobs.len();
+        let mut shares_left: usize = jobs.iter().map(|job| job.weight).sum();
         let mut waiting = jobs.into_iter().enumerate();
         let mut running: BTreeMap<usize, Running> = BTreeMap::new();
         let mut done = BTreeMap::new();
@@ -113,8 +123,9 @@ impl Schedule<'_> {
                 false
             });
             while reached.is_none() && running.len() < self.width {
-                let Some((index, Job { entry, work })) = waiting.next() else { break };
-                let budget = Budget { deadline: Some(self.deadline(total, total - index)), ..Budget::default() };
+                let Some((index, Job { entry, weight, work })) = waiting.next() else { break };
+                let budget = Budget { deadline: Some(self.deadline(weight, shares_left, total)), ..Budget::default() };
+                shares_left -= weight;
                 running.insert(index, Running { entry, budget: budget.clone(), spent: None });
                 let sender = sender.clone();
                 spawn(move || work(budget), move |result| drop(sender.send((index, result))))?;
@@ -141,14 +152,18 @@ impl Schedule<'_> {
         }
     }
 
-    /// The deadline of an entry that starts now, when `left` of `total` entries, itself included, are still to start.
-    fn deadline(&self, total: usize, left: usize) -> Instant {
+    /// The deadline of one of `jobs` that starts now. The jobs that are still to start, itself included, have `left` shares.
+    fn deadline(&self, weight: usize, left: usize, jobs: usize) -> Instant {
         let now = Instant::now();
-        let allowed = self.entry_timeout.unwrap_or_else(|| match self.watch.deadline {
+        let share = self.entry_timeout.unwrap_or_else(|| match self.watch.deadline {
             // Nearly twice an even share, as most entries end early and leave theirs to the rest.
-            Some(end) => end.saturating_duration_since(now).mul_f64(2.0 / (left.div_ceil(self.width) + 1) as f64),
-            None => Duration::from_secs_f64((120.0 / total as f64).clamp(1.5, 60.0)),
+            Some(end) => {
+                let factor = if weight == 1 { 2.0 } else { 1.2 };
+                end.saturating_duration_since(now).mul_f64(factor / (left.div_ceil(self.width) + 1) as f64)
+            }
+            None => Duration::from_secs_f64((120.0 / jobs as f64).clamp(1.5, 60.0)),
         });
+        let allowed = share.saturating_mul(weight as u32).min(LONGEST_JOB);
         self.watch.deadline.map_or(now + allowed, |end| end.min(now + allowed))
     }
 }
@@ -164,7 +179,7 @@ mod tests {
             work(budget);
             outcome
         });
-        Job { entry, work }
+        Job { entry, weight: 1, work }
     }
 
     fn hang(_: Budget) {
@@ -202,7 +217,7 @@ mod tests {
             outcome
         });
         assert_eq!(
-            messages(&watch, None, vec![Job { entry, work }]),
+            messages(&watch, None, vec![Job { entry, weight: 1, work }]),
             ["polite: the run was interrupted during the analysis"]
         );
     }

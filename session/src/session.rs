@@ -6,16 +6,17 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
-use heapwise_engine::{Analysis, Budget, Detail, Options, Property};
-use heapwise_ir::{FunctionId, Program};
+use heapwise_engine::{Analysis, Budget, Client, Detail, Options, Property};
+use heapwise_ir::{FunctionId, Program, Prototypes};
 use heapwise_report::{Baseline, ReportOptions};
 
 use crate::audit::Auditor;
+use crate::libraries::ClientSearch;
 use crate::output::{self, Output, OutputKind};
 use crate::results::Part;
 use crate::schedule::{Entry, Job, Schedule};
 use crate::watch::{Limit, TICK, Watch, spawn};
-use crate::{Results, Settings, Specification, Target, entries, text};
+use crate::{Results, Settings, Specification, Target, entries, headers, text};
 
 /// How long compiling and loading may take if there is no `--timeout`.
 const LOADING_TIME: Duration = Duration::from_secs(600);
@@ -28,6 +29,48 @@ pub struct Session {
     report_options: ReportOptions,
     outputs: Vec<Output>,
     watch: Watch,
+}
+
+/// A target that is ready for its jobs.
+struct Prepared {
+    analysis: Arc<Analysis>,
+    assumptions: Vec<String>,
+    /// The entries that are functions of a library, and the client that calls them.
+    api_entries: Vec<FunctionId>,
+    client: Option<Arc<Client>>,
+}
+
+impl Prepared {
+    fn new(
+        target: Target,
+        api_entries: Vec<FunctionId>,
+        named: &[String],
+        prototypes: &Prototypes,
+        options: &Options,
+        definitions: &Option<(PathBuf, String)>,
+    ) -> Result<Prepared> {
+        let has_client = !api_entries.is_empty() && !options.skips_search;
+        let client = has_client.then(|| {
+            let exported = entries::api(&target);
+            let mut internal = headers::undeclared(&target.program, prototypes, &exported);
+            internal.retain(|id| !named.contains(&target.program.function(*id).name));
+            Arc::new(Client::new(target.program.clone(), prototypes, &exported, &internal))
+        });
+        let mut analysis = Analysis::new(target.program, options);
+        if let Some((path, text)) = definitions {
+            analysis = analysis.with_definitions(text).map_err(|error| anyhow!("{}:{error}", path.display()))?;
+        }
+        Ok(Prepared { analysis: Arc::new(analysis), assumptions: target.assumptions, api_entries, client })
+    }
+
+    /// Only the client knows which arguments are a misuse, so what it calls is not searched again.
+    fn options_for(&self, entry: FunctionId, common: &Options) -> Options {
+        let mut options = common.clone();
+        options.entries_are_api = self.api_entries.contains(&entry);
+        options.skips_search |=
+            options.entries_are_api && self.client.as_ref().is_some_and(|client| client.answers_for(entry));
+        options
+    }
 }
 
 /// A limit was reached before there was a program.
@@ -74,6 +117,7 @@ impl Session {
             (OutputKind::Html, &report.html),
             (OutputKind::Dot, &report.dot),
             (OutputKind::Reproducer, &report.reproducer),
+            (OutputKind::Reproducers, &analysis.reproducers),
         ];
         let outputs: Vec<_> =
             wanted.into_iter().filter_map(|(kind, path)| Some(Output { kind, path: path.clone()? })).collect();
@@ -129,50 +173,70 @@ impl Session {
         let name = self.settings.analysis.entry.first().map_or("main", String::as_str).into();
         let outcome = Entry { name, ..Entry::default() }.stopped(limit, "while the program was compiled and loaded");
         let analysis = Arc::new(Analysis::new(Program { pointer_bits: 64, ..Program::default() }, &self.options));
-        self.results(vec![Part { analysis, outcomes: vec![outcome] }])
+        self.results(vec![Part::of(analysis, vec![outcome])])
     }
 
+    /// Without prototypes no client is generated, so a library gets only proofs.
     pub fn check(self, targets: Vec<Target>) -> Result<Results> {
-        let entries = entries::choose(&targets, &self.settings.analysis)?;
-        let (options, definitions) = (self.options.clone(), self.definitions.clone());
-        let prepare = move |target: Target| {
-            let mut analysis = Analysis::new(target.program, &options);
-            if let Some((path, text)) = &definitions {
-                analysis = analysis.with_definitions(text).map_err(|error| anyhow!("{}:{error}", path.display()))?;
-            }
-            Ok((Arc::new(analysis), target.assumptions))
-        };
-        let (analyses, assumptions): (Vec<_>, Vec<_>) =
-            match self.load(|| targets.into_iter().map(prepare).collect())? {
-                Ok(prepared) => prepared,
-                Err(stopped) => return Ok(self.give_up(stopped)),
-            };
+        self.check_described(targets.into_iter().map(|target| (target, Prototypes::default())).collect())
+    }
 
+    pub fn check_described(self, targets: Vec<(Target, Prototypes)>) -> Result<Results> {
+        let (targets, prototypes): (Vec<_>, Vec<_>) = targets.into_iter().unzip();
         let settings = &self.settings.analysis;
-        let width = if entries.len() > 1 { settings.job_count() } else { 1 };
+        let entries = entries::choose(&targets, settings)?;
+        let api_entries = |(index, target): (usize, &Target)| {
+            let is_api =
+                |&&(of, entry): &&(usize, FunctionId)| of == index && entries::is_api(&target.program, entry, settings);
+            entries.iter().filter(is_api).map(|(_, entry)| *entry).collect::<Vec<_>>()
+        };
+        let inputs: Vec<_> = targets.iter().enumerate().map(api_entries).zip(prototypes).collect();
+        let (options, definitions, named) = (self.options.clone(), self.definitions.clone(), settings.entry.clone());
+        let prepare = move |(target, (api_entries, prototypes))| {
+            Prepared::new(target, api_entries, &named, &prototypes, &options, &definitions)
+        };
+        let prepared: Vec<Prepared> = match self.load(|| targets.into_iter().zip(inputs).map(prepare).collect())? {
+            Ok(prepared) => prepared,
+            Err(stopped) => return Ok(self.give_up(stopped)),
+        };
+
+        let search = |target: &Prepared| {
+            Some(ClientSearch::new(target.client.clone()?, target.api_entries.clone(), &self.options))
+        };
+        let (searches, mut jobs): (Vec<_>, Vec<_>) = prepared.iter().map(|target| search(target).unzip()).unzip();
         let auditor = Auditor::new(settings.check_invariants);
-        let jobs = entries.iter().map(|&(target, entry)| self.job(analyses[target].clone(), entry, &auditor)).collect();
-        let outcomes = Schedule { watch: &self.watch, width, entry_timeout: settings.entry_timeout }.run(jobs)?;
+        jobs.extend(entries.iter().map(|&(target, entry)| Some(self.job(&prepared[target], entry, &auditor))));
+        let jobs: Vec<Job> = jobs.into_iter().flatten().collect();
+        let width = if jobs.len() > 1 { settings.job_count() } else { 1 };
+        let mut endings = Schedule { watch: &self.watch, width, entry_timeout: settings.entry_timeout }.run(jobs)?;
+        let outcomes = endings.split_off(endings.len() - entries.len());
         auditor.finish()?;
 
-        let mut parts: Vec<_> = analyses.into_iter().map(|analysis| Part { analysis, outcomes: vec![] }).collect();
-        for ((target, _), mut outcome) in entries.into_iter().zip(outcomes) {
-            outcome.assumptions.extend_from_slice(&assumptions[target]);
-            parts[target].outcomes.push(outcome);
+        let mut parts: Vec<_> = prepared.iter().map(|target| Part::of(target.analysis.clone(), vec![])).collect();
+        for ((index, entry), mut outcome) in entries.into_iter().zip(outcomes) {
+            let target = &prepared[index];
+            outcome.assumptions.extend_from_slice(&target.assumptions);
+            parts[index].bases.push(target.analysis.basis(entry, &target.options_for(entry, &self.options), &outcome));
+            parts[index].outcomes.push(outcome);
+        }
+        let searched = parts.iter_mut().zip(searches).filter_map(|(part, search)| Some((part, search?)));
+        for ((part, search), ending) in searched.zip(endings) {
+            part.exploration = Some(search.finish(ending, &mut part.outcomes));
         }
         parts.retain(|part| !part.outcomes.is_empty());
         Ok(self.results(parts))
     }
 
-    fn job(&self, analysis: Arc<Analysis>, id: FunctionId, auditor: &Auditor) -> Job {
-        let function = analysis.program().function(id);
+    fn job(&self, target: &Prepared, id: FunctionId, auditor: &Auditor) -> Job {
+        let function = target.analysis.program().function(id);
         let entry = Entry { name: function.name.clone(), position: function.position };
-        let (mut options, auditor) = (self.options.clone(), auditor.clone());
+        let (analysis, mut options, auditor) =
+            (target.analysis.clone(), target.options_for(id, &self.options), auditor.clone());
         let work = move |budget: Budget| {
             options.budget = budget;
             auditor.check(&analysis, id, &options)
         };
-        Job { entry, work: Box::new(work) }
+        Job { entry, weight: 1, work: Box::new(work) }
     }
 
     fn results(self, parts: Vec<Part>) -> Results {

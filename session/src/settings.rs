@@ -65,6 +65,10 @@ pub struct AnalysisSettings {
     /// Test Heapwise itself: run the prover without the search for faults
     #[arg(long, hide = true)]
     pub(crate) prover_only: bool,
+    // Not among the `ReportSettings`, since other crates may build those field by field.
+    /// Write such a C file for each confirmed fault into this folder
+    #[arg(long, value_name = "DIR", help_heading = "Reports", display_order = 1000)]
+    pub(crate) reproducers: Option<PathBuf>,
 
     /// End the whole run after this long, with a report of what is known
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Budget")]

@@ -8,6 +8,9 @@ use crate::combined::{Combined, Step, canonical};
 use crate::numeric::Numeric;
 use crate::shape::{Root, Shape, Static, Target, Value};
 
+/// Past this many states, a comparison whose value is computed with no longer splits them. A sum of thirty would not end.
+const MOST_CASES: usize = 1024;
+
 impl<S: Shape, N: Numeric> Memory<S, N> {
     fn pushing(mut states: Vec<Self>, mut value: impl FnMut(&mut Combined<S, N>) -> Value) -> Vec<Self> {
         for Memory(state) in &mut states {
@@ -62,6 +65,12 @@ impl<S: Shape, N: Numeric> Memory<S, N> {
             Expr::Binary { op, left, right, bits, signed_overflow } => {
                 let states = Self::eval_all(states, [&**left, right], step);
                 Self::each(states, |state, out| state.binary(*op, *bits, *signed_overflow, step, out))
+            }
+            Expr::Compare { left, right, .. } if states.len() > MOST_CASES => {
+                Self::pushing(Self::eval_all(states, [&**left, right], step), |state| {
+                    state.pop_all(2);
+                    state.arbitrary(Scalar::BOOL, false)
+                })
             }
             Expr::Compare { .. } => {
                 let (holds, fails) = Self::branch(states, expr, step);

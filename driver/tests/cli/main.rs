@@ -4,6 +4,7 @@ mod assumptions;
 mod bad_input;
 mod budgets;
 mod built_in_clang;
+mod clients;
 mod databases;
 mod definitions;
 mod documentation;

@@ -59,7 +59,7 @@ fn correct_functions_are_proved_under_a_stated_precondition() {
             "void measure(void *text, size_t *result) { *result = strlen(text); }",
             "`text` points to a string; `result` points to one unsigned long; no two of these share memory",
         ),
-        ("static int calls; int count(void *unused) { return ++calls; }", "`calls` has its initial value"),
+        ("static int step = 2; int per(void *unused) { return 9 / step; }", "`step` has its initial value"),
     ];
     for (code, precondition) in functions {
         assert_eq!(analyse(code), ("safe".into(), precondition.into()), "{code}");
@@ -67,13 +67,12 @@ fn correct_functions_are_proved_under_a_stated_precondition() {
 }
 
 #[test]
-fn faulty_functions_are_neither_proved_nor_confirmed() {
+fn faulty_functions_whose_arguments_cannot_be_built_are_neither_proved_nor_confirmed() {
     let functions = [
         "void skip(struct node **list) { if (*list) *list = (*list)->next; }",
         "void destroy(struct person *person) { free(person); }",
         "void *second(struct node *list) { return list->next->data; }",
         "int past(struct vector *v) { return v->values[v->length]; }",
-        "char after(const char *text) { return text[strlen(text) + 1]; }",
     ];
     for code in functions {
         assert_eq!(analyse(code).0, "unknown", "{code}");
@@ -81,6 +80,7 @@ fn faulty_functions_are_neither_proved_nor_confirmed() {
 }
 
 #[test]
-fn a_function_of_integers_is_still_refuted() {
+fn a_function_of_integers_or_strings_is_refuted() {
+    assert_eq!(analyse("char after(const char *text) { return text[strlen(text) + 1]; }").0, "unsafe");
     assert_eq!(analyse("int share(int parts) { return 100 / parts; }"), ("unsafe".into(), String::new()));
 }

@@ -23,6 +23,7 @@ impl Machine<'_, '_> {
     #[cold]
     fn block_of_doubtful(&mut self, pointer: Value, operation: Operation, length: u64) -> Result<BlockRef, End> {
         self.rely_on(pointer.marks)?;
+        self.observed.followed_null |= pointer.marks.any(Marks::HOSTS_NULL);
         let found = self.memory.block_around(pointer.number);
         let kind = match pointer.block.filter(|&block| self.memory.block(block).kind != BlockKind::Disguise) {
             _ if pointer.marks.any(Marks::UNINITIALISED) => Kind::UninitializedPointer,
@@ -98,7 +99,11 @@ impl Machine<'_, '_> {
     #[inline]
     pub(super) fn load(&mut self, pointer: Value, scalar: Scalar) -> Result<Value, End> {
         let (block, offset) = self.locate(pointer, Value::of(scalar.bytes()), Operation::Read)?;
-        Ok(self.read_value(block, offset, scalar))
+        let value = self.read_value(block, offset, scalar);
+        if value.is_withheld() {
+            self.observed.read_withheld = Some(block);
+        }
+        Ok(value)
     }
 
     #[inline]

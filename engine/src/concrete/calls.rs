@@ -15,15 +15,23 @@ impl<'p> Machine<'p, '_> {
         let values = self.evaluate_all(arguments)?;
         let id = self.function_at(pointer).map_err(|end| self.blame(end, callee))?;
         let function = self.program.function(id);
-        if !function.has_body() {
-            return self.call_external(id, results, arguments, &values);
+        match self.image.natives.get(id.index()) {
+            _ if function.has_body() => self.enter(id, results, &values),
+            Some(Some(native)) => self.call_native(native, &function.name, results, arguments, &values),
+            _ => self.call_external(id, results, arguments, &values),
         }
+    }
+
+    #[inline]
+    pub(super) fn enter(&mut self, id: FunctionId, results: &'p [VarId], values: &[(Value, u8)]) -> Result<(), End> {
+        let function = self.program.function(id);
         let frame = Frame {
             id,
             function,
             block: BlockId(0),
             statement: 0,
             call: if self.frame.function.is_model { self.frame.call } else { Some(self.memory.now.site) },
+            entered: self.memory.now.step,
             first_variable: self.variables.len(),
             first_stack_block: self.stack_blocks.len(),
             results,
@@ -31,7 +39,7 @@ impl<'p> Machine<'p, '_> {
         self.callers.push(std::mem::replace(&mut self.frame, frame));
         self.variables.resize(frame.first_variable + function.variables.len(), Value::BLANK);
         self.extra_work += 1 + function.variables.len() as u64 / 16;
-        self.assign_all(&function.parameters, &values);
+        self.assign_all(&function.parameters, values);
         if let Some(variable) = function.extra_arguments {
             let extra = values.get(function.parameters.len()..).unwrap_or_default();
             let pointer = self.spill(extra)?;
@@ -56,14 +64,7 @@ impl<'p> Machine<'p, '_> {
 
     pub(super) fn leave(&mut self, values: &'p [Expr]) -> Result<(), End> {
         let values = self.evaluate_all(values)?;
-        let Some(caller) = self.callers.pop() else { return Err(End::Stopped) };
-        let callee = std::mem::replace(&mut self.frame, caller);
-        for value in self.variables.drain(callee.first_variable..) {
-            self.memory.release(value.block);
-        }
-        for block in self.stack_blocks.drain(callee.first_stack_block..) {
-            self.memory.kill(block);
-        }
+        let callee = self.pop_frame().ok_or(End::Stopped)?;
         // What happens to the results happens at the call.
         if let Some(call) = callee.call {
             self.memory.now.site = call;
@@ -71,6 +72,20 @@ impl<'p> Machine<'p, '_> {
         values.iter().skip(callee.results.len()).for_each(|(value, _)| self.memory.release(value.block));
         self.assign_all(callee.results, &values);
         Ok(())
+    }
+
+    /// Ends the running call, and returns its frame. `None` for the outermost.
+    #[inline]
+    pub(super) fn pop_frame(&mut self) -> Option<Frame<'p>> {
+        let caller = self.callers.pop()?;
+        let callee = std::mem::replace(&mut self.frame, caller);
+        for value in self.variables.drain(callee.first_variable..) {
+            self.memory.release(value.block);
+        }
+        for block in self.stack_blocks.drain(callee.first_stack_block..) {
+            self.memory.kill(block);
+        }
+        Some(callee)
     }
 
     #[inline]

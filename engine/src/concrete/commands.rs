@@ -128,7 +128,7 @@ impl<'p> Machine<'p, '_> {
         Ok(self.memory.pointer_to(reference))
     }
 
-    fn free(&mut self, pointer: Value) -> Result<(), End> {
+    pub(super) fn free(&mut self, pointer: Value) -> Result<(), End> {
         if pointer.block.is_none() && !pointer.is_uninitialised() {
             let is_null = self.compare(Comparison::Equal, pointer, Value::of(0), self.program.pointer_bits);
             if self.decide(is_null, Purpose::Check(Kind::InvalidFree))? {
@@ -140,7 +140,7 @@ impl<'p> Machine<'p, '_> {
         Ok(())
     }
 
-    fn freeable_block(&mut self, pointer: Value) -> Result<BlockRef, End> {
+    pub(super) fn freeable_block(&mut self, pointer: Value) -> Result<BlockRef, End> {
         let reference = self.block_of(pointer, Operation::Free, 0)?;
         let start = Value { block: pointer.block, ..self.memory.pointer_to(reference) };
         let is_start = self.compare(Comparison::Equal, pointer, start, self.program.pointer_bits);

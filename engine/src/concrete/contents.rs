@@ -27,6 +27,7 @@ impl Byte {
     pub const ZERO: Byte = Byte::marked(Marks::NONE);
     pub const BLANK: Byte = Byte::marked(Marks::BLANK);
     pub const UNKNOWN: Byte = Byte::marked(Marks::UNKNOWN);
+    pub const WITHHELD: Byte = Byte::marked(Marks::UNKNOWN.with(Marks::WITHHELD));
 
     const fn marked(marks: Marks) -> Byte {
         Byte { number: 0, marks, lane: 0, block: None, term: None, alias: 0 }

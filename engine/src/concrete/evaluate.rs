@@ -56,7 +56,11 @@ impl<'p> Machine<'p, '_> {
                 self.offset(base, bytes)
             }
             Expr::Binary { op, left, right, bits, signed_overflow } => {
-                let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
+                let left = match self.evaluate(left) {
+                    Err(End::Faulted) if *op == BinaryOp::And => self.read_under_mask(left, right)?,
+                    result => result?,
+                };
+                let right = self.evaluate(right)?;
                 if op.is_division() {
                     self.check_divisor(*op, left, right, *bits)?;
                 }
@@ -71,6 +75,9 @@ impl<'p> Machine<'p, '_> {
                 let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
                 if left.block.is_none() && right.block.is_none() && *bits > 1 {
                     self.distance = sign_extend(left.number, *bits).abs_diff(sign_extend(right.number, *bits));
+                }
+                if (left.marks | right.marks).any(Marks::HOSTS_NULL) {
+                    self.note_null_test(left, right);
                 }
                 self.compare(*op, left, right, *bits)
             }

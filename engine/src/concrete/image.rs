@@ -7,7 +7,7 @@ use heapwise_ir::{Expr, FunctionId, GlobalId, Program, sign_extend};
 
 use super::contents::Byte;
 use super::memory::Memory;
-use super::{BlockKind, BlockRef, Edge, Machine, Seeded};
+use super::{BlockKind, BlockRef, Edge, Machine, Native, Seeded};
 use crate::Property;
 
 pub(crate) struct Image<'p> {
@@ -16,6 +16,10 @@ pub(crate) struct Image<'p> {
     pub property: Property,
     /// The numbers that the user's code compares with or stores, which make likely inputs.
     pub constants: Rc<[i64]>,
+    /// For each function without a body that the interpreter computes itself, how. Empty unless a host drives the runs.
+    pub natives: Vec<Option<Native>>,
+    /// In those functions.
+    pub allocation_may_fail: bool,
     /// `None` if the globals do not fit, or their initialisers fault.
     pub(super) memory: Option<Memory>,
     /// For each function, and for the end, how many basic blocks come before it.
@@ -29,7 +33,16 @@ impl<'p> Image<'p> {
             first_blocks.push(first_blocks[first_blocks.len() - 1] + function.blocks.len() as u32);
         }
         let (constants, memory) = (constants_of(program), lay_out(program));
-        let mut image = Image { program, start, property, constants, memory, first_blocks };
+        let mut image = Image {
+            program,
+            start,
+            property,
+            constants,
+            natives: vec![],
+            allocation_may_fail: true,
+            memory,
+            first_blocks,
+        };
         image.memory = Machine::new(&image, &mut Seeded::new(0, &[])).and_then(Machine::initialise_globals);
         image
     }

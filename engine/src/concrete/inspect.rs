@@ -86,6 +86,11 @@ impl Block {
         self.contents.for_each_target(visit);
     }
 
+    /// How many of its bytes take up memory.
+    pub fn stored_bytes(&self) -> u64 {
+        self.contents.stored() as u64
+    }
+
     /// Whether its address may be held where the interpreter cannot follow it.
     pub fn has_escaped(&self) -> bool {
         self.escaped

@@ -12,8 +12,8 @@ use super::{Block, BlockKind, BlockRef, Cause, End, Fault, Machine};
 use crate::Property;
 
 impl<'p> Machine<'p, '_> {
-    /// The leaks of a run that has ended, earliest first.
-    pub(super) fn leaks(&self, end: End) -> Vec<Fault<'p>> {
+    /// The leaks of a run that has ended, earliest first. Its host may still hold some blocks.
+    pub fn leaks(&self, end: End, hosts: &[BlockRef]) -> Vec<Fault<'p>> {
         let at_exit = self.image.property == Property::ValidMemcleanup;
         let live_heap = || self.blocks().filter(|(_, block)| block.kind == BlockKind::Heap && block.is_live);
         if !self.image.property.forbids(Kind::MemoryLeak)
@@ -31,7 +31,7 @@ impl<'p> Machine<'p, '_> {
             !can_be_lost(block) || block.escaped || reference.index() < self.uncertain_blocks
         });
         let roots = held.map(|(reference, _)| reference).chain(self.variables.iter().filter_map(|value| value.block));
-        self.mark(roots.collect(), &mut marked);
+        self.mark(roots.chain(hosts.iter().copied()).collect(), &mut marked);
 
         let leak =
             |block, moment, cause| Fault { kind: Kind::MemoryLeak, moment, block: Some(block), cause, pointer: None };

@@ -8,9 +8,11 @@ use rustc_hash::FxBuildHasher;
 
 use super::contents::Byte;
 use super::memory::Memory;
+use super::native::{JumpTarget, OpenFile};
 use super::value::Marks;
 use super::{
-    BlockRef, Cause, Choice, Chooser, Decision, End, Fault, Image, Moment, Purpose, Request, Site, Source, Trace, Value,
+    BlockRef, Cause, Choice, Chooser, Decision, End, Fault, Image, Moment, Observed, Purpose, Request, Site, Source,
+    Trace, Value,
 };
 use crate::{Budget, Property};
 
@@ -53,6 +55,8 @@ pub(crate) struct Frame<'p> {
     pub statement: usize,
     /// The innermost call in the user's code that leads here.
     pub call: Option<Site>,
+    /// The step of the call, which tells it from other calls of the function.
+    pub(super) entered: u64,
     pub(super) first_variable: usize,
     pub(super) first_stack_block: usize,
     /// Where the caller wants the results.
@@ -81,10 +85,17 @@ pub(crate) struct Machine<'p, 'r> {
     /// The work beyond one unit a step, such as that of copying a block.
     pub(super) extra_work: u64,
     pub(super) work_limit: u64,
-    chooser: &'r mut dyn Chooser,
-    choices: Vec<Choice<'p>>,
-    first_guess: Option<Moment>,
-    first_use_of_layout: Option<Moment>,
+    /// The step at which a host last took up the run.
+    pub(super) resumed_at: u64,
+    pub(super) observed: Observed,
+    pub(super) files: Vec<OpenFile>,
+    pub(super) jump_targets: Vec<JumpTarget<'p>>,
+    /// Where the call of `setjmp` that is about to return again wants its result.
+    pub(super) resumed_results: Option<&'p [VarId]>,
+    pub(super) chooser: &'r mut dyn Chooser,
+    pub(super) choices: Vec<Choice<'p>>,
+    pub(super) first_guess: Option<Moment>,
+    pub(super) first_use_of_layout: Option<Moment>,
 }
 
 /// What is left of a finished run.
@@ -105,13 +116,17 @@ pub(crate) struct Run<'p> {
 impl<'p, 'r> Machine<'p, 'r> {
     /// `None` if the program cannot even start.
     pub fn new(image: &'r Image<'p>, chooser: &'r mut dyn Chooser) -> Option<Self> {
-        let function = Some(image.program.function(image.start)).filter(|function| function.has_body())?;
-        let mut memory = image.memory.clone()?;
+        let memory = image.memory.clone().filter(|_| image.program.function(image.start).has_body())?;
+        Some(Machine::starting(image, memory, chooser))
+    }
+
+    pub(super) fn starting(image: &'r Image<'p>, mut memory: Memory, chooser: &'r mut dyn Chooser) -> Self {
+        let function = image.program.function(image.start);
         memory.now.site = Site { function: image.start, position: function.position };
         let mut variables = vec![Value::BLANK; function.variables.len()];
         // Nothing is known of what a caller would pass.
         function.parameters.iter().for_each(|parameter| variables[parameter.index()] = Value::UNKNOWN);
-        Some(Machine {
+        Machine {
             program: image.program,
             image,
             frame: Frame {
@@ -120,6 +135,7 @@ impl<'p, 'r> Machine<'p, 'r> {
                 block: BlockId(0),
                 statement: 0,
                 call: None,
+                entered: 0,
                 first_variable: 0,
                 first_stack_block: 0,
                 results: &[],
@@ -136,11 +152,16 @@ impl<'p, 'r> Machine<'p, 'r> {
             last_operand: Value::BLANK,
             fault: None,
             work_limit: u64::MAX,
+            resumed_at: 0,
+            observed: Observed::default(),
+            files: vec![],
+            jump_targets: vec![],
+            resumed_results: None,
             chooser,
             choices: vec![],
             first_guess: None,
             first_use_of_layout: None,
-        })
+        }
     }
 
     /// Makes the run record how its decisions follow from its choices.
@@ -176,7 +197,7 @@ impl<'p, 'r> Machine<'p, 'r> {
     }
 
     pub fn finish(self, end: End) -> Run<'p> {
-        let mut faults = self.leaks(end);
+        let mut faults = self.leaks(end, &[]);
         faults.extend(self.fault.filter(|fault| self.image.property.is_violated_by(fault.kind)));
         Run {
             end,
@@ -193,7 +214,7 @@ impl<'p, 'r> Machine<'p, 'r> {
         &self.choices
     }
 
-    fn work(&self) -> u64 {
+    pub(super) fn work(&self) -> u64 {
         self.memory.now.step + self.extra_work
     }
 

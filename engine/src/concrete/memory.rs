@@ -63,6 +63,8 @@ pub(crate) struct Block {
     pub born: Moment,
     /// If it is dead, when it died. Otherwise when a pointer to it was last overwritten or died.
     pub released: Moment,
+    /// The step of the last write or of its death; 0 if there has been neither.
+    pub written: u64,
     pub(super) read_only: bool,
     /// Its address may be held where the interpreter cannot follow it, so it never counts as lost.
     pub(super) escaped: bool,
@@ -77,6 +79,10 @@ pub(super) struct Memory {
     pub blocks: Vec<Block>,
     pub escaped: Vec<BlockRef>,
     pub now: Moment,
+    /// The step at which the host's current call began, and how many blocks there were. Zeros without a host.
+    pub epoch: (u64, usize),
+    /// Those of these blocks that have since been written or killed.
+    pub journal: Vec<BlockRef>,
     next_address: u64,
     last_address: u64,
     stored_bytes: usize,
@@ -87,7 +93,16 @@ impl Memory {
         // As on Linux, so that a pointer does not survive being cut to 32 bits.
         let next_address = if pointer_bits > 32 { 0x5500_0000_0000 } else { 0x0800_0000 };
         let last_address = truncate(u64::MAX, pointer_bits) - 0x10_0000;
-        Memory { blocks: vec![], escaped: vec![], now: Moment::default(), next_address, last_address, stored_bytes: 0 }
+        Memory {
+            blocks: vec![],
+            escaped: vec![],
+            now: Moment::default(),
+            epoch: (0, 0),
+            journal: vec![],
+            next_address,
+            last_address,
+            stored_bytes: 0,
+        }
     }
 
     #[inline]
@@ -140,6 +155,7 @@ impl Memory {
             is_live: true,
             born: self.now,
             released: self.now,
+            written: 0,
             read_only: false,
             escaped: false,
             exposed: false,
@@ -170,6 +186,10 @@ impl Memory {
 
     #[inline]
     fn take_contents(&mut self, block: BlockRef) -> Contents {
+        let written = std::mem::replace(&mut self.blocks[block.index()].written, self.now.step);
+        if block.index() < self.epoch.1 && written < self.epoch.0 {
+            self.journal.push(block);
+        }
         let contents = std::mem::replace(&mut self.block_mut(block).contents, Contents::None);
         self.stored_bytes -= contents.stored();
         contents

@@ -33,6 +33,14 @@ impl Marks {
     pub const LAYOUT: Marks = Marks(16);
     /// The null that a failed allocation returned.
     pub const FAILED_ALLOCATION: Marks = Marks(32);
+    /// Unknown, because the host of the run does not vouch for it.
+    pub const WITHHELD: Marks = Marks(64);
+    /// A null that the host of the run passed.
+    pub const HOSTS_NULL: Marks = Marks(128);
+
+    pub const fn with(self, other: Marks) -> Marks {
+        Marks(self.0 | other.0)
+    }
 
     pub fn any(self, of: Marks) -> bool {
         self.0 & of.0 != 0
@@ -75,7 +83,7 @@ impl Value {
         Value { number: 0, block: None, term: None, marks }
     }
 
-    pub(super) const fn of(number: u64) -> Value {
+    pub const fn of(number: u64) -> Value {
         Value { number, block: None, term: None, marks: Marks::NONE }
     }
 

@@ -62,10 +62,6 @@ pub fn expand(
     options: &Options,
     facet: Option<Facet>,
 ) -> Expansion {
-    let is_annotated = |program: &Program, id: FunctionId| {
-        let mut statements = program.function(id).blocks.iter().flat_map(|block| &block.statements);
-        statements.any(|statement| kind_of(program, &statement.command).is_some())
-    };
     if !program.functions.iter().any(|function| function.name.starts_with(PREFIX)) {
         return Expansion { entry, ..Expansion::default() };
     }
@@ -82,6 +78,11 @@ pub fn expand(
         library.program.functions[id.index()] = expander.rewritten(&mut library, id, Some(id) == copy);
     }
     Expansion { entry: copy.unwrap_or(entry), ..expander.expansion }
+}
+
+pub fn is_annotated(program: &Program, id: FunctionId) -> bool {
+    let mut statements = program.function(id).blocks.iter().flat_map(|block| &block.statements);
+    statements.any(|statement| kind_of(program, &statement.command).is_some())
 }
 
 fn kind_of(program: &Program, command: &Command) -> Option<String> {

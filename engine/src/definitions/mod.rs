@@ -13,7 +13,7 @@ mod roles;
 mod segment;
 mod task;
 
-pub use self::annotations::Checks;
+pub use self::annotations::{Checks, is_annotated};
 pub use self::compile::is_consumer;
 pub use self::form::Definition;
 pub use self::guess::Strength;

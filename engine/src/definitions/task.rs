@@ -38,7 +38,7 @@ impl Task {
         let Expansion { entry, assumed, checks } =
             annotations::expand(&mut program, entry, definitions, &options, facet);
         let guess::Start { function: start, precondition, is_guessed, has_buffers, roles } =
-            guess::start(&mut program, entry, &assumed, strength);
+            guess::start(&mut program, entry, &assumed, strength, options.entries_are_api);
         // Intervals cannot keep an index below such a size, and an entry of a library has little time to find that out.
         options.numeric = options.numeric.or(has_buffers.then_some(NumericDomain::Polyhedra));
         options.roles = roles.into_iter().chain(roles::declared(definitions)).collect();

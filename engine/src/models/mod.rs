@@ -18,6 +18,7 @@ mod value;
 use heapwise_ir::{Function, FunctionId, Program, forget_dead_temporaries};
 
 pub(crate) use self::body::{Body, Call};
+pub(crate) use self::families::{STREAM_BYTES, format, variant_of};
 pub(crate) use self::library::Library;
 pub use self::start::start;
 pub(crate) use self::start::start_with;
@@ -29,11 +30,19 @@ type Model = Box<dyn Fn(&mut Body)>;
 
 /// Gives a body to each library function that the program mentions, and expands the direct calls of them.
 pub fn install(program: &mut Program, options: &Options) {
+    install_except(program, options, |_| false);
+}
+
+/// As [`install`], but leaves without a body each library function whose name `is_left`.
+pub(crate) fn install_except(program: &mut Program, options: &Options, is_left: impl Fn(&str) -> bool) {
+    let is_named_by_user = |name: &str| families::named_by_user(name, options).is_some();
+    let model_of = |function: &Function| {
+        families::model_of(function, options).filter(|_| !is_left(&function.name) || is_named_by_user(&function.name))
+    };
     if options.property == Property::Default {
         member_bounds::insert_checks(program, &|function| families::model_of(function, options).is_some());
     }
-    let models: Vec<Option<Model>> =
-        program.functions.iter().map(|function| families::model_of(function, options)).collect();
+    let models: Vec<Option<Model>> = program.functions.iter().map(model_of).collect();
     let mut library = Library::new(program, !options.assume_malloc_succeeds);
     families::define_standard_streams(&mut library);
     for (id, model) in (0..).map(FunctionId).zip(&models) {

@@ -51,6 +51,8 @@ impl<'a> Prover<'a> {
     const FIRST_FUEL: u64 = 60_000;
     const GROWTH_OF_FUEL: u64 = 8;
     const LAST_FUEL: u64 = 100_000_000;
+    /// Enumeration also splits where a run leaves a value unknown.
+    const FUEL_PER_CONCRETE_STEP: u64 = 50;
     const ATTEMPTS_BEFORE_SECOND_LOOK: usize = 3;
 
     pub fn new(program: &'a Program, start: FunctionId, options: &'a Options) -> Prover<'a> {
@@ -104,6 +106,15 @@ impl<'a> Prover<'a> {
         self.queue.retain(|(strategy, _)| strategy.loops == Loops::Widened);
         for (strategy, fuel) in &mut self.queue {
             (strategy.is_impatient, *fuel) = (false, self.first_fuel - Prover::FIRST_FUEL * 7 / 8);
+        }
+    }
+
+    /// Tries enumeration next, with fuel for a program all of whose paths took so many concrete steps.
+    pub fn expect_few_paths(&mut self, steps: u64) {
+        if let Some(place) = self.queue.iter().position(|(strategy, _)| strategy.loops == Loops::Enumerated) {
+            let enough = steps.saturating_mul(Prover::FUEL_PER_CONCRETE_STEP).min(Prover::LAST_FUEL / 100);
+            let promoted = self.queue.remove(place).map(|(strategy, fuel)| (strategy, fuel.max(enough)));
+            promoted.into_iter().for_each(|attempt| self.queue.push_front(attempt));
         }
     }
 

@@ -4,7 +4,7 @@ use crate::concrete::{Edge, Turn};
 
 /// What one run did that none before it had.
 #[derive(Default)]
-pub(super) struct Progress {
+pub(crate) struct Progress {
     /// Whether it took an edge for the first time, or a new number of times.
     pub reached_new: bool,
     /// The edges that no run has taken, and whose comparison came closer than ever to taking them. Sorted.
@@ -28,16 +28,22 @@ struct EdgeRecord {
     is_approached: bool,
 }
 
-pub(super) struct Coverage {
+pub(crate) struct Coverage {
     edges: Vec<EdgeRecord>,
     taken: Vec<Edge>,
     approached: Vec<Edge>,
+    covered: usize,
 }
 
 impl Coverage {
     pub fn new(edge_count: usize) -> Coverage {
         let edges = vec![EdgeRecord { count: 0, classes: 0, closest: u64::MAX, is_approached: false }; edge_count];
-        Coverage { edges, taken: vec![], approached: vec![] }
+        Coverage { edges, taken: vec![], approached: vec![], covered: 0 }
+    }
+
+    /// How many edges have been taken.
+    pub fn covered(&self) -> usize {
+        self.covered
     }
 
     pub fn covers(&self, edge: Edge) -> bool {
@@ -65,6 +71,11 @@ impl Coverage {
         }
     }
 
+    /// Ends a run that does not count.
+    pub fn forget_run(&mut self) {
+        self.taken.drain(..).for_each(|edge| self.edges[edge.index()].count = 0);
+    }
+
     pub fn finish_run(&mut self) -> Progress {
         let mut progress = Progress { reached_new: false, approached: std::mem::take(&mut self.approached) };
         for edge in self.taken.drain(..) {
@@ -72,6 +83,7 @@ impl Coverage {
             let count = std::mem::take(&mut record.count);
             let class = 1 << if count <= 8 { count } else { 6 + count.ilog2() };
             progress.reached_new |= record.classes & class == 0;
+            self.covered += usize::from(record.classes == 0);
             record.classes |= class;
         }
         progress.approached.iter().for_each(|edge| self.edges[edge.index()].is_approached = false);

@@ -8,9 +8,9 @@ mod coverage;
 mod frontier;
 mod minimise;
 mod script;
-mod solver;
+pub(crate) mod solver;
 mod steering;
-mod story;
+pub(crate) mod story;
 mod symbolic;
 
 use std::rc::Rc;
@@ -20,7 +20,8 @@ use heapwise_outcome::{Finding, Kind};
 use rustc_hash::FxHashSet;
 
 use self::corpus::Corpus;
-use self::coverage::{Coverage, Progress};
+pub(crate) use self::coverage::Coverage;
+use self::coverage::Progress;
 use self::frontier::Frontier;
 use self::script::{Player, Script};
 use self::steering::Steering;

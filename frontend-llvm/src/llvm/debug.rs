@@ -20,6 +20,7 @@ pub struct NodeFacts<'m> {
     /// The block or function around a variable, block or location. For inlined code it is the location of the call.
     pub scope: Option<Node<'m>>,
     pub size_bits: u64,
+    /// Of a member. For an enumerator, its value.
     pub offset_bits: u64,
     /// The length of one dimension of an array.
     pub count: Option<u64>,

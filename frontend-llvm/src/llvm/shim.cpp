@@ -215,7 +215,10 @@ NodeFacts heapwise_node_facts(const Metadata *node) {
   } else if (auto *range = dyn_cast<DISubrange>(node)) {
     auto *count = mdconst::dyn_extract_or_null<ConstantInt>(range->getRawCountNode());
     facts.count = count ? count->getValue().trySExtValue().value_or(-1) : -1;
+  } else if (auto *enumerator = dyn_cast<DIEnumerator>(node)) {
+    facts.offset_bits = enumerator->getValue().trySExtValue().value_or(0);
   } else if (auto *type = dyn_cast<DIType>(node)) {
+    facts.file = type->getRawFile();
     facts.tag = type->getTag();
     facts.name = text(type->getName());
     facts.line = type->getLine();

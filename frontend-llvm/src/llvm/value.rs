@@ -155,6 +155,11 @@ impl<'m> Value<'m> {
 
 /// Symbols.
 impl<'m> Value<'m> {
+    /// Whether a symbol is visible only inside its shared library.
+    pub fn is_hidden(self) -> bool {
+        unsafe { LLVMGetVisibility(self.0) == inkwell::llvm_sys::LLVMVisibility::LLVMHiddenVisibility }
+    }
+
     pub fn linkage(self) -> Linkage {
         use LLVMLinkage::*;
         assert!(self.is(LLVMIsAGlobalValue));

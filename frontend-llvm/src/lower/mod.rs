@@ -29,14 +29,14 @@ mod wide;
 
 use std::rc::Rc;
 
-use heapwise_ir::{Expr, FunctionId, GlobalId, Program, Scalar};
+use heapwise_ir::{Expr, FunctionId, GlobalId, Program, Prototypes, Scalar};
 use rustc_hash::FxHashMap;
 
 use crate::LoadError;
 use crate::expr::Width;
 use crate::link::{self, Resolution, Unit};
 use crate::llvm::{Kind, Linkage, Module, Type, Value};
-use crate::source::{Files, Types};
+use crate::source::{Files, Types, add_prototype};
 use layout::Part;
 
 /// A construct without a model, named as in "a call of `setjmp`". It stops the paths that reach it, and no others.
@@ -69,7 +69,7 @@ struct Lowering<'m> {
     types: Types<'m>,
 }
 
-pub fn program(units: &[Unit<'_>]) -> Result<Program, LoadError> {
+pub fn program(units: &[Unit<'_>]) -> Result<(Program, Prototypes), LoadError> {
     let pointer_bits = link::pointer_bits(units)?;
     let mut lowering = Lowering {
         module: units[0].module,
@@ -89,6 +89,7 @@ pub fn program(units: &[Unit<'_>]) -> Result<Program, LoadError> {
     let weak_flags = lowering.plan_weak_symbols(kept.iter().flatten().copied(), variables);
 
     let mut program = Program { pointer_bits, ..Program::default() };
+    let mut prototypes = Prototypes::default();
     let mut hooks = global::Hooks::default();
     for (unit, symbols) in units.iter().zip(kept) {
         lowering.module = unit.module;
@@ -98,7 +99,13 @@ pub fn program(units: &[Unit<'_>]) -> Result<Program, LoadError> {
             let exported = !unit.is_model && !matches!(symbol.linkage(), Linkage::Local | Linkage::Inline);
             match symbol.kind() {
                 Kind::Variable => program.globals.push(lowering.global(symbol, exported)),
-                _ => program.functions.push(lowering.function(symbol, exported)),
+                _ => {
+                    let function = lowering.function(symbol, exported);
+                    if exported && function.has_body() {
+                        add_prototype(&mut prototypes, FunctionId(program.functions.len() as u32), symbol);
+                    }
+                    program.functions.push(function);
+                }
             }
         }
         lowering.collect_hooks(&mut hooks);
@@ -106,7 +113,7 @@ pub fn program(units: &[Unit<'_>]) -> Result<Program, LoadError> {
     program.globals.extend(weak_flags);
     (program.constructors, program.destructors) = hooks.in_running_order();
     (program.files, program.types) = (lowering.files.paths, lowering.types.finish());
-    Ok(program)
+    Ok((program, prototypes))
 }
 
 impl<'m> Lowering<'m> {

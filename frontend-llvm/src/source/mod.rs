@@ -2,7 +2,9 @@
 
 mod files;
 mod layouts;
+mod prototypes;
 mod types;
 
 pub use files::Files;
+pub use prototypes::add_prototype;
 pub use types::Types;

@@ -8,7 +8,7 @@ use crate::llvm::{self, Module, Node, NodeFacts};
 /// Past this many pointers, arrays and typedefs on one type, it is not known. Records do not count.
 pub(super) const MAX_DEPTH: usize = 100;
 
-mod tag {
+pub(super) mod tag {
     pub const ARRAY: u32 = 0x01;
     pub const CLASS: u32 = 0x02;
     pub const ENUMERATION: u32 = 0x04;
@@ -20,9 +20,13 @@ mod tag {
     pub const TYPEDEF: u32 = 0x16;
     pub const UNION: u32 = 0x17;
     pub const BASE: u32 = 0x24;
+    pub const CONST: u32 = 0x26;
+    pub const VOLATILE: u32 = 0x35;
+    pub const RESTRICT: u32 = 0x37;
+    pub const ATOMIC: u32 = 0x47;
 }
 
-mod encoding {
+pub(super) mod encoding {
     pub const COMPLEX: u32 = 0x03;
     pub const FLOAT: u32 = 0x04;
     pub const SIGNED: u32 = 0x05;
@@ -58,11 +62,11 @@ pub struct Types<'m> {
     pub(super) by_layout: FxHashMap<llvm::Type<'m>, Option<TypeId>>,
 }
 
-fn is_record(facts: &NodeFacts<'_>) -> bool {
+pub(super) fn is_record(facts: &NodeFacts<'_>) -> bool {
     matches!(facts.tag, tag::STRUCTURE | tag::UNION | tag::CLASS)
 }
 
-fn members(record: Node<'_>) -> impl Iterator<Item = NodeFacts<'_>> {
+pub(super) fn members(record: Node<'_>) -> impl Iterator<Item = NodeFacts<'_>> {
     record.elements().flatten().map(Node::facts).filter(|member| member.tag == tag::MEMBER)
 }
 

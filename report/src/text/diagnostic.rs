@@ -58,6 +58,7 @@ pub(super) fn write(report: &Report, listed: &Listed, terminal: &mut Terminal) {
     group = group.elements(notes.iter().map(|note| Level::NOTE.message(printable(note))));
     group = group.elements(finding.help.iter().map(|help| Level::HELP.message(printable(help))));
     terminal.diagnostic(group);
+    terminal.list("calls that show it:", abridged(listed.calls.clone()));
     if let Some(execution) = &finding.execution {
         write_execution(sources, execution, terminal);
     }

@@ -5,6 +5,7 @@ mod terminal;
 
 use annotate_snippets::renderer::{AnsiColor, Style};
 use heapwise_outcome::Verdict;
+use indexmap::IndexMap;
 
 use crate::Report;
 use crate::formula::formula;
@@ -32,6 +33,7 @@ impl Report {
             [only] => terminal.section(&format!("precondition of {}:", only.label), only.outcome.precondition.clone()),
             _ => self.write_entries(&mut terminal),
         }
+        self.write_usage(&mut terminal);
         terminal.section("assumptions:", self.assumptions().iter().map(|assumption| format!("- {assumption}")));
         self.write_verdict(&mut terminal);
         terminal.finish()
@@ -75,6 +77,18 @@ impl Report {
         terminal.blank_line();
     }
 
+    fn write_usage(&self, terminal: &mut Terminal) {
+        let unproved = self.entries.iter().filter(|entry| entry.outcome.verdict != Verdict::Safe);
+        let rules = unproved.clone().filter_map(|entry| Some(format!("{}: {}", entry.label, entry.usage.as_ref()?)));
+        terminal.section("usage rules that the search kept:", rules);
+        let mut by_reason: IndexMap<&str, Vec<&str>> = IndexMap::new();
+        for entry in unproved {
+            entry.undriven.iter().for_each(|reason| by_reason.entry(reason).or_default().push(&entry.label));
+        }
+        let lines = by_reason.iter().map(|(reason, entries)| format!("{}: {reason}", entries.join(", ")));
+        terminal.section("not searched for faults:", lines);
+    }
+
     fn write_invariants(&self, terminal: &mut Terminal) {
         for entry in &self.entries {
             for invariant in entry.loop_invariants() {
@@ -100,15 +114,16 @@ impl Report {
     }
 
     fn write_statistics(&self, terminal: &mut Terminal) {
-        for entry in &self.entries {
-            let phases = &entry.outcome.statistics.phases;
+        let clients = self.client_efforts.iter().map(|effort| ("the search", std::slice::from_ref(effort)));
+        let entries = self.entries.iter().map(|entry| (entry.label.as_str(), &entry.outcome.statistics.phases[..]));
+        for (label, phases) in clients.chain(entries) {
             let width = phases.iter().map(|phase| phase.name.chars().count()).max().unwrap_or(0);
             let lines = phases.iter().map(|phase| {
                 let counts: Vec<String> = phase.counts.iter().map(|(name, count)| format!("{name} {count}")).collect();
                 let milliseconds = phase.time.as_secs_f64() * 1000.0;
                 format!("{:<width$} {milliseconds:>9.1} ms  {}", phase.name, counts.join(", "))
             });
-            terminal.section(&format!("statistics of {}:", entry.label), lines);
+            terminal.section(&format!("statistics of {label}:"), lines);
         }
     }
 

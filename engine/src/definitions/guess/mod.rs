@@ -3,13 +3,14 @@
 //! A guess is a definition with a sentence that says the same. Only what the function can get at is described, which
 //! keeps the precondition weak and the proof cheap.
 
+mod globals;
 mod names;
 mod nodes;
 mod pointers;
 mod records;
 mod uses;
 
-use heapwise_ir::{BlockId, Function, FunctionId, Liveness, Program, Type, TypeId, VarId};
+use heapwise_ir::{BlockId, Function, FunctionId, GlobalId, Liveness, Program, Type, TypeId, VarId};
 
 use self::pointers::Pointer;
 use self::uses::Uses;
@@ -23,7 +24,8 @@ use crate::models::{self, Body, Operand, Value};
 pub enum Strength {
     /// Pointers that the code tests may be null, buffers may be empty or huge, and counters may be wrong.
     Weak,
-    /// Arguments are not null, buffers have a moderate size, and a list is as long as its container says.
+    /// What the code does not test for is ruled out: arguments are not null, buffers are neither empty nor huge, and a
+    /// list is as long as its container says.
     Strong,
 }
 
@@ -53,7 +55,7 @@ struct Guesser<'a> {
 }
 
 /// The parameters with the `assumed` names are left to their annotations.
-pub fn start(program: &mut Program, entry: FunctionId, assumed: &[String], strength: Strength) -> Start {
+pub fn start(program: &mut Program, entry: FunctionId, assumed: &[String], strength: Strength, is_api: bool) -> Start {
     let function = program.function(entry).clone();
     if function.name == "main" {
         return Start {
@@ -65,27 +67,35 @@ pub fn start(program: &mut Program, entry: FunctionId, assumed: &[String], stren
         };
     }
     let uses = Uses::of(program, entry);
-    let globals = initial_globals(program, &uses);
+    let mut globals = globals::variables(program, uses.globals.iter().copied());
     let (definitions, roles, enclosing, borrowed) = Default::default();
     let mut guesser = Guesser { program, uses, strength, definitions, roles, enclosing, described: 0, borrowed };
     let (case, places, mut clauses) = guesser.arguments(entry, &function, assumed);
-    let is_guessed = !clauses.is_empty();
+    let has_arguments = !clauses.is_empty();
     let with_memory = clauses.iter().filter(|clause| !clause.ends_with(pointers::CALLBACK)).count();
     clauses.extend((with_memory > 1).then(|| "no two of these share memory".into()));
-    clauses.extend(globals);
+    globals
+        .iter_mut()
+        .for_each(|(_, may_have_changed)| *may_have_changed &= has_arguments || (is_api && assumed.is_empty()));
+    clauses.extend(describe_globals(guesser.program, &globals));
+    let changed: Vec<GlobalId> =
+        globals.iter().filter(|(_, may_have_changed)| *may_have_changed).map(|(id, _)| *id).collect();
     let Guesser { mut definitions, mut roles, .. } = guesser;
     let arity = case.parameters.len();
     definitions.push(Definition::of_cases("arguments", vec![case]));
     roles.splice(0..0, super::roles::declared(&definitions));
     let produce = |body: &mut Body, arguments: &[Value]| {
-        if is_guessed {
+        globals::disturb(body, &changed);
+        if has_arguments {
             produce_arguments(body, &definitions, &function, &places, arguments, arity)
         }
     };
     let blocks = definitions.iter().flat_map(|definition| &definition.cases).flat_map(|case| &case.blocks);
     let has_buffers = blocks.map(|block| block.extent()).any(|size| size.is_none_or(|size| !size.variables.is_empty()));
     let precondition = (!clauses.is_empty()).then(|| clauses.join("; "));
-    Start { function: models::start_with(program, entry, produce), precondition, is_guessed, has_buffers, roles }
+    let is_guessed = has_arguments || !changed.is_empty();
+    let function = models::start_with(program, entry, produce);
+    Start { function, precondition, is_guessed, has_buffers, roles }
 }
 
 /// The last definition has a parameter for each of the `places` among the arguments, then one for each borrowed block.
@@ -118,16 +128,23 @@ fn produce_arguments(
     }
 }
 
-/// A proof says nothing of a call that comes after others have changed the globals, so the precondition has to.
-fn initial_globals(program: &Program, uses: &Uses) -> Option<String> {
-    let globals = uses.globals.iter().map(|id| &program.globals[id.index()]);
-    let changing = globals.filter(|global| !global.read_only && global.initial.is_some() && global.position.is_known());
-    let names: Vec<String> = changing.map(|global| format!("`{}`", global.name)).collect();
-    match &names[..] {
-        [] => None,
-        [only] => Some(format!("{only} has its initial value")),
-        [most @ .., last] => Some(format!("{} and {last} have their initial values", most.join(", "))),
-    }
+/// What is taken for granted of the globals, each of which comes with whether it may have changed.
+fn describe_globals(program: &Program, globals: &[(GlobalId, bool)]) -> Vec<String> {
+    let clause = |is_meant: &dyn Fn(GlobalId, bool) -> bool, one: &str, several: &str| {
+        let meant = globals.iter().filter(|(id, may_have_changed)| is_meant(*id, *may_have_changed));
+        let meant = meant.map(|(id, _)| &program.globals[id.index()]).filter(|global| global.position.is_known());
+        match &meant.map(|global| format!("`{}`", global.name)).collect::<Vec<_>>()[..] {
+            [] => None,
+            [only] => Some(format!("{only} {one}")),
+            [most @ .., last] => Some(format!("{} and {last} {several}", most.join(", "))),
+        }
+    };
+    let initial =
+        clause(&|_, may_have_changed| !may_have_changed, "has its initial value", "have their initial values");
+    let has_hooks = |id, may_have_changed| may_have_changed && !globals::hooks(program, id).is_empty();
+    let hooks =
+        clause(&has_hooks, "holds hooks that act as its first ones do", "hold hooks that act as their first ones do");
+    initial.into_iter().chain(hooks).collect()
 }
 
 impl Guesser<'_> {
@@ -178,7 +195,12 @@ impl Guesser<'_> {
             _ if is_result => function.result_type,
             ty => ty.and_then(|ty| crate::naming::pointee(self.program, ty)),
         };
-        let may_be_null = self.strength == Strength::Weak && (uses.is_tested || !uses.is_accessed());
+        let place = function.parameters.iter().position(|parameter| *parameter == id).unwrap_or_default();
+        let may_be_null = match self.strength {
+            Strength::Weak => uses.is_tested || !uses.is_accessed(),
+            // The uses are also those of all that the parameter is later assigned.
+            Strength::Strong => heapwise_client::tested_against(self.program, entry, place).contains(&0),
+        };
         Pointer { target, uses, may_be_null, count: None }
     }
 

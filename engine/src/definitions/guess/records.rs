@@ -276,13 +276,14 @@ impl Guesser<'_> {
             },
         };
         let (count, mut bounds) = (self.cell(case, fields, capacity), vec![]);
-        let least = i64::from(self.strength == Strength::Strong);
+        let is_tested_for_zero = capacity.place.as_ref().is_some_and(|place| self.uses.of_contents(place).is_tested);
+        let least = i64::from(self.strength == Strength::Strong && !is_tested_for_zero);
         case.require(&Term::number(least), AT_MOST, &count);
         if self.strength == Strength::Strong {
             let bits = MODERATE_BITS[usize::from(self.program.pointer_bits == 64)];
             case.require(&count, Comparison::Less { signed: true }, &Term::number(1 << bits));
-            bounds.push(format!("0 < `{}` < 2^{bits}", capacity.name));
-            pointer.may_be_null = false;
+            bounds.push(format!("0 {} `{}` < 2^{bits}", if least == 0 { "<=" } else { "<" }, capacity.name));
+            pointer.may_be_null &= pointer.uses.is_tested;
         }
         if let Some(length) = length.filter(|length| self.is_read(length)) {
             let used = self.cell(case, fields, length);

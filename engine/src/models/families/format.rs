@@ -54,15 +54,20 @@ impl Conversion {
     }
 }
 
+#[derive(Debug)]
+pub enum Piece {
+    Literal(u8),
+    Conversion(Conversion),
+}
+
 /// `None` if a conversion is cut short. What is not standard, such as `%1$d`, shows as an unknown letter.
 ///
 /// For `scanf`, `*` is a flag, and the set of `%[` is skipped.
-pub fn parse(mut text: &[u8], for_scanf: bool) -> Option<Format> {
-    let (mut format, mut has_text) = (Format::default(), false);
+pub fn pieces(mut text: &[u8], for_scanf: bool) -> Option<Vec<Piece>> {
+    let mut pieces = vec![];
     while let Some(byte) = text.split_off_first() {
         if *byte != b'%' || take_one(&mut text, b'%') {
-            format.literal_bytes += 1;
-            has_text |= !b" \t\n\x0b\x0c\r".contains(byte);
+            pieces.push(Piece::Literal(*byte));
             continue;
         }
         let flags = take_all(&mut text, if for_scanf { b"*" } else { b"-+ #0'" });
@@ -75,16 +80,32 @@ pub fn parse(mut text: &[u8], for_scanf: bool) -> Option<Format> {
             take_one(&mut text, b']');
             text = &text[text.iter().position(|byte| *byte == b']')? + 1..];
         }
-        let (literal_bytes_before, follows_text) = (format.literal_bytes, std::mem::take(&mut has_text));
-        format.conversions.push(Conversion {
-            literal_bytes_before,
-            follows_text,
+        pieces.push(Piece::Conversion(Conversion {
             flags,
             width,
             precision,
             modifier,
             letter,
-        });
+            ..Conversion::default()
+        }));
+    }
+    Some(pieces)
+}
+
+/// As [`pieces`], with the literal bytes only counted.
+pub fn parse(text: &[u8], for_scanf: bool) -> Option<Format> {
+    let (mut format, mut has_text) = (Format::default(), false);
+    for piece in pieces(text, for_scanf)? {
+        match piece {
+            Piece::Literal(byte) => {
+                format.literal_bytes += 1;
+                has_text |= !b" \t\n\x0b\x0c\r".contains(&byte);
+            }
+            Piece::Conversion(conversion) => {
+                let (literal_bytes_before, follows_text) = (format.literal_bytes, std::mem::take(&mut has_text));
+                format.conversions.push(Conversion { literal_bytes_before, follows_text, ..conversion });
+            }
+        }
     }
     Some(format)
 }

@@ -6,7 +6,7 @@ mod characters;
 mod descriptors;
 pub mod environment;
 mod errno;
-mod format;
+pub mod format;
 mod format_at_run_time;
 mod locks;
 mod math;
@@ -30,7 +30,8 @@ mod verifier;
 use heapwise_ir::Function;
 use heapwise_outcome::Kind;
 
-pub use self::stream_state::define_standard_streams;
+pub use self::allocation::named_by_user;
+pub use self::stream_state::{STREAM_BYTES, define_standard_streams};
 use super::Model;
 use super::body::Body;
 use crate::Options;

@@ -11,7 +11,7 @@ use crate::models::library::Library;
 use crate::models::value::{BYTE, Operand, Value};
 
 /// `sizeof(FILE)` in 64-bit glibc.
-const STREAM_BYTES: u64 = 216;
+pub const STREAM_BYTES: u64 = 216;
 /// Offsets in a stream, behind the fields that glibc's inline functions read.
 const BUFFER: i64 = 192;
 const BUFFER_SIZE: i64 = 200;

@@ -13,10 +13,10 @@ mod tests;
 use crate::concrete::{Node, Random, TermId, Terms};
 
 /// A one-bit term, and whether it must hold.
-pub(super) type Constraint = (TermId, bool);
+pub(crate) type Constraint = (TermId, bool);
 
 #[derive(Debug, PartialEq, Eq)]
-pub(super) enum Answer {
+pub(crate) enum Answer {
     /// New values for some choices, by their index in the run.
     Model(Vec<(usize, u64)>),
     Impossible,
@@ -25,7 +25,7 @@ pub(super) enum Answer {
 
 /// The numbers that the terms had in their run must satisfy all constraints but the last.
 /// Spends about `effort` steps at most, and also returns how many it did.
-pub(super) fn solve(terms: &Terms, constraints: &[Constraint], effort: u64, random: &mut Random) -> (Answer, u64) {
+pub(crate) fn solve(terms: &Terms, constraints: &[Constraint], effort: u64, random: &mut Random) -> (Answer, u64) {
     let mut work = 10 + terms.len() as u64;
     let Some(constraints) = bounds::tighten(terms, &related(terms, constraints)) else {
         return (Answer::Impossible, work);

@@ -30,6 +30,9 @@ fn describe<'p>(program: &'p Program, machine: &Machine<'p, '_>, reference: Bloc
     match (variable_in(program, machine, reference), block.kind) {
         (Some(name), _) => format!("`{name}` ({size})"),
         (_, BlockKind::Heap) => format!("a heap block of {size}"),
+        (_, BlockKind::Stack(_)) if program.function(block.born.site.function).name == crate::explore::CLIENT => {
+            format!("the caller's block of {size}")
+        }
         (_, BlockKind::Stack(_)) => {
             format!("a local variable of `{}`", program.function(block.born.site.function).name)
         }
@@ -127,6 +130,7 @@ pub(super) fn notes(program: &Program, machine: &Machine, fault: &Fault) -> Vec<
     if let Some(Block { kind, born, released, is_live, .. }) = fault.block.map(|block| machine.block(block)) {
         let (birth, death) = match kind {
             BlockKind::Global(id) => ((program.globals[id.index()].position, "declared here"), ""),
+            BlockKind::Stack(_) if program.function(born.site.function).name == crate::explore::CLIENT => return notes,
             BlockKind::Stack(_) => ((born.site.position, "declared here"), "its lifetime ends here"),
             BlockKind::Heap => ((born.site.position, "allocated here"), "freed here"),
             _ => return notes,

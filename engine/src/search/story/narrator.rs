@@ -37,6 +37,8 @@ pub(super) struct Narrator<'p, 'f> {
     left: Option<Frame<'p>>,
     /// For each active call of a user's function, the step that tells of it.
     calls: Vec<Option<usize>>,
+    /// Whether a host makes the outermost calls.
+    is_hosted: bool,
     /// The faulty pointer, and the last step that assigned to it.
     pointer: (Option<String>, Option<usize>),
     /// The steps at which a library function allocated that a reproducer does not replace, with its name.
@@ -53,9 +55,19 @@ impl<'p, 'f> Narrator<'p, 'f> {
             previous: (*machine.frame(), 0, 0),
             left: None,
             calls: vec![],
+            is_hosted: false,
             pointer: (messages::pointer_text(program, fault), None),
             foreign_allocations: vec![],
         }
+    }
+
+    /// The host has entered a function. Without a `text`, an earlier step tells of the call.
+    pub fn begin_call(&mut self, machine: &Machine<'p, '_>, text: Option<String>) {
+        self.previous = (*machine.frame(), 0, 0);
+        self.calls.clear();
+        let step = text
+            .map(|text| self.push(machine, Event::Call, false, format!("the client calls `{text}`"), machine.frame()));
+        (self.calls, self.is_hosted) = (vec![step], true);
     }
 
     pub fn watch(&mut self, machine: &Machine<'p, '_>, turn: Option<Turn>) {
@@ -126,6 +138,8 @@ impl<'p, 'f> Narrator<'p, 'f> {
                 let is_entry = machine.frame().call.is_none();
                 let step = if is_entry {
                     None
+                } else if self.is_hosted && !self.is_telling(machine) && self.steps.len() < 4 * OPENING_STEPS {
+                    Some(self.push(machine, Event::Call, false, format!("call of `{name}`"), frame))
                 } else {
                     self.add(machine, Event::Call, false, || format!("call of `{name}`"), frame)
                 };
@@ -224,6 +238,10 @@ impl<'p, 'f> Narrator<'p, 'f> {
     fn add_milestone(&mut self, machine: &Machine<'p, '_>, event: Event, message: String, frame: &Frame) {
         if self.steps.len() < 4 * OPENING_STEPS || self.is_telling(machine) || event == Event::Free {
             self.push(machine, event, true, message, frame);
+            // A library mostly allocates and frees in a wrapper, which alone would not say what for.
+            for &call in self.calls.iter().flatten().filter(|_| self.is_hosted) {
+                self.steps[call].matters = true;
+            }
         }
     }
 

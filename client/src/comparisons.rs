@@ -1,0 +1,52 @@
+//! The constants that a function tests a parameter against. A value that it tests for is one that it allows.
+
+use std::collections::BTreeSet;
+
+use heapwise_ir::{Command, Expr, Function, FunctionId, Program, VarId, sign_extend};
+
+/// How many calls deep a parameter is followed.
+const DEPTH: usize = 3;
+
+pub fn tested_against(program: &Program, function: FunctionId, parameter: usize) -> Vec<i64> {
+    let mut constants = BTreeSet::new();
+    collect(program, program.function(function), parameter, DEPTH, &mut constants);
+    constants.into_iter().collect()
+}
+
+fn collect(program: &Program, function: &Function, parameter: usize, depth: usize, constants: &mut BTreeSet<i64>) {
+    let Some(&variable) = function.parameters.get(parameter).filter(|_| !function.is_model) else { return };
+    let commands = || function.blocks.iter().flat_map(|block| &block.statements).map(|statement| &statement.command);
+    let mut copies = vec![variable];
+    for command in commands() {
+        if let Command::Assign { target, value } = command
+            && is_copy(value, &copies)
+        {
+            copies.push(*target);
+        }
+    }
+    let conditions = function.blocks.iter().flat_map(|block| block.terminator.operands());
+    for operand in commands().flat_map(Command::operands).chain(conditions) {
+        operand.walk(&mut |part| {
+            let Expr::Compare { left, right, bits, .. } = part else { return };
+            for (one, other) in [(left, right), (right, left)] {
+                if let (true, Expr::Const { value, .. }) = (is_copy(one, &copies), &**other) {
+                    constants.insert(sign_extend(*value, *bits));
+                }
+            }
+        });
+    }
+    for command in commands().filter(|_| depth > 0) {
+        let Command::Call { callee: Expr::Function(callee), arguments, .. } = command else { continue };
+        for index in (0..arguments.len()).filter(|&index| is_copy(&arguments[index], &copies)) {
+            collect(program, program.function(*callee), index, depth - 1, constants);
+        }
+    }
+}
+
+fn is_copy(expr: &Expr, of: &[VarId]) -> bool {
+    match expr {
+        Expr::Var(variable, _) => of.contains(variable),
+        Expr::Cast { operand, .. } => is_copy(operand, of),
+        _ => false,
+    }
+}

@@ -46,9 +46,15 @@ impl Reader<'_> {
 
     fn kind(&mut self, name: &str) -> Kind {
         self.api.kind_named(name).unwrap_or_else(|| {
+            let mut layout = self.prototypes.layouts.get(name).cloned();
+            // Debug information may call a member anything, and its name gets into C.
+            let members = layout.iter_mut().flat_map(|layout| &mut layout.members);
+            members
+                .filter(|member| !names::is_identifier(&member.name))
+                .for_each(|member| member.name = format!("member_at_{}", member.offset));
             self.api.types.push(ObjectType {
                 name: name.into(),
-                layout: self.prototypes.layouts.get(name).cloned(),
+                layout,
                 is_given_out: false,
                 is_iterator: names::is_iterator(name),
                 is_settings: names::is_settings(name),

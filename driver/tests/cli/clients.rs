@@ -8,7 +8,7 @@ const LEAK: &str = "#include <stdlib.h>\nint lose(int n) { return n == 7 && mall
 
 /// Confirms exactly the faults that the library's comments mark, and shows each under AddressSanitizer.
 fn confirms_marked_faults(name: &str, flags: &str) {
-    let source = std::fs::read_to_string(repository().join("tests/clients").join(name)).unwrap();
+    let source = std::fs::read_to_string(repository().join("driver/tests/clients").join(name)).unwrap();
     let marked =
         (1..).zip(source.lines()).filter_map(|(line, text)| Some((line, text.split_once("// fault: ")?.1.to_owned())));
     let folder = Folder::with(&[("lib.c", &source)]);
@@ -54,7 +54,7 @@ fn misuse_is_no_fault() {
 
 #[test]
 fn the_rules_are_stated() {
-    let source = std::fs::read_to_string(repository().join("tests/clients/misuse.c")).unwrap();
+    let source = std::fs::read_to_string(repository().join("driver/tests/clients/misuse.c")).unwrap();
     let report = Folder::with(&[("lib.c", &source)]).check("lib.c --entry-timeout 1").json();
     let usage = |name: &str| {
         let entry = report["entries"].as_array().unwrap().iter().find(|entry| entry["name"] == name).unwrap();
@@ -106,6 +106,14 @@ fn a_proof_covers_later_calls_and_tested_nulls() {
         folder.check("lib.c --prover-only").expect(3);
         folder.check("lib.c").expect(1);
     }
+}
+
+#[test]
+fn a_search_that_is_cut_short_keeps_its_faults() {
+    let endless = "int spin(unsigned n) { for (unsigned i = 0; i < n; i++) n += n % 3 == 1; return n; }";
+    Folder::with(&[("lib.c", &format!("{LEAK}{endless}"))])
+        .check("lib.c --entry-timeout 0.5")
+        .expect_fault("memory-leak", 2);
 }
 
 #[test]

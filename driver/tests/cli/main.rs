@@ -12,5 +12,6 @@ mod inputs;
 mod libraries;
 mod outputs;
 mod preconditions;
+mod released;
 mod support;
 mod svcomp;

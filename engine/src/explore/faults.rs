@@ -20,8 +20,8 @@ type Identity = (Kind, Site, Option<Site>);
 
 struct Confirmed {
     steps: Vec<Step>,
-    /// How many lessons there had been when it was last judged.
-    lessons: u64,
+    /// How many lessons there had been when it was last judged in full.
+    lessons: Option<u64>,
 }
 
 #[derive(Default)]
@@ -71,30 +71,31 @@ impl Faults {
         if !is_better || (Case { stage, start, steps: &steps, failure: &failure }).is_misuse() || !is_wanted {
             return false;
         }
-        self.confirmed.insert(identity, Confirmed { steps, lessons: stage.lessons }).is_none()
+        let lessons = Some(stage.lessons).filter(|_| !stage.budget.is_spent());
+        self.confirmed.insert(identity, Confirmed { steps, lessons }).is_none()
     }
 
     /// Whether the fault is confirmed under the present rules. Forgets it if not.
     fn stands(&mut self, stage: &mut Stage, start: &World, identity: Identity) -> bool {
         let Some(known) = self.confirmed.get_mut(&identity) else { return false };
-        if known.lessons == stage.lessons {
+        if known.lessons == Some(stage.lessons) || stage.budget.is_spent() {
             return true;
         }
         let replay = stage.replay(start, &known.steps).filter(|replay| replay.steps == known.steps);
         let failure = replay.and_then(|replay| replay.failure).filter(|failure| failure.identity() == identity);
         let stands =
             failure.is_some_and(|failure| !Case { stage, start, steps: &known.steps, failure: &failure }.is_misuse());
-        known.lessons = stage.lessons;
-        if !stands {
+        known.lessons = Some(stage.lessons).filter(|_| !stage.budget.is_spent());
+        if !stands && known.lessons.is_some() {
             self.confirmed.shift_remove(&identity);
             self.sequences.retain(|(other, _), _| *other != identity);
         }
         stands
     }
 
-    /// The sequences that obey all the rules.
+    /// The sequences that obey all the rules. The stage must have no deadline.
     pub fn finish(mut self, stage: &mut Stage, start: &World) -> Vec<Vec<Step>> {
-        while let Some((&identity, _)) = self.confirmed.iter().find(|(_, known)| known.lessons != stage.lessons) {
+        while let Some((&identity, _)) = self.confirmed.iter().find(|(_, known)| known.lessons != Some(stage.lessons)) {
             self.stands(stage, start, identity);
         }
         self.confirmed.into_values().map(|known| known.steps).collect()

@@ -71,13 +71,17 @@ fn explore(program: &Program, api: Api, entries: &[FunctionId], options: &Option
     let began = Instant::now();
     let prepared = stage::prepare(program.clone(), &api, options);
     let mut stage = Stage::new(&prepared, api, options);
+    // The rest of the time is for telling what was found.
+    stage.budget.deadline =
+        options.budget.deadline.map(|end| began + end.saturating_duration_since(began).mul_f64(0.9));
+    let budget = stage.budget.clone();
     let wanted: Vec<bool> =
         stage.api.operations.iter().map(|operation| entries.contains(&operation.function)).collect();
     let (sequences, counts) = match wanted.contains(&true) {
         true => Campaign::new(&mut stage, wanted).run(),
         false => (vec![], vec![]),
     };
-    let was_cut_short = options.budget.is_spent();
+    let was_cut_short = budget.is_spent();
     // What was found is told even if time has run out.
     stage.budget = Default::default();
     let mut faults: Vec<ClientFault> =

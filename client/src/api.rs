@@ -148,6 +148,10 @@ impl Operation {
         })
     }
 
+    pub fn makes_reference(&self) -> bool {
+        crate::names::is_reference(&self.name)
+    }
+
     /// Whether this parameter counts the elements of a buffer.
     pub fn is_measure(&self, index: usize) -> bool {
         self.parameters.iter().any(|other| matches!(&other.role, Role::Buffer(buffer) if buffer.measure == Some(index)))

@@ -96,6 +96,10 @@ pub fn is_iterator(name: &str) -> bool {
     has_stem(name, "iter cursor")
 }
 
+pub fn is_reference(name: &str) -> bool {
+    has_word(name, "reference view alias")
+}
+
 pub fn is_settings(name: &str) -> bool {
     has_word(name, "conf config configuration cfg options opts settings params")
 }

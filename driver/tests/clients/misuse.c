@@ -87,6 +87,24 @@ size_t text_length(const text t) { return ((const size_t *)t)[-1]; }
 void write_greeting(char *out) { strcpy(out, "good morning"); }
 size_t name_length(const char *name, size_t limit) { return strlen(name) < limit ? strlen(name) : limit; }
 
+// Two ways to read one input, and a word that the client still holds when its reader is gone.
+struct reader {
+    const char *at, *end;
+    char *last;
+};
+struct word {
+    char *text;
+};
+void reader_init(struct reader *r, const char *text, size_t length) { *r = (struct reader){text, text + length, NULL}; }
+void reader_word(struct reader *r, struct word *w) {
+    w->text = r->last = r->at < r->end ? strndup(r->at++, 1) : NULL;
+}
+void word_free(struct word *w) { free(w->text); }
+void reader_skip_all(struct reader *r) {
+    r->at = r->end;
+    assert(!r->last);
+}
+
 // A call before the library is set up.
 static int *shared;
 int lib_init(void) {

@@ -68,7 +68,7 @@ impl World {
     ) -> bool {
         let (parameter, slot) = (&operation.parameters[index], &self.slots[passed]);
         let (rules, is_cell) = (&parameter.rules, matches!(parameter.role, Role::Cell(_)));
-        let is_iterator = slot.kind.is_some_and(|kind| stage.api.object_type(kind).is_iterator);
+        let is_iterator = slot.is_iterator(&stage.api);
         if rules.is_initialised
             || (is_iterator && matches!(operation.intent, Intent::Other | Intent::Configure) && !slot.is_positioned)
         {

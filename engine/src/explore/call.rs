@@ -176,7 +176,8 @@ impl World {
                 .extend(effect.call.arguments.iter().enumerate().filter(is_large).map(|(index, _)| index));
         }
         for slot in effect.slots.iter().map(|&slot| &self.slots[slot]).filter(|slot| slot.is_usable()) {
-            let is_set_up_here = slot.label.step == step.name && slot.form == Form::Struct && slot.views.is_empty();
+            let is_set_up_here =
+                slot.label.step == step.name && slot.form == Form::Struct && !slot.is_iterator(&stage.api);
             if is_set_up_here && slot.reach.iter().any(|block| self.snapshot.block(*block).kind == BlockKind::Heap) {
                 stage.lessons += u64::from(!std::mem::replace(&mut stage.records[step.operation].fills_structs, true));
             }

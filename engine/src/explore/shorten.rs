@@ -35,6 +35,7 @@ pub fn shorten<'p>(
     for _ in 0..ROUNDS {
         let before = shortener.steps.clone();
         shortener.drop_calls();
+        shortener.use_plain_constructors();
         shortener.rename_keys();
         let count = shortener.steps.len();
         (count.saturating_sub(if count > FEW_CALLS { 1 } else { count })..count)
@@ -63,9 +64,28 @@ impl Shortener<'_, '_> {
         let Some(step) = self.steps.get(index).map(change).filter(|step| *step != self.steps[index]) else {
             return false;
         };
+        // A plainer call may allocate less before the allocation that is to fail.
+        let earlier = step.failing.into_iter().flat_map(|failing| (0..failing).rev().take(8)).map(Some);
         let mut steps = self.steps.clone();
-        steps[index] = step;
-        self.accepts(&steps)
+        [step.failing].into_iter().chain(earlier).any(|failing| {
+            steps[index] = Step { failing, ..step.clone() };
+            self.accepts(&steps)
+        })
+    }
+
+    /// An object that took several calls to make may not have needed them.
+    fn use_plain_constructors(&mut self) {
+        for index in 0..self.steps.len().min(FEW_CALLS) - 1 {
+            let operations = &self.stage.api.operations;
+            let Some(step) = self.steps.get(index).filter(|step| !step.arguments.is_empty()).cloned() else { continue };
+            let kind = operations[step.operation].result;
+            let is_plain = |&other: &usize| {
+                kind.is_some() && operations[other].result == kind && operations[other].parameters.is_empty()
+            };
+            let plain: Vec<usize> = (0..operations.len()).filter(is_plain).collect();
+            let made_by = |operation: usize| Step { operation, arguments: vec![], failing: None, ..step.clone() };
+            plain.into_iter().any(|operation| self.accepts_step(index, |_| made_by(operation)));
+        }
     }
 
     /// From the end, so that what is left of a run of calls is its start.

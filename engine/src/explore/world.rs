@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use heapwise_client::{Form, Kind, Operation};
+use heapwise_client::{Api, Form, Kind, Operation};
 use smallvec::SmallVec;
 
 use super::plan::{Label, Step};
@@ -87,6 +87,10 @@ impl Slot {
     /// Whether it keeps its block from being lost.
     pub fn is_held(&self) -> bool {
         self.is_anchor || !matches!(self.standing, Standing::Borrowed { .. } | Standing::Gone)
+    }
+
+    pub fn is_iterator(&self, api: &Api) -> bool {
+        self.kind.is_some_and(|kind| api.object_type(kind).is_iterator)
     }
 
     pub fn lender(&self) -> Option<usize> {

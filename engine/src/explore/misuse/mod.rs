@@ -32,6 +32,7 @@ impl<'p> Case<'_, 'p> {
             || self.mixes_untyped_handles()
             || self.lacks_set_up()
             || self.lacks_configuration()
+            || self.mixes_readers()
             || self.advances_past_end()
             || self.is_wrong_way_to_end()
             || self.fills_reference()

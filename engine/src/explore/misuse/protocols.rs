@@ -5,7 +5,7 @@ use crate::concrete::{BlockRef, Cause, Operation};
 use crate::explore::call::Replay;
 use crate::explore::plan::{Argument, Label, Step};
 use crate::explore::world::Standing;
-use heapwise_client::{Intent, Role};
+use heapwise_client::{Behaviour, Content, Intent, Role};
 use heapwise_outcome::Kind;
 
 impl<'p> Case<'_, 'p> {
@@ -100,6 +100,29 @@ impl<'p> Case<'_, 'p> {
         })
     }
 
+    /// An object that has been given an input is a position in it. Two functions that each move it, such as one for
+    /// tokens and one for documents, need not agree on what lies there.
+    pub(super) fn mixes_readers(&self) -> bool {
+        let last = self.last();
+        let Some((parameter, _)) = self.operation(last).objects().next() else { return false };
+        let Some(object) = last.arguments[parameter].object else { return false };
+        let is_on_it = |step: &&Step| {
+            step.name == object.step || step.arguments.iter().any(|argument| argument.object == Some(object))
+        };
+        let sets_up = |step: &&Step| matches!(self.operation(step).intent, Intent::Initialise | Intent::Configure);
+        let (set_ups, uses): (Vec<&Step>, Vec<&Step>) = self.steps.iter().filter(is_on_it).partition(sets_up);
+        let is_input = |role: &Role| match role {
+            Role::Buffer(buffer) => buffer.content == Content::Input && buffer.measure.is_some(),
+            Role::Callback(behaviours) => matches!(behaviours[0], Behaviour::Read { .. } | Behaviour::ReadLine { .. }),
+            _ => matches!(role, Role::Stream | Role::Path | Role::Descriptor),
+        };
+        self.failure.fault.kind == Kind::AssertionFailure
+            && set_ups
+                .iter()
+                .any(|step| self.operation(step).parameters.iter().any(|parameter| is_input(&parameter.role)))
+            && uses.iter().any(|step| step.operation != last.operation)
+    }
+
     /// Whether the API would have said that an iterator cannot move.
     pub(super) fn advances_past_end(&mut self) -> bool {
         let last = self.operation(self.last());
@@ -117,6 +140,14 @@ impl<'p> Case<'_, 'p> {
     pub(super) fn fills_reference(&mut self) -> bool {
         if self.failure.fault.kind != Kind::MemoryLeak || self.steps.iter().any(|step| step.failing.is_some()) {
             return false;
+        }
+        // One that lies inside another object shows only by the name of the function that put it there.
+        let earlier = self.steps[..self.steps.len() - 1].iter();
+        let mut after_reference = earlier.skip_while(|step| !self.operation(step).makes_reference()).skip(1);
+        let is_filled =
+            |step: &Step| self.operation(step).parameters.first().is_some_and(|first| first.rules.is_changed);
+        if after_reference.any(is_filled) {
+            return true;
         }
         (0..self.steps.len().min(8) - 1).any(|index| {
             let (step, kind) = (self.steps[index].clone(), self.operation(&self.steps[index]).result);

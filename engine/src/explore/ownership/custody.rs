@@ -73,7 +73,8 @@ impl<'a, 'p> Settler<'a, 'p, '_> {
                     .reach
                     .iter()
                     .all(|block| self.machine.block(*block).kind != BlockKind::Heap || is_viewed(block));
-                match owns_nothing && !slot.views.is_empty() {
+                // Any other struct may have been handed what a stale copy still points to.
+                match owns_nothing && slot.is_iterator(&self.stage.api) {
                     true => self.give_up(index),
                     false => self.world.slots[index].standing = Standing::Abandoned,
                 }
@@ -109,7 +110,7 @@ impl<'a, 'p> Settler<'a, 'p, '_> {
         for each in touched.iter().filter(|each| each.is_changed) {
             let slot = &mut self.world.slots[each.root];
             slot.is_spent |= slot.form == Form::Struct
-                && slot.views.is_empty()
+                && !slot.is_iterator(&self.stage.api)
                 && !slot.began_empty
                 && slot.reach.len() == 1
                 && !slot.dangles;

@@ -27,7 +27,11 @@ impl<'p> Machine<'p, '_> {
             return vec![];
         }
         let mut marked = vec![false; self.memory.blocks.len()];
-        let held = self.blocks().filter(|(reference, block)| {
+        // Most blocks are constants, functions or dead variables, which lead to no heap block.
+        let may_hold = self
+            .blocks()
+            .filter(|(_, block)| block.is_live && !block.read_only && !matches!(block.kind, BlockKind::Function(_)));
+        let held = may_hold.filter(|(reference, block)| {
             !can_be_lost(block) || block.escaped || reference.index() < self.uncertain_blocks
         });
         let roots = held.map(|(reference, _)| reference).chain(self.variables.iter().filter_map(|value| value.block));
@@ -37,8 +41,10 @@ impl<'p> Machine<'p, '_> {
             |block, moment, cause| Fault { kind: Kind::MemoryLeak, moment, block: Some(block), cause, pointer: None };
         let kept = live_heap().filter(|(reference, block)| at_exit && marked[reference.index()] && !block.exposed);
         let kept: Vec<BlockRef> = kept.map(|(reference, _)| reference).collect();
-        let mut lost: Vec<_> =
-            self.blocks().filter(|(reference, block)| block.is_live && !marked[reference.index()]).collect();
+        let mut lost: Vec<_> = self
+            .blocks()
+            .filter(|(reference, block)| block.is_live && can_be_lost(block) && !marked[reference.index()])
+            .collect();
         lost.sort_by_key(|(_, block)| Reverse(block.released.step));
         let mut leaks = vec![];
         for (reference, block) in lost {

@@ -1,5 +1,8 @@
 //! What C programmers' names tell. They only break ties that types and runs leave.
 
+use heapwise_ir::naming::words::{has_stem, has_word, is_among};
+pub use heapwise_ir::naming::words::{is_identifier, words};
+
 /// What the name of a function says that it does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Intent {
@@ -12,29 +15,6 @@ pub enum Intent {
     /// Asks whether an iterator can move.
     Probe,
     Other,
-}
-
-/// `numItems` and `num_items` both have the words `num` and `items`.
-pub fn words(name: &str) -> Vec<String> {
-    let (mut spaced, mut was_lowercase) = (String::new(), false);
-    for character in name.chars() {
-        spaced.extend((was_lowercase && character.is_uppercase()).then_some(' '));
-        spaced.push(if character.is_ascii_alphabetic() { character.to_ascii_lowercase() } else { ' ' });
-        was_lowercase = character.is_lowercase();
-    }
-    spaced.split_whitespace().map(String::from).collect()
-}
-
-fn is_among(word: &str, list: &str) -> bool {
-    list.split_whitespace().any(|listed| listed == word)
-}
-
-fn has_word(name: &str, list: &str) -> bool {
-    words(name).iter().any(|word| is_among(word, list))
-}
-
-fn has_stem(name: &str, list: &str) -> bool {
-    words(name).iter().any(|word| list.split_whitespace().any(|stem| word.contains(stem)))
 }
 
 pub fn intent(function: &str) -> Intent {
@@ -106,11 +86,6 @@ pub fn is_settings(name: &str) -> bool {
 
 pub fn is_equality(name: &str) -> bool {
     has_stem(name, "equal") || has_word(name, "eq same match matches")
-}
-
-pub fn is_identifier(name: &str) -> bool {
-    name.starts_with(|first: char| !first.is_ascii_digit())
-        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
 }
 
 #[cfg(test)]

@@ -2,14 +2,17 @@
 
 use std::time::Instant;
 
+use heapwise_definitions as definitions;
+use heapwise_definitions::{Checks, Definition, DefinitionError, Strength, Task};
+use heapwise_execution::search::Search;
 use heapwise_ir::{FunctionId, Program};
+use heapwise_models as models;
+use heapwise_options::Options;
 use heapwise_outcome::{Basis, Finding, Kind, Outcome, Phase, Statistics, Verdict};
+use heapwise_prover::Prover;
 
-use crate::definitions::{self, Checks, Definition, DefinitionError, Strength, Task};
 use crate::membership::{self, Audit, Proofs, Violation};
-use crate::prover::Prover;
-use crate::search::Search;
-use crate::{Options, models};
+use crate::{evidence, guesses};
 
 /// Steps of the concrete interpreter.
 const FIRST_FUEL: u64 = 20_000;
@@ -52,16 +55,16 @@ impl Analysis {
         let task = prepare((Strength::Weak, None));
         if task.is_guessed {
             let stronger = prepare((Strength::Strong, None));
-            let (task, prover) = definitions::prove_either(&task, &stronger);
+            let (task, prover) = guesses::prove_either(&task, &stronger);
             return Contest::new(prover, &task.checks).outcome(task, entry);
         }
-        let mut contest = Contest::new(task.prover(), &task.checks);
+        let mut contest = Contest::new(Prover::new(&task, &task.options), &task.checks);
         if let Some(facets) = definitions::facets(&task, &self.definitions, prepare) {
             contest.run(&task, entry, ATTEMPTS_BEFORE_FACETS);
             if contest.prover.is_proved() || !contest.faults().is_empty() {
                 return contest.outcome(&task, entry);
             }
-            if let Some((facet, prover)) = definitions::prove_all(&facets) {
+            if let Some((facet, prover)) = guesses::prove_all(&facets) {
                 return Contest::new(prover, &facet.checks).outcome(facet, entry);
             }
         }
@@ -117,7 +120,7 @@ impl<'a> Contest<'a> {
 
     fn outcome(self, task: &Task, entry: FunctionId) -> Outcome {
         let mut findings = self.faults();
-        let Contest { mut prover, search, phase, .. } = self;
+        let Contest { prover, search, phase, .. } = self;
         let verdict = match (findings.is_empty(), prover.is_proved()) {
             (false, _) => Verdict::Unsafe,
             (true, true) => Verdict::Safe,
@@ -127,8 +130,8 @@ impl<'a> Contest<'a> {
         let mut assumptions = prover.assumptions();
         assumptions.extend(task.options.assume_malloc_succeeds.then(|| "every allocation succeeds".into()));
         let name = task.program.function(entry).name.clone();
-        let (invariants, definitions) = prover.invariants(&name);
-        let mut phases = std::mem::take(&mut prover.phases);
+        let (invariants, definitions) = evidence::invariants(&prover, &name);
+        let mut phases = evidence::phases(&prover);
         phases.extend(search.is_some().then_some(phase));
         Outcome {
             entry: name,
@@ -136,7 +139,7 @@ impl<'a> Contest<'a> {
             precondition: task.precondition.clone(),
             assumptions,
             findings,
-            proved: prover.proved(),
+            proved: evidence::proved(&prover),
             invariants,
             definitions,
             statistics: Statistics { phases },
@@ -212,7 +215,7 @@ fn open_alarms(prover: &Prover, faults: &[Finding], entry: FunctionId) -> Vec<Fi
             || alarm.notes.first().is_some_and(|site| fault.notes.iter().any(|note| note.position == site.position));
         is_leak(fault) == is_leak(alarm) && (is_same_line || (is_leak(fault) && is_same_block()))
     };
-    let mut alarms = prover.findings(entry);
+    let mut alarms = evidence::findings(prover, entry);
     alarms
         .retain(|alarm| alarm.kind == Kind::BudgetExhausted || !faults.iter().any(|fault| accounts_for(fault, alarm)));
     alarms

@@ -3,19 +3,18 @@
 //! This crate knows nothing of LLVM and does no I/O.
 
 mod analysis;
-mod concrete;
-mod definitions;
-mod explore;
-mod member_bounds;
+mod evidence;
+mod guesses;
 mod membership;
-pub mod models;
-mod naming;
-mod options;
-mod prover;
-mod search;
+
+pub use heapwise_definitions::{DEFINITIONS_HEADER, DefinitionError};
+pub use heapwise_execution::Client;
+pub use heapwise_options::{Budget, Detail, NumericDomain, Options, Property};
 
 pub use analysis::Analysis;
-pub use definitions::{DEFINITIONS_HEADER, DefinitionError};
-pub use explore::Client;
 pub use membership::{Audit, Proofs, Violation};
-pub use options::{Budget, Detail, NumericDomain, Options, Property};
+
+/// Models of the C library and of start-up, written in the analysed language.
+pub mod models {
+    pub use heapwise_models::{install, start};
+}

@@ -1,81 +1,8 @@
 //! Faults, alarms and the reasons for an `unknown`.
 
-use heapwise_ir::Position;
-use serde::Serialize;
+use heapwise_ir::{Kind, Position};
 
 use crate::Execution;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Kind {
-    NullDereference,
-    /// A null dereference whose null is the result of a failed allocation.
-    UncheckedAllocation,
-    UseAfterFree,
-    UseAfterScope,
-    UninitializedPointer,
-    /// An access or call through a value that is not known to point into any block.
-    InvalidPointer,
-    OutOfBounds,
-    WriteToConstant,
-    DoubleFree,
-    InvalidFree,
-    MemoryLeak,
-    AssertionFailure,
-    DivisionByZero,
-    SignedOverflow,
-    /// A construct without a model lies on a reachable path.
-    Unsupported,
-    /// Time, memory or patience ran out, or the user interrupted.
-    BudgetExhausted,
-    /// The source and the destination of `memcpy`, `strcpy` or their kin share bytes.
-    OverlappingCopy,
-}
-
-impl Kind {
-    pub const ALL: &[Kind] = &[
-        Kind::NullDereference,
-        Kind::UncheckedAllocation,
-        Kind::UseAfterFree,
-        Kind::UseAfterScope,
-        Kind::UninitializedPointer,
-        Kind::InvalidPointer,
-        Kind::OutOfBounds,
-        Kind::WriteToConstant,
-        Kind::OverlappingCopy,
-        Kind::DoubleFree,
-        Kind::InvalidFree,
-        Kind::MemoryLeak,
-        Kind::AssertionFailure,
-        Kind::DivisionByZero,
-        Kind::SignedOverflow,
-        Kind::Unsupported,
-        Kind::BudgetExhausted,
-    ];
-
-    /// The name in reports, baselines and suppression comments.
-    pub fn name(self) -> &'static str {
-        match self {
-            Kind::NullDereference => "null-dereference",
-            Kind::UncheckedAllocation => "unchecked-allocation",
-            Kind::UseAfterFree => "use-after-free",
-            Kind::UseAfterScope => "use-after-scope",
-            Kind::UninitializedPointer => "uninitialized-pointer",
-            Kind::InvalidPointer => "invalid-pointer",
-            Kind::OutOfBounds => "out-of-bounds",
-            Kind::WriteToConstant => "write-to-constant",
-            Kind::OverlappingCopy => "overlapping-copy",
-            Kind::DoubleFree => "double-free",
-            Kind::InvalidFree => "invalid-free",
-            Kind::MemoryLeak => "memory-leak",
-            Kind::AssertionFailure => "assertion-failure",
-            Kind::DivisionByZero => "division-by-zero",
-            Kind::SignedOverflow => "signed-overflow",
-            Kind::Unsupported => "unsupported",
-            Kind::BudgetExhausted => "budget-exhausted",
-        }
-    }
-}
 
 #[derive(Clone, Debug)]
 pub struct Finding {

@@ -7,12 +7,13 @@ mod picture;
 
 use std::time::Duration;
 
+pub use heapwise_ir::Kind;
 use heapwise_ir::Position;
 use serde::Serialize;
 
 pub use execution::{Event, Execution, InputValue, Step};
 pub use exploration::{Basis, ClientFault, Exploration};
-pub use finding::{Finding, Kind, Note};
+pub use finding::{Finding, Note};
 pub use picture::{Picture, PictureBlock, PictureCell, PictureSummary, PictureValue};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

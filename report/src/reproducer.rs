@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use heapwise_ir::naming::words::is_identifier;
 use heapwise_ir::{Command, InputSource, Position, Program};
 use heapwise_outcome::{ClientFault, Execution, Finding, Kind};
 
@@ -253,10 +254,6 @@ fn comment(lines: &[String]) -> String {
         format!(" * {text}").trim_end().to_owned() + "\n"
     };
     format!("/*\n{} */\n", lines.iter().map(line).collect::<String>())
-}
-
-fn is_identifier(name: &str) -> bool {
-    !name.is_empty() && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
 }
 
 /// Defines the symbol `name` under another name in C, so that it clashes with no built-in declaration.

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use heapwise_ir::{Position, Scalar};
-use heapwise_outcome::Kind;
+use heapwise_ir::{Kind, Position, Scalar};
 
 use super::arrays::Element;
 use super::guard::NULL_PAGE;

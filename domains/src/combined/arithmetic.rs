@@ -1,7 +1,6 @@
 //! Operations on machine integers, and on the pointers that pass for them.
 
-use heapwise_ir::{BinaryOp, CastOp, Comparison, Position, Scalar, TypeId, sign_extend};
-use heapwise_outcome::Kind;
+use heapwise_ir::{BinaryOp, CastOp, Comparison, Kind, Position, Scalar, TypeId, sign_extend};
 
 use super::{Combined, Step, each};
 use crate::numeric::{Constraint, Interval, Linear, Node, Numeric, machine};

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use heapwise_ir::Scalar;
-use heapwise_outcome::Kind;
+use heapwise_ir::{Kind, Scalar};
 
 use super::{Combined, Step};
 use crate::numeric::{Constraint, Linear, Node, Numeric, machine};

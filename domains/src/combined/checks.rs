@@ -1,7 +1,6 @@
 //! The rules of C that valid accesses can still break.
 
-use heapwise_ir::Position;
-use heapwise_outcome::Kind;
+use heapwise_ir::{Kind, Position};
 
 use super::{Combined, Step};
 use crate::numeric::{Constraint, Linear, Numeric};

@@ -3,8 +3,7 @@
 //! The program itself cannot use an address that has become an unknown number, since that raises an alarm. Foreign code
 //! can, so each such loss is noted in the context.
 
-use heapwise_ir::{FunctionId, Position};
-use heapwise_outcome::Kind;
+use heapwise_ir::{FunctionId, Kind, Position};
 
 use super::{Combined, Step};
 use crate::numeric::Numeric;

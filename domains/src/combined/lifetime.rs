@@ -1,7 +1,6 @@
 //! Allocation and deallocation (section 4.3 of the paper).
 
-use heapwise_ir::{AllocKind, Position};
-use heapwise_outcome::Kind;
+use heapwise_ir::{AllocKind, Kind, Position};
 
 use super::{Combined, Step};
 use crate::numeric::{Constraint, Node, Numeric};

@@ -19,14 +19,13 @@ mod strings;
 
 use std::marker::PhantomData;
 
-pub use arithmetic::canonical;
-pub use frame::{Frame, Reach};
-use heapwise_ir::{Position, Reader};
-use heapwise_outcome::Kind;
+use heapwise_ir::{Kind, Position, Reader};
 
 use crate::numeric::machine::Machine;
 use crate::numeric::{Constraint, Interval, Linear, Node, Numeric};
 use crate::shape::{Case, Context, Graph, Shape, Target, Value};
+pub use arithmetic::canonical;
+pub use frame::{Frame, Reach};
 
 /// The memories of the graph whose valuations are also those of the numeric value.
 #[derive(Clone, Debug)]

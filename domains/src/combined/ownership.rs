@@ -5,7 +5,7 @@
 //! would take a path that ends without that call. [`Combined::release`] only makes the alarm come early, at the
 //! statement that the user has to look at.
 
-use heapwise_outcome::Kind;
+use heapwise_ir::Kind;
 use rustc_hash::FxHashSet;
 
 use super::{Combined, Step};

@@ -1,7 +1,6 @@
 //! Strings: blocks with a known zero byte.
 
-use heapwise_ir::Scalar;
-use heapwise_outcome::Kind;
+use heapwise_ir::{Kind, Scalar};
 
 use super::access::Access;
 use super::{Combined, Step};

@@ -1,8 +1,7 @@
 //! The transfer functions for commands. Each covers every execution that has no fault, and raises an alarm for each
 //! fault that it cannot rule out.
 
-use heapwise_ir::{AllocKind, Check, Command, Expr, InputSource, Position, Requirement, Scalar, VarId};
-use heapwise_outcome::Kind;
+use heapwise_ir::{AllocKind, Check, Command, Expr, InputSource, Kind, Position, Requirement, Scalar, VarId};
 
 use super::Memory;
 use crate::combined::Step;

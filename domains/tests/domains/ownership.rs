@@ -4,8 +4,7 @@ use heapwise_domains::combined::{Combined, Step};
 use heapwise_domains::memory::Memory;
 use heapwise_domains::numeric::AnyNumeric;
 use heapwise_domains::shape::{Exact, Graph, Precision, Root};
-use heapwise_ir::{Comparison, Position, VarId};
-use heapwise_outcome::Kind;
+use heapwise_ir::{Comparison, Kind, Position, VarId};
 
 use crate::lists::*;
 

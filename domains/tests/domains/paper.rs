@@ -8,8 +8,7 @@ use heapwise_domains::disjunctive::Disjunction;
 use heapwise_domains::memory::Memory;
 use heapwise_domains::numeric::{AnyNumeric, Constraint, Linear, Numeric};
 use heapwise_domains::shape::{Context, Graph, Inductive, Precision, Shape, Target, Value};
-use heapwise_ir::{BinaryOp, Command, Comparison, Expr, Position, VarId};
-use heapwise_outcome::Kind;
+use heapwise_ir::{BinaryOp, Command, Comparison, Expr, Kind, Position, VarId};
 
 use crate::lists::*;
 

@@ -2,10 +2,10 @@
 
 use heapwise_domains::numeric::Constraint;
 use heapwise_domains::shape::{Array, Column, Content};
+use heapwise_execution::concrete::BlockRef;
 
 use super::search::Search;
 use super::witness::{Match, Witness};
-use crate::concrete::BlockRef;
 
 /// The elements before `index` have been matched, and the parts up to `part` have begun.
 #[derive(Clone, Copy, Hash)]

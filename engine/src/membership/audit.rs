@@ -2,20 +2,21 @@
 
 use std::collections::BTreeMap;
 
+use heapwise_definitions::Task;
 use heapwise_domains::combined::Combined;
 use heapwise_domains::numeric::{AnyNumeric, Constraint, Numeric};
 use heapwise_domains::shape::Inductive;
+use heapwise_execution::concrete::{Image, observe};
+use heapwise_execution::search;
 use heapwise_ir::{BlockId, FunctionId, Position, Program};
+use heapwise_options::{Detail, Options};
 use heapwise_outcome::{Finding, Outcome, Verdict};
+use heapwise_prover::Prover;
 use thiserror::Error;
 
 use super::memory::Memory;
 use super::search::Search;
 use super::{Answer, Fuel};
-use crate::concrete::{Image, observe};
-use crate::definitions::Task;
-use crate::prover::Prover;
-use crate::{Detail, Options, search};
 
 const STEPS_OF_RUN: u64 = 20_000;
 /// From here on, a run is only checked at a loop head when the number of its visits there has doubled.
@@ -81,8 +82,9 @@ type Invariants = BTreeMap<(FunctionId, BlockId), Invariant>;
 /// `outcome` is what the analysis said of the program.
 pub(crate) fn audit(task: &Task, outcome: &Outcome, proofs: Proofs) -> Result<Audit, Violation> {
     let (program, start, options) = (&task.program, task.start, &task.options);
-    let options = Options { detail: Detail::LoopHeads, ..options.clone() };
-    let (image, mut prover) = (Image::new(program, start, options.property), Prover::new(program, start, &options));
+    let mut options = options.clone();
+    options.detail = Detail::LoopHeads;
+    let (image, mut prover) = (Image::new(program, start, options.property), Prover::new(task, &options));
     let (mut audit, mut tried, effort) = (Audit::default(), vec![], proofs.effort());
     while let Some(strategy) = prover.next_strategy().filter(|_| !options.budget.is_spent()) {
         let is_owed = outcome.verdict == Verdict::Safe && audit.proofs == 0;

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use heapwise_domains::numeric::{Constraint, Interval, Linear};
 use heapwise_domains::shape::{Array, Block, Storage, Terminator};
+use heapwise_execution::concrete::{BlockKind, BlockRef};
 
 use super::arrays::is_in_column;
 use super::memory::Datum;
 use super::search::Search;
 use super::witness::{Failure, Match, Operand, Witness, require};
-use crate::concrete::{BlockKind, BlockRef};
 
 /// How many bytes are read for one unit of fuel.
 const BYTES_PER_FUEL: usize = 16;

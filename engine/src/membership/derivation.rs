@@ -8,12 +8,12 @@ use heapwise_domains::shape::definition::{
     Alternative, Definition, Field, Key, Nested, Numbers, Parameter, Quantity, Rule, Term,
 };
 use heapwise_domains::shape::{Layout, Measure, Measures, Side, Storage, Summary, Value};
+use heapwise_execution::concrete::{BlockKind, BlockRef};
 
 use super::memory::Datum;
 use super::search::Search;
 use super::solver::congruent;
 use super::witness::{Failure, Match, Operand, Witness, require};
-use crate::concrete::{BlockKind, BlockRef};
 
 type Arguments = BTreeMap<Parameter, Operand>;
 

@@ -4,12 +4,11 @@ use std::fmt::Write;
 use std::ops::Range;
 
 use heapwise_domains::shape::Static;
+use heapwise_execution::concrete::{self, Block, BlockKind, BlockRef, Image, Machine};
 use heapwise_ir::{Function, VarId, truncate};
 use heapwise_outcome::Kind;
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
-
-use crate::concrete::{self, Block, BlockKind, BlockRef, Image, Machine};
 
 /// What a variable or some bytes hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -81,7 +80,7 @@ impl<'a> Memory<'a> {
     /// The frames hold what the callers' variables and the blocks outside the heap lead to, short of described memory.
     /// If a state `has_factors`, they may hang on its own variables and blocks too.
     pub fn unaccounted_block(&self, is_described: impl Fn(BlockRef) -> bool, has_factors: bool) -> Option<BlockRef> {
-        if !self.image.property.forbids(Kind::MemoryLeak) || crate::definitions::is_consumer(self.function) {
+        if !self.image.property.forbids(Kind::MemoryLeak) || heapwise_definitions::is_consumer(self.function) {
             return None;
         }
         let is_heap = |block: &BlockRef| self.block(*block).kind == BlockKind::Heap;

@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use heapwise_domains::numeric::{Constraint, Interval, Linear, Node};
 use heapwise_domains::shape::{Layout, Static, Value};
+use heapwise_execution::concrete::BlockRef;
 use heapwise_ir::truncate;
 
 use super::arrays::Cursor;
 use super::derivation::Goal;
 use super::memory::{Datum, Memory};
 use super::solver::holds_at;
-use crate::concrete::BlockRef;
 
 /// Why a witness cannot be completed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

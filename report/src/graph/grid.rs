@@ -7,8 +7,6 @@ use super::{Edge, Node};
 
 /// A longer chain goes on in the next row.
 const CHAIN_NODES_PER_ROW: usize = 5;
-/// Fields with these words in their names are taken to point back. A wrong guess only makes the picture less tidy.
-const BACKWARD_WORDS: [&str; 5] = ["prev", "pred", "back", "blink", "parent"];
 
 /// Gives each node a place of its own, and returns the nodes in reading order.
 pub(super) fn arrange(mut nodes: Vec<Node>) -> Vec<Node> {
@@ -87,9 +85,9 @@ fn points_back(nodes: &[Node], source: usize, position: usize, edge: &Edge) -> b
     has_backward_name(edge) || earlier.any(|answer| answer.target == Some(source) && !has_backward_name(answer))
 }
 
+/// A wrong guess only makes the picture less tidy.
 fn has_backward_name(edge: &Edge) -> bool {
-    let name = edge.label.to_lowercase();
-    BACKWARD_WORDS.iter().any(|word| name.contains(word))
+    heapwise_ir::naming::words::is_back_pointer(&edge.label)
 }
 
 #[derive(Default)]

@@ -1,0 +1,231 @@
+//! The precondition of a library function, guessed from the types of its parameters and from what it does with them.
+//!
+//! A guess is a definition with a sentence that says the same. Only what the function can get at is described, which
+//! keeps the precondition weak and the proof cheap.
+
+mod globals;
+mod names;
+mod nodes;
+mod pointers;
+mod records;
+mod uses;
+
+use heapwise_ir::{BlockId, Function, FunctionId, GlobalId, Liveness, Program, Type, TypeId, VarId};
+use heapwise_models as models;
+use heapwise_models::{Body, Operand, Value};
+
+use self::pointers::Pointer;
+use self::uses::Uses;
+use super::compile::{Compiler, Direction};
+use super::form::{Case, Definition, Term};
+use super::roles::FieldRole;
+
+/// How much a guess takes for granted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strength {
+    /// Pointers that the code tests may be null, buffers may be empty or huge, and counters may be wrong.
+    Weak,
+    /// What the code does not test for is ruled out: arguments are not null, buffers are neither empty nor huge, and a
+    /// list is as long as its container says.
+    Strong,
+}
+
+/// The function that an analysis starts in.
+pub struct Start {
+    pub function: FunctionId,
+    pub precondition: Option<String>,
+    /// Whether arguments were made up, so that a failing execution shows nothing.
+    pub is_guessed: bool,
+    /// Whether some block has a size that is not a constant.
+    pub has_buffers: bool,
+    pub roles: Vec<FieldRole>,
+}
+
+struct Guesser<'a> {
+    program: &'a mut Program,
+    uses: Uses,
+    strength: Strength,
+    definitions: Vec<Definition>,
+    roles: Vec<FieldRole>,
+    /// The records that are being described, outermost first.
+    enclosing: Vec<TypeId>,
+    /// How many pointers have been described.
+    described: usize,
+    /// Blocks that the function only borrows, which the caller keeps a pointer to.
+    borrowed: Vec<Term>,
+}
+
+/// The parameters with the `assumed` names are left to their annotations.
+pub fn start(program: &mut Program, entry: FunctionId, assumed: &[String], strength: Strength, is_api: bool) -> Start {
+    let function = program.function(entry).clone();
+    if function.name == "main" {
+        return Start {
+            function: models::start(program, entry),
+            precondition: None,
+            is_guessed: false,
+            has_buffers: false,
+            roles: vec![],
+        };
+    }
+    let uses = Uses::of(program, entry);
+    let mut globals = globals::variables(program, uses.globals.iter().copied());
+    let (definitions, roles, enclosing, borrowed) = Default::default();
+    let mut guesser = Guesser { program, uses, strength, definitions, roles, enclosing, described: 0, borrowed };
+    let (case, places, mut clauses) = guesser.arguments(entry, &function, assumed);
+    let has_arguments = !clauses.is_empty();
+    let with_memory = clauses.iter().filter(|clause| !clause.ends_with(pointers::CALLBACK)).count();
+    clauses.extend((with_memory > 1).then(|| "no two of these share memory".into()));
+    globals
+        .iter_mut()
+        .for_each(|(_, may_have_changed)| *may_have_changed &= has_arguments || (is_api && assumed.is_empty()));
+    clauses.extend(describe_globals(guesser.program, &globals));
+    let changed: Vec<GlobalId> =
+        globals.iter().filter(|(_, may_have_changed)| *may_have_changed).map(|(id, _)| *id).collect();
+    let Guesser { mut definitions, mut roles, .. } = guesser;
+    let arity = case.parameters.len();
+    definitions.push(Definition::of_cases("arguments", vec![case]));
+    roles.splice(0..0, super::roles::declared(&definitions));
+    let produce = |body: &mut Body, arguments: &[Value]| {
+        globals::disturb(body, &changed);
+        if has_arguments {
+            produce_arguments(body, &definitions, &function, &places, arguments, arity)
+        }
+    };
+    let blocks = definitions.iter().flat_map(|definition| &definition.cases).flat_map(|case| &case.blocks);
+    let has_buffers = blocks.map(|block| block.extent()).any(|size| size.is_none_or(|size| !size.variables.is_empty()));
+    let precondition = (!clauses.is_empty()).then(|| clauses.join("; "));
+    let is_guessed = has_arguments || !changed.is_empty();
+    let function = models::start_with(program, entry, produce);
+    Start { function, precondition, is_guessed, has_buffers, roles }
+}
+
+/// The last definition has a parameter for each of the `places` among the arguments, then one for each borrowed block.
+fn produce_arguments(
+    body: &mut Body,
+    definitions: &[Definition],
+    function: &Function,
+    places: &[usize],
+    arguments: &[Value],
+    arity: usize,
+) {
+    let given = |&place: &usize| {
+        let (argument, variable) = (&arguments[place], &function.variables[function.parameters[place].index()]);
+        let is_unsigned = variable
+            .ty
+            .is_some_and(|ty| matches!(body.library.program.types[ty.index()], Type::Int { signed: false, .. }));
+        let wide = super::compile::INTEGER;
+        (!argument.scalar.is_pointer)
+            .then(|| if is_unsigned { argument.typed(wide) } else { argument.sign_extended(wide) })
+    };
+    let mut values: Vec<Option<Value>> = places.iter().map(given).collect();
+    values.resize(arity, None);
+    let compiler = Compiler::new(definitions, Direction::Produce, function.position);
+    let mut pointers = places.iter().map(|&place| &arguments[place]).filter(|argument| argument.scalar.is_pointer);
+    for result in compiler.run(body, definitions.len() - 1, None, &values) {
+        let name = Some("borrowed".into());
+        let variable = heapwise_ir::Variable { name, scalar: result.scalar, ty: None, holds_address: false };
+        let holder = pointers.next().cloned().unwrap_or_else(|| body.declare(variable));
+        body.set(&holder, result);
+    }
+}
+
+/// What is taken for granted of the globals, each of which comes with whether it may have changed.
+fn describe_globals(program: &Program, globals: &[(GlobalId, bool)]) -> Vec<String> {
+    let clause = |is_meant: &dyn Fn(GlobalId, bool) -> bool, one: &str, several: &str| {
+        let meant = globals.iter().filter(|(id, may_have_changed)| is_meant(*id, *may_have_changed));
+        let meant = meant.map(|(id, _)| &program.globals[id.index()]).filter(|global| global.position.is_known());
+        match &meant.map(|global| format!("`{}`", global.name)).collect::<Vec<_>>()[..] {
+            [] => None,
+            [only] => Some(format!("{only} {one}")),
+            [most @ .., last] => Some(format!("{} and {last} {several}", most.join(", "))),
+        }
+    };
+    let initial =
+        clause(&|_, may_have_changed| !may_have_changed, "has its initial value", "have their initial values");
+    let has_hooks = |id, may_have_changed| may_have_changed && !globals::hooks(program, id).is_empty();
+    let hooks =
+        clause(&has_hooks, "holds hooks that act as its first ones do", "hold hooks that act as their first ones do");
+    initial.into_iter().chain(hooks).collect()
+}
+
+impl Guesser<'_> {
+    /// A case for all the arguments, the places of those that are its parameters, and the words for it.
+    fn arguments(
+        &mut self,
+        entry: FunctionId,
+        function: &Function,
+        assumed: &[String],
+    ) -> (Case, Vec<usize>, Vec<String>) {
+        let liveness = Liveness::of(function);
+        let variable = |place: usize| &function.variables[function.parameters[place].index()];
+        let name = |place: usize| variable(place).name.clone().unwrap_or_else(|| format!("argument{}", place + 1));
+        let (mut case, mut places, mut clauses) = (Case::default(), vec![], vec![]);
+        for (place, &id) in function.parameters.iter().enumerate() {
+            if !variable(place).scalar.is_pointer
+                || !liveness.live_in(BlockId(0)).contains(id)
+                || assumed.contains(&name(place))
+            {
+                continue;
+            }
+            let mut pointer = self.parameter(entry, function, id);
+            let root = case.parameter(&name(place), true);
+            places.push(place);
+            let count = self.count_parameter(function, place, &pointer).map(|count| {
+                let term = match places.iter().position(|known| *known == count) {
+                    Some(known) => Term::of(case.parameters[known]),
+                    None => (places.push(count), case.parameter(&name(count), false)).1,
+                };
+                (term, name(count))
+            });
+            pointer.count = count;
+            let Some(words) = self.describe(&mut case, &root, &pointer) else { continue };
+            clauses.push(format!("`{}` {words}", name(place)));
+        }
+        for block in std::mem::take(&mut self.borrowed) {
+            case.parameters.extend(block.base());
+        }
+        (case, places, clauses)
+    }
+
+    fn parameter(&self, entry: FunctionId, function: &Function, id: VarId) -> Pointer {
+        let (variable, uses) = (&function.variables[id.index()], self.uses.of_variable(entry, id));
+        let is_result = function.results.is_empty() && variable.ty.is_none() && function.parameters[0] == id;
+        let target = match variable.ty {
+            // A struct that is passed or returned by value.
+            ty if variable.holds_address => ty,
+            _ if is_result => function.result_type,
+            ty => ty.and_then(|ty| heapwise_ir::naming::pointee(self.program, ty)),
+        };
+        let place = function.parameters.iter().position(|parameter| *parameter == id).unwrap_or_default();
+        let may_be_null = match self.strength {
+            Strength::Weak => uses.is_tested || !uses.is_accessed(),
+            // The uses are also those of all that the parameter is later assigned.
+            Strength::Strong => heapwise_client::tested_against(self.program, entry, place).contains(&0),
+        };
+        Pointer { target, uses, may_be_null, count: None }
+    }
+
+    /// The parameter that says how many elements the one at `place` points to.
+    fn count_parameter(&self, function: &Function, place: usize, pointer: &Pointer) -> Option<usize> {
+        let name = |place: usize| function.variables[function.parameters[place].index()].name.as_deref();
+        let is_integer = |&other: &usize| !function.variables[function.parameters[other].index()].scalar.is_pointer;
+        let is_count = |&other: &usize| match name(other) {
+            Some(name) => names::is_count(name) || names::is_size(name) || names::is_capacity(name),
+            None => other == place + 1,
+        };
+        let target = pointer.target.map(|target| &self.program.types[target.index()]);
+        let is_one_record = matches!(target, Some(Type::Record(_)))
+            && (self.uses.hides_fields || pointer.target.is_some_and(|record| self.has_links(record)));
+        let others = (place + 1..function.parameters.len()).chain((0..place).rev());
+        let counts: Vec<usize> = others.filter(is_integer).filter(is_count).collect();
+        let is_named_after =
+            |&&other: &&usize| name(place).zip(name(other)).is_some_and(|(own, other)| names::are_related(own, other));
+        let count = counts.iter().find(is_named_after).or(counts.first());
+        count.copied().filter(|_| pointer.uses.is_indexed && !is_one_record)
+    }
+
+    fn define(&mut self, name: &str, cases: Vec<Case>) -> usize {
+        self.definitions.push(Definition::of_cases(name, cases));
+        self.definitions.len() - 1
+    }
+}

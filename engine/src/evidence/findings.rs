@@ -1,0 +1,109 @@
+//! Tells the user of an open alarm: what may happen, where precision was lost, and what may help.
+
+use heapwise_ir::{Position, Program};
+use heapwise_outcome::{Finding, Kind, Note};
+use heapwise_prover::{Cause, GaveUp, Raised};
+
+fn finding(kind: Kind, position: Position, function: &str, message: String) -> Finding {
+    Finding { kind, position, function: function.into(), message, notes: vec![], help: vec![], execution: None }
+}
+
+fn message(raised: &Raised) -> String {
+    match (raised.alarm.kind, raised.detail.as_deref()) {
+        (Kind::Unsupported, construct) => {
+            return format!("there is no model for {}", construct.unwrap_or("this construct"));
+        }
+        (Kind::AssertionFailure, Some(condition)) => return format!("the assertion `{condition}` may fail"),
+        (Kind::AssertionFailure, None) => "this assertion may fail",
+        (Kind::NullDereference | Kind::UncheckedAllocation, _) => "this pointer may be null",
+        (Kind::UseAfterFree, _) => "this block may have been freed",
+        (Kind::UseAfterScope, _) => "this variable may have gone out of scope",
+        (Kind::UninitializedPointer | Kind::InvalidPointer, _) => "this pointer is not known to point into a block",
+        (Kind::OutOfBounds, _) => "this access may be out of bounds",
+        (Kind::WriteToConstant, _) => "this may write to a constant",
+        (Kind::OverlappingCopy, _) => "the source and the destination may overlap",
+        (Kind::DoubleFree, _) => "this block may have been freed already",
+        (Kind::InvalidFree, _) => "this pointer may not be one that an allocation returned",
+        (Kind::MemoryLeak, _) => "a block may be lost here",
+        (Kind::DivisionByZero, _) => "the divisor may be zero",
+        (Kind::SignedOverflow, _) => "this may overflow",
+        (Kind::BudgetExhausted, _) => "the analysis stopped here",
+    }
+    .into()
+}
+
+pub fn of_alarm(program: &Program, raised: &Raised, entry: &str) -> Finding {
+    let function = raised.function.map_or(entry, |function| &program.function(function).name);
+    let mut finding = finding(raised.alarm.kind, raised.alarm.position, function, message(raised));
+    if finding.kind == Kind::Unsupported {
+        finding.help.push("a stand-in written in C can be given with `--model FILE.c`".into());
+        return finding;
+    }
+    if raised.alarm.site.is_known() {
+        finding.notes.push(Note { position: raised.alarm.site, message: "the block comes from here".into() });
+    }
+    let stated_fact =
+        "if a fact about the numbers here is known to hold, state it with `HEAPWISE_ASSUME` from <heapwise.h>";
+    let definition = "if the structure has an invariant that was not inferred, describe it with `--definitions FILE`; `heapwise infer` prints what was inferred";
+    let advice = if matches!(
+        finding.kind,
+        Kind::OutOfBounds | Kind::OverlappingCopy | Kind::DivisionByZero | Kind::SignedOverflow
+    ) {
+        stated_fact
+    } else {
+        definition
+    };
+    let (position, loss, help) = match raised.cause {
+        None => {
+            finding.help.push(stated_fact.into());
+            return finding;
+        }
+        Some(Cause::Loop(position)) => (position, "the iterations of this loop were joined".into(), advice.into()),
+        Some(Cause::Recursion(position)) => {
+            (position, "the states in which this call is made were joined".into(), advice.into())
+        }
+        Some(Cause::Folding(position)) => (
+            position,
+            "a structure would only fold at this loop once a pointer in it was forgotten".into(),
+            definition.into(),
+        ),
+        Some(Cause::ExternalCall(position, callee)) => {
+            let name = &program.function(callee).name;
+            let help = format!("add the source of `{name}` to the inputs, or a stand-in with `--model FILE.c`");
+            (
+                position,
+                format!("`{name}` has no body, so it may return anything and change all that it can reach"),
+                help,
+            )
+        }
+    };
+    finding.notes.push(Note { position, message: format!("precision was lost here: {loss}") });
+    finding.help.push(help);
+    finding
+}
+
+pub fn of_giving_up(reason: GaveUp, is_out_of_time: bool, entry: &str) -> Finding {
+    let (GaveUp::OutOfFuel(position) | GaveUp::Unsuited(position)) = reason;
+    let (message, help) = match reason {
+        GaveUp::Unsuited(_) => (
+            "no invariant was found here: the structure keeps growing and would not fold",
+            "lists and trees fold; blocks that several others own, as in a graph, do not",
+        ),
+        GaveUp::OutOfFuel(_) if is_out_of_time => (
+            "the analysis was stopped before it had an invariant here",
+            "allow it more with `--timeout` or `--memory-limit`",
+        ),
+        GaveUp::OutOfFuel(_) => {
+            ("the analysis gave up before it had an invariant here", "check the functions one by one with `--entry`")
+        }
+    };
+    Finding { help: vec![help.into()], ..finding(Kind::BudgetExhausted, position, entry, message.into()) }
+}
+
+pub fn of_stopping_at_fault(entry: &heapwise_ir::Function) -> Finding {
+    let message = "the analysis stopped after the first faults, so there may be others".into();
+    Finding {
+        help: vec!["mend the faults and check again".into()],
+        ..finding(Kind::BudgetExhausted, entry.position, &entry.name, message)
+    }
+}

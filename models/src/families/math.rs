@@ -1,0 +1,33 @@
+//! `<math.h>`. Results are unknown; what matters is that these functions touch no memory but their own outputs.
+
+use super::{Standard, errno};
+use crate::body::Body;
+
+const PURE: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh erf erfc exp exp10 exp2 expm1 \
+    fabs fdim floor fma fmax fmin fmod hypot ilogb ldexp llrint llround log log10 log1p log2 logb lrint lround \
+    nearbyint nextafter nexttoward pow remainder rint round scalbln scalbn sin sinh sqrt tan tanh tgamma trunc \
+    isnan isinf finite __isnan __isinf __finite __fpclassify __signbit";
+
+pub fn find(name: &str) -> Option<Standard> {
+    // Each function also exists for `float` and `long double`.
+    let is = |base: &str| matches!(name.strip_prefix(base), Some("" | "f" | "l"));
+    Some(match name {
+        _ if PURE.split_whitespace().any(is) => give_unknown,
+        "frexp" | "frexpf" => |body| with_output(body, 1, 4),
+        "remquo" | "remquof" => |body| with_output(body, 2, 4),
+        "modf" => |body| with_output(body, 1, 8),
+        "modff" => |body| with_output(body, 1, 4),
+        _ => return None,
+    })
+}
+
+fn give_unknown(body: &mut Body) {
+    errno::clobber(body);
+    body.give_unknown();
+}
+
+fn with_output(body: &mut Body, index: usize, bytes: i64) {
+    let output = body.pointer(index);
+    body.scramble(&output, bytes);
+    give_unknown(body);
+}

@@ -1,0 +1,178 @@
+//! Loops: unrolled while the states decide them, then solved by widening, on the part of memory that they can reach.
+
+use heapwise_domains::disjunctive::{Disjunction, Merge};
+use heapwise_domains::shape::Shape;
+use heapwise_options::Detail;
+
+use super::calls::Code;
+use super::regions::Exits;
+use super::{Cause, Flow, GaveUp, Interpreter, Point, Run, States};
+use crate::strategy::Loops;
+use crate::survey::Loop;
+
+impl<S: Shape> Interpreter<'_, S> {
+    /// A loop whose states have more blocks and summaries than this, beyond those it started with, does not fold.
+    const MOST_NEW_PIECES: usize = 40;
+
+    pub(super) fn run_loop(&mut self, index: usize, flow: &mut Flow<S>) -> Run<()> {
+        let nest = &self.survey.body(self.function).loops[index];
+        let mut inner = Flow::new();
+        inner.waiting.extend(flow.waiting.extract_if(.., |block, _| nest.contains(*block)));
+        let mut entry = inner.take(nest.head);
+        self.forget_dead_at(nest.head, &mut entry);
+        // A jump into the middle of the loop would need its own frame, and enumeration gains nothing from one.
+        if !inner.waiting.is_empty() || (self.strategy.loops != Loops::Widened && !entry.is_empty()) {
+            let entry = self.expand(entry, None, nest.position)?;
+            self.solve(nest, entry, inner)?.into_iter().for_each(|(block, states)| flow.send(block, states));
+            return Ok(());
+        }
+        self.run_in_frames(&nest.footprint, nest.position, entry, flow, |this, entry| {
+            this.remembered(Code::Loop(this.function, index), entry, |this, entry| this.solve(nest, entry, Flow::new()))
+        })
+    }
+
+    /// One iteration from some states at the head. Returns those that come back to it.
+    fn iterate(&mut self, nest: &Loop, states: States<S>, flow: &mut Flow<S>) -> Run<States<S>> {
+        self.spend(states.iter().map(|state| state.0.graph().weight() / 4).sum(), nest.position)?;
+        self.log.counts.iterations += 1;
+        self.log.last_loop = Some(nest.position);
+        let states = self.collect_garbage(states, nest.position)?;
+        flow.merged = if states.len() > 1 { states.len() } else { 0 };
+        self.run_block(nest.head, states, flow)?;
+        self.run_elements(&nest.body, flow)?;
+        let mut back = self.expand(flow.take(nest.head), None, nest.position)?;
+        self.forget_dead_at(nest.head, &mut back);
+        Ok(back)
+    }
+
+    fn solve(&mut self, nest: &Loop, entry: States<S>, mut flow: Flow<S>) -> Run<Exits<S>> {
+        let undecided = self.unroll(nest, entry, &mut flow)?;
+        let is_widened = !undecided.is_empty() && self.strategy.loops == Loops::Widened;
+        match self.strategy.loops {
+            _ if undecided.is_empty() => {}
+            Loops::Decided => return Err(GaveUp::Unsuited(nest.position)),
+            Loops::Enumerated | Loops::Widened => self.find_invariant(nest, undecided, &mut flow)?,
+        }
+        let mut exits: Exits<S> = flow.waiting.into_iter().collect();
+        exits.sort_by_key(|exit| exit.0);
+        for (block, states) in &mut exits {
+            self.forget_dead_at(*block, states);
+            // The exits may be reused, and a factor must not be.
+            let mut all = self.expand(std::mem::take(states), None, nest.position)?;
+            // Folding would forget what the exit test has just found out, so only the cheapest strategy does it here.
+            if is_widened && self.strategy.is_hasty && all.len() > 1 {
+                all = self.collapse(all, self.context, nest.position)?;
+            }
+            *states = self.merge(all, &mut 0, nest.position)?;
+        }
+        Ok(exits)
+    }
+
+    /// Follows the loop exactly for as long as all states agree on whether it goes on. Returns those left at the head.
+    fn unroll(&mut self, nest: &Loop, mut states: States<S>, flow: &mut Flow<S>) -> Run<States<S>> {
+        let has_side_entry = !flow.waiting.is_empty();
+        let exits = |flow: &Flow<S>| flow.waiting.iter().filter(|(block, _)| !nest.contains(**block)).count();
+        let is_folded = states.iter().any(|state| !state.0.graph().summaries().is_empty());
+        for iteration in 0..if is_folded && !has_side_entry && nest.constants.iter().all(|&constant| constant == 0) {
+            0
+        } else {
+            self.strategy.unrolling
+        } {
+            self.record_head(nest, states.iter());
+            let (before, previous) = (states.len(), (iteration > 0 && states.len() == 1).then(|| states[0].clone()));
+            states = self.iterate(nest, states, flow)?;
+            states = self.merge(states, &mut 0, nest.position)?;
+            if let (Some(previous), [state]) = (previous, &states[..])
+                && state.compare(&previous)
+            {
+                // The program waits for ever.
+                return Ok(vec![]);
+            }
+            if states.is_empty() || exits(flow) > 0 || states.len() > before.max(self.strategy.width) {
+                break;
+            }
+        }
+        Ok(states)
+    }
+
+    fn find_invariant(&mut self, nest: &Loop, entry: States<S>, flow: &mut Flow<S>) -> Run<()> {
+        let thresholds = self.thresholds(&nest.constants);
+        let merge =
+            if self.strategy.loops == Loops::Widened { Merge::Widen { thresholds: &thresholds } } else { Merge::Never };
+        let most_pieces =
+            entry.iter().map(|state| 2 * state.0.graph().size()).max().unwrap_or(0) + Self::MOST_NEW_PIECES;
+        let before = self.strategy.narrows.then(|| (entry.clone(), flow.waiting.clone(), self.effects.clone()));
+        let fuel = self.fuel;
+        let (mut invariant, mut arriving) = (Disjunction::default(), entry);
+        loop {
+            arriving = self.fold_at(nest, arriving)?;
+            if self.strategy.loops == Loops::Widened
+                && arriving.iter().any(|state| state.0.graph().size() > most_pieces)
+            {
+                return Err(GaveUp::Unsuited(nest.position));
+            }
+            self.spend(2 * arriving.len(), nest.position)?;
+            invariant.extend(arriving, merge, self.context);
+            let new = invariant.take_new();
+            if new.is_empty() {
+                break;
+            }
+            arriving = self.iterate(nest, new, flow)?;
+        }
+        self.log.counts.most_states = self.log.counts.most_states.max(invariant.states().count() as u64);
+        let is_clean = |before: &super::Effects| before.alarms.len() == self.effects.alarms.len();
+        match before {
+            // The states that enter and those that one more iteration gives are an invariant too, and a smaller one.
+            Some((mut states, waiting, effects)) if invariant.has_widened() || !is_clean(&effects) => {
+                states.extend(self.iterate(nest, invariant.into_states(), flow)?);
+                let narrowed =
+                    Disjunction::partition(self.fold_at(nest, states)?, Merge::Join, self.context).into_states();
+                // The alarms so far are taken back, and with them the loss of patience.
+                (flow.waiting, self.effects, self.fuel) = (waiting, effects, fuel);
+                self.record_head(nest, narrowed.iter());
+                self.iterate(nest, narrowed, flow)?;
+            }
+            _ => self.record_head(nest, invariant.states()),
+        }
+        Ok(())
+    }
+
+    fn fold_at(&mut self, nest: &Loop, states: States<S>) -> Run<States<S>> {
+        if self.strategy.loops == Loops::Widened {
+            self.spend(states.iter().map(|state| 4 + state.0.graph().size()).sum(), nest.position)?;
+        }
+        let (states, has_forgotten) = self.context.watching_pointers(|| Disjunction::fold(states, self.context));
+        self.log.foreign.has_lost_track |= has_forgotten;
+        if has_forgotten || !matches!(self.log.cause, Some(Cause::Folding(_) | Cause::ExternalCall(..))) {
+            self.log.cause =
+                Some(if has_forgotten { Cause::Folding(nest.position) } else { Cause::Loop(nest.position) });
+        }
+        Ok(states)
+    }
+
+    /// Where widening may stop a bound. Each threshold can cost an iteration, so the cheap strategies have few.
+    pub(super) fn thresholds(&self, nearby: &[i64]) -> Vec<i128> {
+        const MOST_CONSTANTS: usize = 16;
+        let is_thorough = !self.strategy.is_hasty && self.survey.constants.len() <= MOST_CONSTANTS;
+        let constants = if is_thorough { &self.survey.constants[..] } else { nearby };
+        let around = constants
+            .iter()
+            .take(MOST_CONSTANTS)
+            .chain(&[0])
+            .flat_map(|&constant| [-1, 0, 1].map(|step| i128::from(constant) + step));
+        let limits = self.survey.limits.iter().copied();
+        let mut thresholds: Vec<i128> = around.chain(limits).collect();
+        thresholds.sort_unstable();
+        thresholds.dedup();
+        thresholds
+    }
+
+    fn record_head<'s>(&mut self, nest: &Loop, states: impl Iterator<Item = &'s super::State<S>>)
+    where
+        S: 's,
+    {
+        if self.options.detail > Detail::None && !self.survey.program.function(self.function).is_model {
+            self.record(Point { function: self.function, position: nest.position, head: Some(nest.head) }, states);
+        }
+    }
+}

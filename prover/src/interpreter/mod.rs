@@ -1,0 +1,299 @@
+//! The abstract interpreter (section 5 of the paper), over control-flow graphs.
+
+mod calls;
+mod crowds;
+mod effects;
+mod external;
+mod factors;
+mod leaks;
+mod loops;
+mod recursion;
+mod regions;
+mod start;
+mod walk;
+
+use heapwise_domains::combined::{Frame, Step};
+use heapwise_domains::memory::Memory;
+use heapwise_domains::numeric::AnyNumeric;
+use heapwise_domains::shape::{Context, Shape};
+use heapwise_ir::{
+    AllocKind, BlockId, Command, Expr, FunctionId, Kind, Position, Reader, Statement, Stop, Terminator, VarId,
+};
+use heapwise_options::{Detail, Options, Property};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+pub use self::effects::{Cause, Counts, Effects, Log, Point, Raised};
+pub use self::start::context;
+pub use self::walk::Walk;
+use super::strategy::{Loops, Strategy};
+use super::survey::{Element, Survey};
+
+type State<S> = Memory<S, AnyNumeric>;
+type States<S> = Vec<State<S>>;
+
+/// Why an attempt ended before its fixpoint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GaveUp {
+    /// With more fuel it might get there.
+    OutOfFuel(Position),
+    /// It will not: the strategy does not suit the loop or the recursion here.
+    Unsuited(Position),
+}
+
+type Run<T> = Result<T, GaveUp>;
+
+pub struct Interpreter<'a, S> {
+    survey: &'a Survey<'a>,
+    options: &'a Options,
+    strategy: Strategy,
+    context: &'a Context,
+    fuel: u64,
+    /// The function that is being analysed, and how many calls deep it is.
+    function: FunctionId,
+    depth: usize,
+    /// The parts that the loops being analysed in this function have set aside, outermost first.
+    frames: Vec<Frame<S, AnyNumeric>>,
+    memo: calls::Memo<S>,
+    recursions: recursion::Tables<S>,
+    factors: factors::Factors<S>,
+    occasions: u64,
+    walk: Option<Walk>,
+    /// What the innermost call or loop has done so far.
+    effects: Effects,
+    log: Log,
+}
+
+/// The states that wait at the blocks of one function or loop.
+struct Flow<S> {
+    waiting: IndexMap<BlockId, States<S>, FxBuildHasher>,
+    returned: States<S>,
+    /// How many states there were when they were last merged. Merging again only pays when there are many more.
+    merged: usize,
+}
+
+impl<S> Flow<S> {
+    fn new() -> Self {
+        Flow { waiting: IndexMap::default(), returned: vec![], merged: 0 }
+    }
+
+    fn send(&mut self, block: BlockId, mut states: States<S>) {
+        if !states.is_empty() {
+            self.waiting.entry(block).or_default().append(&mut states);
+        }
+    }
+
+    fn take(&mut self, block: BlockId) -> States<S> {
+        self.waiting.swap_remove(&block).unwrap_or_default()
+    }
+}
+
+impl<'a, S: Shape> Interpreter<'a, S> {
+    pub fn new(
+        survey: &'a Survey<'a>,
+        options: &'a Options,
+        strategy: Strategy,
+        context: &'a Context,
+        fuel: u64,
+    ) -> Self {
+        Interpreter {
+            survey,
+            options,
+            strategy,
+            context,
+            fuel,
+            function: FunctionId(0),
+            depth: 0,
+            frames: vec![],
+            memo: calls::Memo::default(),
+            recursions: recursion::Tables::default(),
+            factors: factors::Factors::default(),
+            occasions: 0,
+            walk: None,
+            effects: Effects::default(),
+            log: Log::default(),
+        }
+    }
+
+    fn spend(&mut self, work: usize, position: Position) -> Run<()> {
+        let before = self.log.counts.work;
+        self.log.counts.work += work as u64 + self.context.effort.take();
+        let is_time_to_look = before / 64 != self.log.counts.work / 64;
+        match self.log.counts.work > self.fuel || (is_time_to_look && self.options.budget.is_spent()) {
+            true => Err(GaveUp::OutOfFuel(self.log.last_loop.unwrap_or(position))),
+            false => Ok(()),
+        }
+    }
+
+    /// Runs a transfer function and raises its alarms.
+    fn step<T>(&mut self, position: Position, transfer: impl FnOnce(&mut Step) -> T) -> T {
+        let mut step = Step::new(self.context, position);
+        step.checks_leaks = self.checks_leaks();
+        step.checks_overflow = self.options.property.forbids(Kind::SignedOverflow);
+        step.reader = match self.strategy.loops == Loops::Widened || self.walk.is_some() {
+            true if self.strategy.precision.arrays => Reader::ArrayProof,
+            true => Reader::WideningProof,
+            false => Reader::ExactProof,
+        };
+        let result = transfer(&mut step);
+        step.alarms.into_iter().for_each(|alarm| self.raise(alarm, None));
+        result
+    }
+
+    /// The states in which a function returns, with only its results and cutpoints left as roots.
+    fn run_function(&mut self, function: FunctionId, entry: State<S>) -> Run<States<S>> {
+        let caller = (std::mem::replace(&mut self.function, function), std::mem::take(&mut self.frames));
+        self.depth += 1;
+        self.log.counts.bodies += 1;
+        if self.survey.program.function(function).is_optimised {
+            self.log.assume("the optimiser has removed no fault: what is proved is the optimised code");
+        }
+        let mut flow = Flow::new();
+        flow.send(BlockId(0), vec![entry]);
+        match self.walk {
+            Some(_) => self.walk_function(&mut flow)?,
+            None => self.run_elements(&self.survey.body(function).elements, &mut flow)?,
+        }
+        let position = self.survey.program.function(function).position;
+        let results = self.merge(flow.returned, &mut 0, position)?;
+        self.depth -= 1;
+        (self.function, self.frames) = caller;
+        Ok(results)
+    }
+
+    fn run_elements(&mut self, elements: &[Element], flow: &mut Flow<S>) -> Run<()> {
+        let (function, body) = (self.survey.program.function(self.function), self.survey.body(self.function));
+        let mut rest = elements;
+        while !rest.is_empty() && !flow.waiting.is_empty() {
+            let stretch = self.run_stretch(rest, elements.len(), flow)?;
+            let element = &rest[0];
+            rest = &rest[stretch.max(1)..];
+            match *element {
+                _ if stretch > 0 => {}
+                Element::Loop(index) => self.run_loop(index, flow)?,
+                Element::Block(block) => {
+                    let mut states = flow.take(block);
+                    if body.is_merge[block.index()] && states.len() > 1 {
+                        self.forget_dead_at(block, &mut states);
+                        states = self.merge(states, &mut flow.merged, function.blocks[block.index()].position)?;
+                    }
+                    self.run_block(block, states, flow)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn run_block(&mut self, block: BlockId, mut states: States<S>, flow: &mut Flow<S>) -> Run<()> {
+        let (survey, function) = (self.survey, self.survey.program.function(self.function));
+        let code = &function.blocks[block.index()];
+        states.iter_mut().for_each(|state| state.0.tidy());
+        for (index, statement) in code.statements.iter().enumerate() {
+            if states.is_empty() {
+                return Ok(());
+            }
+            self.spend(states.len(), statement.position)?;
+            if self.options.detail == Detail::Everything {
+                self.record_line(statement.position, &states);
+            }
+            let footprint = || {
+                survey.footprint_of(statement.command.operands(), statement.command.targets(), Some(&statement.command))
+            };
+            states = self.expand(states, Some(&footprint), statement.position)?;
+            states = self.run_statement(statement, (block, index), states)?;
+            if let Some(walk) = &mut self.walk {
+                walk.keep_one(&mut states, statement);
+            } else if states.len() > self.tolerated(flow.merged).max(8) {
+                let lifetimes = &survey.body(self.function).lifetimes;
+                self.forget_dead(&mut states, &|variable| lifetimes.is_live_after((block, index), variable));
+                states = self.merge(states, &mut flow.merged, statement.position)?;
+            }
+        }
+        if states.is_empty() {
+            return Ok(());
+        }
+        self.spend(states.len(), code.position)?;
+        if self.options.detail == Detail::Everything {
+            self.record_line(code.position, &states);
+        }
+        let is_return = matches!(code.terminator, Terminator::Return(_));
+        let ended: Vec<VarId> = (0..if is_return { function.variables.len() as u32 } else { 0 }).map(VarId).collect();
+        let footprint = || survey.footprint_of(code.terminator.operands().iter().collect(), &ended, None);
+        // Results are reused, and one state must not get the same factor twice. `main` returns only once.
+        let is_last = function.name == "main" && self.depth == 2 && survey.recursion(self.function).is_none();
+        let mut states = self.expand(states, (!is_return || is_last).then_some(&footprint), code.position)?;
+        if is_return && is_last {
+            states = self.expand_stack_blocks(states, code.position)?;
+        }
+        match &code.terminator {
+            Terminator::Jump(target) => flow.send(*target, states),
+            Terminator::Branch { condition, then, otherwise } => {
+                let (holds, fails) = self.step(code.position, |step| Memory::branch(states, condition, step));
+                flow.send(*then, holds);
+                flow.send(*otherwise, fails);
+            }
+            Terminator::Return(values) => flow.returned.extend(self.leave(states, values, code.position)),
+            Terminator::Stop(stop) => {
+                let states = self.collect_garbage(states, code.position)?;
+                self.stop(stop, &states, code.statements.last(), code.position);
+            }
+        }
+        Ok(())
+    }
+
+    fn run_statement(
+        &mut self,
+        statement: &Statement,
+        place: (BlockId, usize),
+        mut states: States<S>,
+    ) -> Run<States<S>> {
+        let (function, position) = (self.survey.program.function(self.function), statement.position);
+        match &statement.command {
+            Command::Call { results, callee, arguments } => {
+                return self.run_call(calls::Call { results, callee, arguments, place, position }, states);
+            }
+            Command::Assumption(text) => self.log.assume(text),
+            Command::Assume(_) => states = self.collect_garbage(states, position)?,
+            Command::Check(check) if !self.options.property.includes(check) => return Ok(states),
+            Command::Alloc { size, kind: AllocKind::Stack { .. }, .. } if !function.is_model && !is_small(size) => {
+                self.log.assume("the stack has room for each array that is large or of variable length")
+            }
+            _ => {}
+        }
+        let scalar_of = |variable: VarId| function.variables[variable.index()].scalar;
+        Ok(self.step(position, |step| Memory::execute(states, &statement.command, &scalar_of, step)))
+    }
+
+    fn stop(&mut self, stop: &Stop, states: &States<S>, before: Option<&Statement>, position: Position) {
+        let property = self.options.property;
+        match stop {
+            Stop::Unsupported(construct) => return self.unsupported(construct, position),
+            Stop::Unreachable if !before.is_some_and(|statement| self.is_external_call(statement)) => {
+                return self.unsupported("code that is marked unreachable, whose behaviour is undefined", position);
+            }
+            Stop::Unreachable => {
+                self.log.assume("a function without a body that is declared `noreturn` ends the program")
+            }
+            Stop::AssertionFailure(condition) if property == Property::Default => {
+                self.raise_kind(Kind::AssertionFailure, position, condition.as_deref());
+            }
+            Stop::ReachError if property.forbids(Kind::AssertionFailure) => {
+                self.raise_kind(Kind::AssertionFailure, position, None)
+            }
+            Stop::ReachError => self.log.assume("an error function without a body does not return"),
+            _ => {}
+        }
+        self.log.stops += 1;
+        if property == Property::ValidMemcleanup {
+            self.effects.stop = Some(position);
+            if states.iter().any(|state| state.0.graph().has_heap()) {
+                self.raise_kind(Kind::MemoryLeak, position, None);
+            }
+        }
+    }
+}
+
+/// Whether any ordinary stack has room for a block of this size.
+fn is_small(size: &Expr) -> bool {
+    matches!(size, Expr::Const { value: ..0x10_0000, .. })
+}

@@ -25,6 +25,7 @@ pub struct Expansion {
     /// The names of its parameters that an annotation describes.
     pub assumed: Vec<String>,
     pub checks: Checks,
+    pub consumers: Vec<FunctionId>,
 }
 
 #[derive(Clone)]
@@ -193,8 +194,10 @@ impl Expander<'_> {
             self.expansion.checks.0.push(Claim { position, subject: root, predicate });
             let is_checked = body.choice(Scalar::BOOL, "whether this check is made");
             body.when(is_checked, |body| {
+                let first = body.library.program.functions.len() as u32;
                 Compiler::new(self.definitions, Direction::Consume(self.facet), position)
                     .run(body, id, hole, &arguments);
+                self.expansion.consumers.extend((first..body.library.program.functions.len() as u32).map(FunctionId));
                 end_path(body);
             });
         }

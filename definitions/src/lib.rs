@@ -17,7 +17,6 @@ mod segment;
 mod task;
 
 pub use self::annotations::{Checks, is_annotated};
-pub use self::compile::is_consumer;
 pub use self::form::Definition;
 pub use self::guess::Strength;
 pub use self::language::{DEFINITIONS_HEADER, DefinitionError, parse};

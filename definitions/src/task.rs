@@ -22,6 +22,7 @@ pub struct Task {
     pub checks: Checks,
     /// What definitions say that pointer fields are for.
     pub roles: Vec<roles::FieldRole>,
+    consumers: Vec<FunctionId>,
 }
 
 impl Task {
@@ -33,14 +34,19 @@ impl Task {
         (strength, facet): Variant,
     ) -> Task {
         let (mut program, mut options) = (program.clone(), options.clone());
-        let Expansion { entry, assumed, checks } =
+        let Expansion { entry, assumed, checks, consumers } =
             annotations::expand(&mut program, entry, definitions, &options, facet);
         let guess::Start { function: start, precondition, is_guessed, has_buffers, roles } =
             guess::start(&mut program, entry, &assumed, strength, options.entries_are_api);
         // Intervals cannot keep an index below such a size, and an entry of a library has little time to find that out.
         options.numeric = options.numeric.or(has_buffers.then_some(NumericDomain::Polyhedra));
         let roles = roles.into_iter().chain(roles::declared(definitions)).collect();
-        Task { program, start, options, precondition, is_guessed, checks, roles }
+        Task { program, start, options, precondition, is_guessed, checks, roles, consumers }
+    }
+
+    /// Whether a function frees a structure only to check it, after which its path ends. Nothing is lost there.
+    pub fn is_consumer(&self, function: FunctionId) -> bool {
+        self.consumers.contains(&function)
     }
 }
 

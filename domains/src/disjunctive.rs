@@ -7,23 +7,24 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::combined::Step;
+use crate::interface::{Derived, ShapeDomain, ShapeState};
 use crate::memory::Memory;
 use crate::numeric::Numeric;
-use crate::shape::{Context, Flag, Shape, Signature};
+use crate::shape::{Context, Flag, Graph, Signature};
 
 /// The union of the memories of its disjuncts, at one program point.
 #[derive(Clone, Debug)]
-pub struct Disjunction<S, N> {
-    disjuncts: Vec<Disjunct<S, N>>,
+pub struct Disjunction<S, N, G = Graph> {
+    disjuncts: Vec<Disjunct<S, N, G>>,
     by_shape: FxHashMap<u64, Vec<usize>>,
     /// The constants that each place has shown.
     seen: FxHashMap<u64, SmallVec<[i64; 4]>>,
 }
 
 #[derive(Clone, Debug)]
-struct Disjunct<S, N> {
+struct Disjunct<S, N, G> {
     /// `None` once another disjunct has absorbed it.
-    memory: Option<Memory<S, N>>,
+    memory: Option<Memory<S, N, G>>,
     tag: Signature,
     joins: usize,
     is_new: bool,
@@ -41,31 +42,31 @@ pub enum Merge<'a> {
     },
 }
 
-impl<S, N> Default for Disjunction<S, N> {
+impl<S, N, G> Default for Disjunction<S, N, G> {
     fn default() -> Self {
         Disjunction { disjuncts: vec![], by_shape: FxHashMap::default(), seen: FxHashMap::default() }
     }
 }
 
-impl<S: Shape, N: Numeric> Disjunction<S, N> {
+impl<S: ShapeDomain, N: Numeric> Disjunction<S, N, S::State> {
     const JOINS_BEFORE_WIDENING: usize = 2;
     /// A pointer that has been at more offsets than this walks an array.
     const MOST_FIELD_OFFSETS: usize = 4;
     const MOST_CANDIDATES: usize = 32;
 
     /// Has the memories of all the states, with those of one tag merged.
-    pub fn partition(states: Vec<Memory<S, N>>, merge: Merge, context: &Context) -> Self {
+    pub fn partition(states: Vec<Memory<S, N, S::State>>, merge: Merge, context: &Context) -> Self {
         let mut disjunction = Self::default();
         disjunction.extend(states, merge, context);
         disjunction
     }
 
     /// Has the memories of all the states in as few disjuncts as their shapes allow, by folding them first.
-    pub fn collapse(states: Vec<Memory<S, N>>, context: &Context) -> Self {
+    pub fn collapse(states: Vec<Memory<S, N, S::State>>, context: &Context) -> Self {
         Self::partition(Self::fold(states, context), Merge::Join, context)
     }
 
-    pub fn fold(states: Vec<Memory<S, N>>, context: &Context) -> Vec<Memory<S, N>> {
+    pub fn fold(states: Vec<Memory<S, N, S::State>>, context: &Context) -> Vec<Memory<S, N, S::State>> {
         Memory::each(states, |state, out| out.extend(state.fold(context)))
     }
 
@@ -73,21 +74,21 @@ impl<S: Shape, N: Numeric> Disjunction<S, N> {
     pub fn transfer(
         self,
         step: &mut Step,
-        apply: impl FnOnce(Vec<Memory<S, N>>, &mut Step) -> Vec<Memory<S, N>>,
+        apply: impl FnOnce(Vec<Memory<S, N, S::State>>, &mut Step) -> Vec<Memory<S, N, S::State>>,
     ) -> Self {
         Self::partition(apply(self.into_states(), step), Merge::Never, step.context)
     }
 
-    pub fn states(&self) -> impl Iterator<Item = &Memory<S, N>> {
+    pub fn states(&self) -> impl Iterator<Item = &Memory<S, N, S::State>> {
         self.disjuncts.iter().filter_map(|disjunct| disjunct.memory.as_ref())
     }
 
-    pub fn into_states(self) -> Vec<Memory<S, N>> {
+    pub fn into_states(self) -> Vec<Memory<S, N, S::State>> {
         self.disjuncts.into_iter().filter_map(|disjunct| disjunct.memory).collect()
     }
 
     /// The disjuncts that were added or changed since the last call.
-    pub fn take_new(&mut self) -> Vec<Memory<S, N>> {
+    pub fn take_new(&mut self) -> Vec<Memory<S, N, S::State>> {
         self.take_new_numbers().into_iter().filter_map(|number| self.get(number).cloned()).collect()
     }
 
@@ -105,7 +106,7 @@ impl<S: Shape, N: Numeric> Disjunction<S, N> {
 
     /// True only if each memory of `self` is one of `other`.
     pub fn compare(&self, other: &Self) -> bool {
-        let is_included = |disjunct: &Disjunct<S, N>| {
+        let is_included = |disjunct: &Disjunct<S, N, S::State>| {
             disjunct.memory.as_ref().is_none_or(|memory| other.including(memory, disjunct.tag.shape).is_some())
         };
         self.disjuncts.iter().all(is_included)
@@ -121,7 +122,7 @@ impl<S: Shape, N: Numeric> Disjunction<S, N> {
         self.extend(other.into_states(), Merge::Widen { thresholds }, context);
     }
 
-    pub fn extend(&mut self, states: Vec<Memory<S, N>>, merge: Merge, context: &Context) {
+    pub fn extend(&mut self, states: Vec<Memory<S, N, S::State>>, merge: Merge, context: &Context) {
         let tagged: Vec<_> = states.into_iter().map(|state| (state.0.signature(context), state)).collect();
         tagged.iter().for_each(|(tag, _)| self.observe(tag, context));
         for (tag, state) in tagged {
@@ -130,14 +131,14 @@ impl<S: Shape, N: Numeric> Disjunction<S, N> {
     }
 
     /// Adds a state, and returns the number of a disjunct that includes it. Numbers are never reused.
-    pub fn add(&mut self, state: Memory<S, N>, merge: Merge, context: &Context) -> usize {
+    pub fn add(&mut self, state: Memory<S, N, S::State>, merge: Merge, context: &Context) -> usize {
         let tag = state.0.signature(context);
         self.observe(&tag, context);
         self.add_tagged(state, tag, merge, context)
     }
 
     /// The disjunct with a number, unless another has absorbed it.
-    pub fn get(&self, number: usize) -> Option<&Memory<S, N>> {
+    pub fn get(&self, number: usize) -> Option<&Memory<S, N, S::State>> {
         self.disjuncts.get(number)?.memory.as_ref()
     }
 
@@ -146,11 +147,11 @@ impl<S: Shape, N: Numeric> Disjunction<S, N> {
         self.disjuncts.len()
     }
 
-    fn same_shape(&self, shape: u64) -> impl Iterator<Item = (usize, &Memory<S, N>)> {
+    fn same_shape(&self, shape: u64) -> impl Iterator<Item = (usize, &Memory<S, N, S::State>)> {
         self.by_shape.get(&shape).into_iter().flatten().filter_map(|&number| Some((number, self.get(number)?)))
     }
 
-    fn including(&self, state: &Memory<S, N>, shape: u64) -> Option<usize> {
+    fn including(&self, state: &Memory<S, N, S::State>, shape: u64) -> Option<usize> {
         self.same_shape(shape).find(|(_, memory)| state.compare(memory)).map(|(number, _)| number)
     }
 
@@ -172,7 +173,7 @@ impl<S: Shape, N: Numeric> Disjunction<S, N> {
         left.flags.iter().filter(is_steady).eq(right.flags.iter().filter(is_steady))
     }
 
-    fn add_tagged(&mut self, state: Memory<S, N>, tag: Signature, merge: Merge, context: &Context) -> usize {
+    fn add_tagged(&mut self, state: Memory<S, N, S::State>, tag: Signature, merge: Merge, context: &Context) -> usize {
         let mut candidates: Vec<usize> = self.same_shape(tag.shape).map(|(number, _)| number).collect();
         if let Merge::Never = merge
             && candidates.len() > Self::MOST_CANDIDATES
@@ -239,8 +240,12 @@ fn may_include(large: &Signature, small: &Signature) -> bool {
 }
 
 /// A state that includes another may have an unknown value where the other has a dangling pointer.
-fn note_dangling<S: Shape, N: Numeric>(small: &Memory<S, N>, large: Option<&Memory<S, N>>, context: &Context) {
-    let dangling = |state: &Memory<S, N>| state.0.graph().dangling_pointers();
+fn note_dangling<S: ShapeDomain, N: Numeric>(
+    small: &Memory<S, N, S::State>,
+    large: Option<&Memory<S, N, S::State>>,
+    context: &Context,
+) {
+    let dangling = |state: &Memory<S, N, S::State>| state.0.graph().dangling_pointers();
     if !context.has_forgotten_pointer.get() && large.is_some_and(|large| dangling(small) > dangling(large)) {
         context.lose_track_of_pointer();
     }

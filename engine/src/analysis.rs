@@ -127,7 +127,7 @@ impl<'a> Contest<'a> {
             (true, false) => Verdict::Unknown,
         };
         findings.extend(task.checks.restate(open_alarms(&prover, &findings, entry)));
-        let mut assumptions = prover.assumptions();
+        let mut assumptions = Vec::from_iter(prover.reported().into_iter().flat_map(|it| it.log.assumptions.clone()));
         assumptions.extend(task.options.assume_malloc_succeeds.then(|| "every allocation succeeds".into()));
         let name = task.program.function(entry).name.clone();
         let (invariants, definitions) = evidence::invariants(&prover, &name);
@@ -170,11 +170,11 @@ impl<'a> Contest<'a> {
             let (is_search_over, (_, steps)) = (search.is_exhausted(), search.effort());
             let faults = if search.has_findings() { self.faults() } else { vec![] };
             if is_search_over && faults.is_empty() && attempts == ATTEMPTS_BEFORE_ENUMERATION {
-                self.prover.expect_few_paths(steps);
+                self.prover.agenda.expect_few_paths(steps);
             }
             if !faults.is_empty() {
                 attempts_after_fault += 1;
-                self.prover.lose_interest();
+                self.prover.agenda.lose_interest();
                 if attempts_after_fault > ATTEMPTS_AFTER_FAULT || open_alarms(&self.prover, &faults, entry).is_empty() {
                     return;
                 }

@@ -54,8 +54,13 @@ pub enum Reader {
     Execution,
     ExactProof,
     WideningProof,
-    /// A widening proof that summarises the contents of arrays.
-    ArrayProof,
+}
+
+impl Reader {
+    /// A model cannot know how precise a proof is where it runs.
+    #[deprecated = "every widening proof is `WideningProof`"]
+    #[allow(non_upper_case_globals, reason = "it keeps the name of a released variant")]
+    pub const ArrayProof: Reader = Reader::WideningProof;
 }
 
 /// Where an arbitrary value comes from, which decides whether a reproducer can set it.

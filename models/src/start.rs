@@ -10,7 +10,7 @@ use super::library::Library;
 use super::usage::{Usage, usages};
 use super::value::{INT, Operand, Value};
 
-/// How many strings of `argv` and `envp` are made one by one, so that any strategy knows them.
+/// How many strings of `argv` and `envp` are made one by one, so that any proof knows them.
 const NAMED_STRINGS: i64 = 4;
 /// In an execution with more, the pointers after the named strings are unknown values, which confirm no fault.
 const MOST_STRINGS_IN_A_RUN: i64 = 16;
@@ -123,7 +123,7 @@ fn string_vector(body: &mut Body, name: &str, count: &Value) -> Value {
     let vector = body.allocate(count.plus(1).times(width), AllocKind::Library);
     body.when(count.above(NAMED_STRINGS), |body| {
         let is_short_run = body.is_read_by(Reader::Execution).and(count.at_most(MOST_STRINGS_IN_A_RUN));
-        let is_followed = body.is_read_by(Reader::ArrayProof).or(is_short_run);
+        let is_followed = body.is_read_by(Reader::WideningProof).or(is_short_run);
         let (further, bytes) = (vector.at(NAMED_STRINGS * width), count.minus(NAMED_STRINGS).times(width));
         body.either(
             is_followed,

@@ -1,12 +1,11 @@
 //! Guesses what the pointer fields of the program's structures are for, from its types and from snapshots.
 
-use heapwise_domains::shape::{Context, Exact, Layout, Roles, Snapshot};
-use heapwise_ir::{FunctionId, Program, Type, TypeId, naming};
-use heapwise_options::{Detail, Options};
+use heapwise_domains::shape::{Inductive, Layout, Roles, Snapshot};
+use heapwise_ir::{Program, Type, TypeId, naming};
 
 use super::interpreter::{Interpreter, Walk};
-use super::strategy::Strategy;
-use super::survey::Survey;
+use crate::interpreter::{Contexts, Setting};
+use crate::precision::{Level, Plan};
 
 /// How much to look at.
 #[derive(Clone, Copy)]
@@ -29,20 +28,11 @@ const TELLING_SIZE: usize = 4;
 const MOST_TRIES: u64 = 32;
 
 /// Adds to the snapshots, and returns the work that it took.
-pub fn sample(
-    survey: &Survey,
-    start: FunctionId,
-    options: &Options,
-    context: &Context,
-    effort: Effort,
-    snapshots: &mut Vec<Snapshot>,
-) -> u64 {
-    let mut options = options.clone();
-    options.detail = Detail::None;
-    let (mut work, mut walks) = (0, 0);
-    for seed in 0..if has_several_pointers(survey.program) { MOST_TRIES } else { 0 } {
-        let interpreter = Interpreter::<Exact>::new(survey, &options, Strategy::STRAIGHT, context, effort.fuel_of_walk);
-        let (found, spent) = interpreter.snapshots(start, Walk::new(seed, effort.iterations));
+pub fn sample(setting: &Setting, contexts: &Contexts, effort: Effort, snapshots: &mut Vec<Snapshot>) -> u64 {
+    let (mut work, mut walks, plan) = (0, 0, Plan::everywhere(Level::EXACT));
+    for seed in 0..if has_several_pointers(setting.survey.program) { MOST_TRIES } else { 0 } {
+        let interpreter = Interpreter::<Inductive>::new(setting, contexts, &plan, effort.fuel_of_walk);
+        let (found, spent) = interpreter.snapshots(Walk::new(seed, effort.iterations));
         walks += u64::from(found.iter().any(|snapshot| snapshot.size() >= TELLING_SIZE));
         snapshots.extend(found);
         work += spent;

@@ -19,8 +19,6 @@ use super::segment;
 
 /// The integers of the definition language.
 pub const INTEGER: Scalar = Scalar::int(64);
-/// The space keeps the name apart from every C identifier.
-const CONSUMER_PREFIX: &str = "check of ";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -44,11 +42,6 @@ pub struct Compiler {
     segments: FxHashMap<(DefinitionId, DefinitionId), Option<DefinitionId>>,
     functions: FxHashMap<Procedure, FunctionId>,
     pending: Vec<(Procedure, FunctionId)>,
-}
-
-/// Whether a function frees a structure only to check it, after which its path ends. Nothing is lost there.
-pub fn is_consumer(function: &Function) -> bool {
-    function.is_model && function.name.starts_with(CONSUMER_PREFIX)
 }
 
 fn scalar_of(body: &Body, is_pointer: bool) -> Scalar {
@@ -129,7 +122,7 @@ impl Compiler {
         let scalars =
             definition.parameters.iter().map(|&is_pointer| if is_pointer { Scalar::pointer(bits) } else { INTEGER });
         let scalars: Vec<(Scalar, bool)> = scalars.zip(procedure.given.iter().copied()).collect();
-        let prefix = if self.direction == Direction::Produce { "any " } else { CONSUMER_PREFIX };
+        let prefix = if self.direction == Direction::Produce { "any " } else { "check of " };
         let site = Site {
             name: format!("{prefix}{}", definition.name),
             position: self.position,

@@ -5,22 +5,24 @@
 
 use super::frame::Cutpoint;
 use super::{Combined, Frame};
+use crate::interface::{Derived, ShapeDomain, ShapeState};
 use crate::numeric::Numeric;
-use crate::shape::{Context, Root, Shape, Static, Target, Value};
+use crate::scratch::Scratch;
+use crate::shape::{Context, Root, Target, Value};
 
-impl<S: Shape, N: Numeric> Frame<S, N> {
+impl<S: ShapeDomain, N: Numeric> Frame<S, N, S::State> {
     /// A state with a port for each root and each global of the cases. Also returns those roots, in the order of the ports.
     pub fn defer<'a>(
         self,
         factor: u32,
-        cases: impl Iterator<Item = &'a Combined<S, N>> + Clone,
-    ) -> (Combined<S, N>, Vec<Root>)
+        cases: impl Iterator<Item = &'a Combined<S, N, S::State>> + Clone,
+    ) -> (Combined<S, N, S::State>, Vec<Root>)
     where
         S: 'a,
         N: 'a,
     {
         let Frame { rest: mut state, cutpoints } = self;
-        let mut roots: Vec<Root> = cases.clone().flat_map(|case| &case.graph.roots).map(|root| root.0).collect();
+        let mut roots: Vec<Root> = cases.clone().flat_map(|case| case.graph.roots()).map(|root| root.0).collect();
         roots.sort_unstable();
         roots.dedup();
         let mut values = vec![];
@@ -34,10 +36,9 @@ impl<S: Shape, N: Numeric> Frame<S, N> {
                 |cutpoint| cutpoint.value,
             ));
         }
-        let globals =
-            cases.take(1).flat_map(|case| case.graph.blocks()).filter(|(node, _)| Static::of(*node).is_some());
+        let globals = cases.take(1).flat_map(|case| case.graph.globals());
         // The last port is there even if nothing else is.
-        values.extend(globals.map(|(node, _)| Value::from(node)).chain([Value::NULL]));
+        values.extend(globals.map(Value::from).chain([Value::NULL]));
         for (index, value) in (0..).zip(values) {
             state.graph.set_root(Root::Port { factor, index }, Some(value));
         }
@@ -45,8 +46,8 @@ impl<S: Shape, N: Numeric> Frame<S, N> {
     }
 }
 
-impl<S: Shape, N: Numeric> Combined<S, N> {
-    fn ports(&self) -> impl Iterator<Item = (u32, Value)> + '_ {
+impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
+    fn ports(&self) -> impl Iterator<Item = (u32, Value)> {
         self.graph
             .ports()
             .filter_map(|(root, value)| if let Root::Port { factor, .. } = root { Some((factor, value)) } else { None })
@@ -60,7 +61,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     /// and a factor that is never reopened would hide its garbage.
     pub fn fits_ports(&self) -> bool {
         let fits = |value: Value| value.index.is_none() || self.graph.target(value) == Target::Number;
-        !self.has_factors() && self.graph.roots.iter().all(|root| fits(root.1)) && !self.may_have_garbage()
+        !self.has_factors() && self.graph.roots().iter().all(|root| fits(root.1)) && !self.may_have_garbage()
     }
 
     /// Whether memory may hang on this root.
@@ -72,7 +73,8 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     /// the port, and nothing but the port has that value any more.
     pub fn abandoned_factor(&self, is_anchor: impl Fn(u32, u32) -> bool) -> Option<u32> {
         self.ports().next()?;
-        let held = self.graph.surely_reachable_from(|root| !matches!(root, Root::Port { .. }));
+        let scratch = Scratch::take();
+        let held = self.graph.reachable(|root| !matches!(root, Root::Port { .. }), &scratch);
         self.graph.ports().find_map(|(root, value)| match root {
             Root::Port { factor, index } if is_anchor(factor, index) && !held.contains(&value.node?) => Some(factor),
             _ => None,
@@ -87,13 +89,14 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     /// The lowest factor that has a port among what the values lead to.
     pub fn factor_behind(&self, values: impl Iterator<Item = Value>, context: &Context) -> Option<u32> {
         self.ports().next()?;
-        let (found, _) = self.graph.walk(values, true, context);
-        let reached = self.ports().filter(|(_, port)| port.nodes().any(|node| found.contains(&node)));
+        let scratch = Scratch::take();
+        let found = self.graph.walk(values, true, context, &scratch);
+        let reached = self.ports().filter(|(_, port)| port.nodes().any(|node| found.contains(node)));
         reached.map(|(factor, _)| factor).min()
     }
 
     /// The frame that each case of a factor is to be merged with.
-    pub fn reopen(mut self, number: u32, roots: &[Root]) -> Frame<S, N> {
+    pub fn reopen(mut self, number: u32, roots: &[Root]) -> Frame<S, N, S::State> {
         let ports = self.graph.take_roots(|root| matches!(root, Root::Port { factor, .. } if factor == number));
         let cutpoint = |(&root, (_, value)): (&Root, (Root, Value))| Cutpoint {
             root,

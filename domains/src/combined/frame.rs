@@ -1,8 +1,14 @@
 //! Local reasoning: a call or a loop is analysed on the part of the state that it can reach.
 
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHasher;
+
 use super::Combined;
+use crate::interface::{Derived, Reached, ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Linear, Node, Numeric};
-use crate::shape::{Context, Graph, Measure, Numbering, Root, Shape, Signature, Static, Target, Value};
+use crate::scratch::{Scratch, Set};
+use crate::shape::{Context, Graph, Root, Signature, Static, Target, Value};
 
 /// What some code can get at.
 pub struct Reach<'a> {
@@ -19,8 +25,8 @@ pub struct Reach<'a> {
 
 /// The part of a state that was set aside.
 #[derive(Clone, Debug)]
-pub struct Frame<S, N> {
-    pub(super) rest: Combined<S, N>,
+pub struct Frame<S, N, G = Graph> {
+    pub(super) rest: Combined<S, N, G>,
     pub(super) cutpoints: Vec<Cutpoint>,
 }
 
@@ -32,92 +38,101 @@ pub(super) struct Cutpoint {
     pub is_number: bool,
 }
 
-impl<S: Shape, N: Numeric> Combined<S, N> {
-    /// The local part has its nodes numbered by its shape, so equal parts of different states are equal.
-    pub fn split(mut self, reach: Reach, context: &Context) -> (Frame<S, N>, Self) {
+impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
+    /// The frame, and the local part. Both keep their nodes, so no block is copied.
+    pub fn split(mut self, reach: Reach, context: &Context) -> (Frame<S, N, S::State>, Self) {
         self.computed.clear();
+        let scratch = Scratch::take();
         let start = || reach.roots.iter().map(|root| root.1).chain(reach.globals.iter().map(|&global| global.into()));
-        let (mut found, mut entered) = self.graph.walk(start(), reach.follows_back_pointers, context);
-        let mut local = self.graph.take(&entered);
+        let mut found = self.graph.walk(start(), reach.follows_back_pointers, context, &scratch);
+        let mut local = self.graph.take(|node| found.has_entered(node));
         if !reach.follows_back_pointers && self.may_have_garbage() {
             // The frame hangs on those pointers, so it must not be out of sight when they are dropped.
             self.graph.put(local);
-            (found, entered) = self.graph.walk(start(), true, context);
-            local = self.graph.take(&entered);
+            found = self.graph.walk(start(), true, context, &scratch);
+            local = self.graph.take(|node| found.has_entered(node));
         }
-        self.lose_track_of(found.iter().filter(|node| !entered.contains(node)).map(|&node| node.into()), context);
-        local.roots = reach.roots;
-        local.roots.sort_by_key(|root| root.0);
-        found.retain(|node| Static::of(*node).is_none());
+        let unentered = found.order.iter().filter(|node| !found.has_entered(**node));
+        self.lose_track_of(unentered.map(|&node| node.into()), context);
+        *local.roots_mut() = reach.roots;
+        local.roots_mut().sort_by_key(|root| root.0);
+        found.order.retain(|node| Static::of(*node).is_none());
 
-        let mut shared = self.graph.nodes();
-        if context.precision.relations {
-            let is_outside = |node: Node| !found.contains(&node) && shared.contains(&node);
-            self.numeric.delete(&|node| !found.contains(&node) && !shared.contains(&node));
-            let crossing = self
-                .numeric
-                .constraints()
-                .into_iter()
-                .filter(|constraint| constraint.expression().nodes().any(is_outside));
-            let related: Vec<Node> =
-                crossing.flat_map(|constraint| constraint.expression().nodes().collect::<Vec<_>>()).collect();
-            shared.extend(related);
-        }
-        let mut cutpoints = reach.pinned.map_or(vec![], |roots| pinned_values(&local, &found, &roots));
-        for &node in &found {
-            if (shared.contains(&node) || local.is_stack_block(node))
-                && !cutpoints.iter().any(|value| value.fixed_node() == Some(node))
-            {
-                cutpoints.push(node.into());
+        let shared = self.nodes_of_frame(&found, context, &scratch);
+        let mut values = reach.pinned.map_or(vec![], |roots| pinned_values(&local, &found.order, &roots));
+        for &node in &found.order {
+            let is_pinned = || values.iter().any(|value| value.fixed_node() == Some(node));
+            if (shared.contains(&node) || local.is_stack_block(node)) && !is_pinned() {
+                values.push(node.into());
             }
         }
-        let is_anchor = |value: Value| is_anchor(&local, value);
-        let held = if cutpoints.iter().any(|value| is_anchor(*value)) {
-            self.graph.surely_reachable(&[])
-        } else {
-            Default::default()
+        let has_anchors = values.iter().any(|value| is_anchor(&local, *value));
+        let held = if has_anchors { self.graph.reachable(|_| true, &scratch) } else { scratch.set([]) };
+        let is_number = |value| local.target(value) == Target::Number && self.graph.target(value) == Target::Number;
+        let cutpoint = |(index, value): (u32, Value)| {
+            let is_held = !is_anchor(&local, value) || value.node.is_some_and(|node| held.contains(&node));
+            Cutpoint { root: Root::Cutpoint { index, is_held }, value, is_number: is_number(value) }
         };
-        let root = |index, value: Value| Root::Cutpoint {
-            index,
-            is_held: !is_anchor(value) || value.node.is_some_and(|node| held.contains(&node)),
-        };
-        let cutpoints: Vec<(Root, Value)> =
-            (0..).zip(cutpoints).map(|(index, value)| (root(index, value), value)).collect();
-        local.roots.extend(&cutpoints);
-        let is_number =
-            |value: Value| local.target(value) == Target::Number && self.graph.target(value) == Target::Number;
-        let cutpoints =
-            cutpoints.into_iter().map(|(root, value)| Cutpoint { root, value, is_number: is_number(value) }).collect();
+        let cutpoints: Vec<Cutpoint> = (0..).zip(values).map(cutpoint).collect();
 
-        let numbers = (0..).map(Node).zip(&found).filter(|(_, old)| is_number((**old).into()));
-        let numeric = self.numeric.rename(&numbers.map(|(new, old)| (new, Linear::from(*old))).collect::<Vec<_>>());
-        local.rename(|node| Node(found.get_index_of(&node).expect("the walk found every node of the part") as u32));
-        local.next = found.len() as u32;
+        let mut numeric = self.numeric.clone();
+        numeric.delete(&|node| !found.contains(node) || !is_number(node.into()));
+        let pinned = scratch.set(cutpoints.iter().flat_map(|cutpoint| cutpoint.value.nodes()));
+        self.numeric.delete(&|node| !shared.contains(&node) && !pinned.contains(&node));
+        local.roots_mut().extend(cutpoints.iter().map(|cutpoint| (cutpoint.root, cutpoint.value)));
         (Frame { rest: self, cutpoints }, Combined::new(local, numeric))
+    }
+
+    /// The nodes that a frame mentions, and the `local` ones that its numbers are related to.
+    fn nodes_of_frame<'a>(&mut self, local: &Reached, context: &Context, scratch: &'a Scratch) -> Set<'a, Node> {
+        let mut nodes = self.graph.nodes(scratch);
+        if context.precision.relations {
+            self.numeric.delete(&|node| !local.contains(node) && !nodes.contains(&node));
+            for constraint in self.numeric.constraints() {
+                if constraint.expression().nodes().any(|node| !local.contains(node)) {
+                    nodes.extend(constraint.expression().nodes());
+                }
+            }
+        }
+        nodes
+    }
+
+    /// A hash that is the same for states that differ only in how their nodes are numbered.
+    pub fn fingerprint(&self, context: &Context) -> u64 {
+        let (scratch, mut hasher) = (Scratch::take(), FxHasher::default());
+        let mentioned = self.graph.mentioned(context, &scratch);
+        let rank = |node: Node| if Static::of(node).is_some() { node } else { Node(mentioned.rank(node)) };
+        let outline = |value: Value| value.renamed(&mut |node| rank(node));
+        self.graph.roots().iter().for_each(|&(root, value)| (root, outline(value)).hash(&mut hasher));
+        for &node in &mentioned.order {
+            if let Some(block) = self.graph.block(node) {
+                (rank(node), block.is_live, block.record, block.site).hash(&mut hasher);
+                block.values().for_each(|value| outline(value).hash(&mut hasher));
+            }
+            self.graph.for_each_successor(node, |value, _| (rank(node), outline(value)).hash(&mut hasher));
+        }
+        hasher.finish()
     }
 }
 
 /// Whether a pointer keeps heap memory alive.
-fn is_anchor(local: &Graph, value: Value) -> bool {
+fn is_anchor(local: &impl ShapeState, value: Value) -> bool {
     local.target(value).holds_memory() && !value.node.is_some_and(|node| local.is_stack_block(node))
 }
 
-fn pinned_values(local: &Graph, order: &Numbering, roots: &[Root]) -> Vec<Value> {
+fn pinned_values(local: &impl ShapeState, order: &[Node], roots: &[Root]) -> Vec<Value> {
     let arguments =
         roots.iter().filter_map(|root| local.root(*root)).filter(|value| local.target(*value) == Target::Number);
-    let measures = order.iter().filter_map(|node| local.summary(*node)).flat_map(|summary| summary.measures.iter());
-    arguments
-        .chain(measures.filter(|(measure, _)| matches!(measure, Measure::Length(_))).map(|(_, value)| value))
-        .collect()
+    arguments.chain(order.iter().flat_map(|node| local.lengths(*node)).map(|(_, length)| length)).collect()
 }
 
-impl<S: Shape, N: Numeric> Frame<S, N> {
+impl<S: ShapeDomain, N: Numeric> Frame<S, N, S::State> {
     pub fn has_heap(&self) -> bool {
         self.rest.graph.has_heap()
     }
 
     /// How many of its values lead into the heap of the local part.
-    pub fn pointers_into(&self, local: &Combined<S, N>) -> usize {
+    pub fn pointers_into(&self, local: &Combined<S, N, S::State>) -> usize {
         self.cutpoints
             .iter()
             .filter_map(|cutpoint| local.graph.root(cutpoint.root))
@@ -126,10 +141,10 @@ impl<S: Shape, N: Numeric> Frame<S, N> {
     }
 
     /// Turns those of them that no variable holds into unknown values.
-    pub fn forget_unnamed_pointers_into(&mut self, local: &mut Combined<S, N>, context: &Context) {
-        let variables = self.rest.graph.roots.iter().filter(|root| matches!(root.0, Root::Variable(_)));
+    pub fn forget_unnamed_pointers_into(&mut self, local: &mut Combined<S, N, S::State>, context: &Context) {
+        let variables = self.rest.graph.roots().iter().filter(|root| matches!(root.0, Root::Variable(_)));
         let named: Vec<Option<Node>> =
-            variables.map(|root| &root.1).chain(&self.rest.graph.operands).map(|value| value.node).collect();
+            variables.map(|root| &root.1).chain(self.rest.graph.operands()).map(|value| value.node).collect();
         let roots = local.graph.take_roots(|root| matches!(root, Root::Cutpoint { .. }));
         for (cutpoint, (root, value)) in std::mem::take(&mut self.cutpoints).into_iter().zip(roots) {
             if is_anchor(&local.graph, value) && !named.contains(&cutpoint.value.node) {
@@ -153,11 +168,9 @@ impl<S: Shape, N: Numeric> Frame<S, N> {
     pub fn is_same(&self, other: &Self) -> bool {
         let with_cutpoints = |frame: &Self| {
             let mut state = frame.rest.clone();
-            state
-                .graph
-                .roots
-                .extend(frame.cutpoints.iter().zip(0..).map(|(cutpoint, index)| (Root::Result(index), cutpoint.value)));
-            state.graph.roots.sort_by_key(|root| root.0);
+            for (cutpoint, index) in frame.cutpoints.iter().zip(0..) {
+                state.graph.set_root(Root::Result(index), Some(cutpoint.value));
+            }
             state.remove_dead_nodes();
             state
         };
@@ -167,22 +180,46 @@ impl<S: Shape, N: Numeric> Frame<S, N> {
     }
 
     /// The whole state, given what became of the local part. `None` if the two contradict each other.
-    pub fn merge(self, local: &Combined<S, N>) -> Option<Combined<S, N>> {
+    pub fn merge(self, local: &Combined<S, N, S::State>) -> Option<Combined<S, N, S::State>> {
         let Frame { rest: mut whole, cutpoints } = self;
-        let shift = whole.graph.next;
-        let shifted = |node: Node| Node(node.0 + shift);
-        let numbers =
-            local.graph.nodes().into_iter().filter(|node| local.graph.target((*node).into()) == Target::Number);
-        let mut numbers: Vec<(Node, Linear)> = numbers.map(|node| (shifted(node), node.into())).collect();
-        numbers.sort_unstable();
-        whole.numeric.meet(&local.numeric.rename(&numbers));
+        whole.computed.clear();
+        let scratch = Scratch::take();
+        let (own, mut taken) = (local.graph.nodes(&scratch), whole.graph.nodes(&scratch));
+        taken.extend(cutpoints.iter().flat_map(|cutpoint| cutpoint.value.nodes()));
+        whole.numeric.delete(&|node| !taken.contains(&node));
+        // Both sides may keep one node for a cutpoint, unless one has it for a number and the other for an address.
+        for cutpoint in cutpoints.iter().filter(|cutpoint| local.graph.root(cutpoint.root) == Some(cutpoint.value)) {
+            let is_number = local.graph.target(cutpoint.value) == Target::Number;
+            let is_described_once = is_number || whole.graph.target(cutpoint.value) == Target::Number;
+            if let Some(node) =
+                cutpoint.value.fixed_node().filter(|_| is_number == cutpoint.is_number && is_described_once)
+            {
+                taken.remove(&node);
+            }
+        }
+        let mut clashing = scratch.list(own.intersection(&taken).copied());
+        clashing.sort_unstable();
+        let first = whole.graph.node_bound().max(local.graph.node_bound());
+        let renamed = |node: Node| clashing.binary_search(&node).map_or(node, |rank| Node(first + rank as u32));
 
+        let is_number = |node: Node| own.contains(&node) && local.graph.target(node.into()) == Target::Number;
+        if clashing.iter().any(|node| is_number(*node)) {
+            let numbers = own.iter().filter(|node| is_number(**node));
+            let mut numbers = scratch.list(numbers.map(|&node| (renamed(node), Linear::from(node))));
+            numbers.sort_unstable_by_key(|entry| entry.0);
+            whole.numeric.meet(&local.numeric.rename(&numbers));
+        } else {
+            let mut numeric = local.numeric.clone();
+            numeric.delete(&|node| !is_number(node));
+            whole.numeric.meet(&numeric);
+        }
         let mut graph = local.graph.clone();
-        graph.rename(shifted);
-        graph.next += shift;
+        if !clashing.is_empty() {
+            graph.rename(renamed, first + clashing.len() as u32);
+        }
         let mut equalities = vec![];
         for Cutpoint { root, value: before, is_number } in cutpoints {
-            let Some(after) = graph.set_root(root, None) else { continue };
+            let Some(after) = graph.set_root(root, None).filter(|after| *after != before) else { continue };
             if is_number && graph.target(after) == Target::Number {
                 whole.numeric.guard(&Constraint::equal(before.linear(), after.linear()));
             }

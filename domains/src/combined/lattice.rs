@@ -1,10 +1,11 @@
 //! Inclusion, join and widening: the shape domain relates the nodes, and the numeric values are renamed to match.
 
 use super::{Combined, each};
+use crate::interface::{Derived, ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Interval, Linear, Node, Numeric};
-use crate::shape::{Arithmetic, Context, Graph, Joined, Measure, Preparation, Shape, Side, Signature};
+use crate::shape::{Arithmetic, Context, Joined, Preparation, Side, Signature};
 
-impl<S: Shape, N: Numeric> Combined<S, N> {
+impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// Splitting cases and folding can call for each other, so they alternate a bounded number of times.
     const FOLDING_ROUNDS: usize = 3;
     const MOST_ORDERED_NUMBERS: usize = 8;
@@ -60,8 +61,8 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     fn combine(
         &self,
         other: &Self,
-        Joined { graph, triples }: Joined,
-        numeric: impl FnOnce(&Graph, &N, &N) -> N,
+        Joined { graph, triples }: Joined<S::State>,
+        numeric: impl FnOnce(&S::State, &N, &N) -> N,
     ) -> Self {
         let (left, right): (Vec<_>, Vec<_>) =
             triples.into_iter().map(|t| ((t.result, t.left), (t.result, t.right))).unzip();
@@ -115,12 +116,10 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
 
     /// Restates that a length is not negative, and that its blocks fit in the address space: widening forgets both.
     pub fn bound_lengths(&mut self, context: &Context) {
-        for (measure, length) in self.graph.summaries.iter().flat_map(|summary| summary.measures.iter()) {
-            if let Measure::Length(layout) = measure {
-                let most = (1i128 << context.pointer_bits) / i128::from(layout.size.unwrap_or(1).max(1));
-                self.numeric.guard(&Constraint::at_most(0, length.linear()));
-                self.numeric.guard(&Constraint::at_most(length.linear(), most - 1));
-            }
+        for (layout, length) in self.graph.summary_roots().flat_map(|root| self.graph.lengths(root)) {
+            let most = (1i128 << context.pointer_bits) / i128::from(layout.size.unwrap_or(1).max(1));
+            self.numeric.guard(&Constraint::at_most(0, length.linear()));
+            self.numeric.guard(&Constraint::at_most(length.linear(), most - 1));
         }
     }
 

@@ -1,41 +1,35 @@
 //! The cofibered combination (section 3.2 of the paper): a graph, and a numeric value over that graph's nodes.
 //!
-//! The transfer functions work on a stack of operands that the graph holds. Each takes a state and adds to `out` the
-//! states that cover all executions without a fault, and raises an alarm for each fault that it cannot rule out.
+//! Here are the operations that would be the same for any language. Those of C are in `semantics`.
 
-mod access;
-mod arithmetic;
-mod arrays;
-mod bytes;
-mod checks;
 mod factor;
-mod foreign;
 mod frame;
-mod guard;
 mod lattice;
-mod lifetime;
-mod ownership;
-mod strings;
 
 use std::marker::PhantomData;
 
 use heapwise_ir::{Kind, Position, Reader};
 
+use crate::interface::{Derived, ShapeDomain, ShapeState};
 use crate::numeric::machine::Machine;
-use crate::numeric::{Constraint, Interval, Linear, Node, Numeric};
-use crate::shape::{Case, Context, Graph, Shape, Target, Value};
-pub use arithmetic::canonical;
+use crate::numeric::{Constraint, Interval, Linear, Numeric};
+use crate::scratch::Scratch;
+use crate::semantics::Operation;
+pub use crate::semantics::canonical;
+use crate::shape::{Case, Context, Graph, Target, Value};
 pub use frame::{Frame, Reach};
 
 /// The memories of the graph whose valuations are also those of the numeric value.
+///
+/// `G` is the type of the elements of `S`.
 #[derive(Clone, Debug)]
-pub struct Combined<S, N> {
-    graph: Graph,
-    numeric: N,
+pub struct Combined<S, N, G = Graph> {
+    pub(crate) graph: G,
+    pub(crate) numeric: N,
     /// The graph's next node when dead nodes were last removed.
     tidied_at: u32,
     /// Results that the numeric value cannot tie to their operands, so that `key % n` is the same node the next time.
-    computed: Vec<(arithmetic::Operation, Value)>,
+    pub(crate) computed: Vec<(Operation, Value)>,
     shape: PhantomData<S>,
 }
 
@@ -85,24 +79,24 @@ pub fn each<T>(states: Vec<T>, mut transfer: impl FnMut(T, &mut Vec<T>)) -> Vec<
     out
 }
 
-impl<S: Shape, N: Numeric> Combined<S, N> {
+impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// Unfolding may fail to reach a block, so it has to be bounded (section 4.2).
     const MOST_UNFOLDINGS: usize = 12;
 
-    pub fn new(graph: Graph, numeric: N) -> Self {
-        Combined { tidied_at: graph.next, graph, numeric, computed: vec![], shape: PhantomData }
+    pub fn new(graph: S::State, numeric: N) -> Self {
+        Combined { tidied_at: graph.node_bound(), graph, numeric, computed: vec![], shape: PhantomData }
     }
 
-    pub fn graph(&self) -> &Graph {
+    pub fn graph(&self) -> &S::State {
         &self.graph
     }
 
-    pub fn graph_mut(&mut self) -> &mut Graph {
+    pub fn graph_mut(&mut self) -> &mut S::State {
         &mut self.graph
     }
 
     /// The same state in another shape domain.
-    pub fn recast<T: Shape>(self) -> Combined<T, N> {
+    pub fn recast<T: ShapeDomain<State = S::State>>(self) -> Combined<T, N, S::State> {
         Combined::new(self.graph, self.numeric)
     }
 
@@ -110,22 +104,28 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         &self.numeric
     }
 
+    /// The caller may only weaken the value, or constrain nodes that nothing else does.
+    pub fn numeric_mut(&mut self) -> &mut N {
+        &mut self.numeric
+    }
+
     pub fn push(&mut self, value: Value) {
-        self.graph.operands.push(value);
+        self.graph.operands_mut().push(value);
     }
 
     pub fn pop(&mut self) -> Value {
-        self.graph.operands.pop().expect("each operation pops what was pushed for it")
+        self.graph.operands_mut().pop().expect("each operation pops what was pushed for it")
     }
 
     /// The top `count` operands, in the order in which they were pushed.
     pub fn pop_all(&mut self, count: usize) -> Vec<Value> {
-        self.graph.operands.split_off(self.graph.operands.len() - count)
+        let height = self.graph.operands().len() - count;
+        self.graph.operands_mut().split_off(height)
     }
 
     /// The operand `depth` places below the top.
     pub fn operand(&self, depth: usize) -> Value {
-        self.graph.operands[self.graph.operands.len() - 1 - depth]
+        self.graph.operands()[self.graph.operands().len() - 1 - depth]
     }
 
     /// Unfolds until the operand does not point into a summary.
@@ -149,14 +149,14 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
 
     /// Unfolds at the top `count` operands.
     pub fn unfold_all(self, count: usize, context: &Context) -> Vec<Self> {
-        if self.graph.summaries.is_empty() {
+        if self.graph.summary_roots().len() == 0 {
             return vec![self];
         }
         (0..count).fold(vec![self], |states, depth| each(states, |state, out| out.extend(state.unfold(depth, context))))
     }
 
     /// Keeps the cases whose constraints the numeric value allows.
-    pub fn take_cases(&self, cases: Vec<Case>, out: &mut Vec<Self>) {
+    pub fn take_cases(&self, cases: Vec<Case<S::State>>, out: &mut Vec<Self>) {
         for Case { graph, constraints } in cases {
             let mut state = Combined { graph, numeric: self.numeric.clone(), computed: self.computed.clone(), ..*self };
             if constraints.iter().all(|constraint| state.assume(constraint)) {
@@ -185,7 +185,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         value.as_constant().or_else(|| self.numeric.bounds(&value.linear()).as_point()?.try_into().ok())
     }
 
-    fn with_machine<T>(&mut self, compute: impl FnOnce(&mut Machine<N>) -> T) -> T {
+    pub(crate) fn with_machine<T>(&mut self, compute: impl FnOnce(&mut Machine<N>) -> T) -> T {
         let graph = &mut self.graph;
         compute(&mut Machine { numeric: &mut self.numeric, fresh: &mut || graph.new_node() })
     }
@@ -200,7 +200,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     }
 
     /// Replaces the nodes of a value by constants where the numeric value has only one for them.
-    fn propagate_constants(&mut self, value: Value) {
+    pub(crate) fn propagate_constants(&mut self, value: Value) {
         let integers = value.node.filter(|_| self.graph.target(value) == Target::Number);
         for node in integers.into_iter().chain(value.index.map(|index| index.0)) {
             if let Some(constant) = self.constant(node.into()) {
@@ -216,19 +216,22 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     }
 
     fn sweep(&mut self) {
-        let mut mentioned: rustc_hash::FxHashSet<Node> = self.graph.values().flat_map(Value::nodes).collect();
+        let scratch = Scratch::take();
+        let mut mentioned = self.graph.held_nodes(&scratch);
         self.computed.retain(|((_, operands, _), _)| {
             operands.iter().flat_map(|operand| operand.nodes()).all(|node| mentioned.contains(&node))
         });
         mentioned.extend(self.computed.iter().flat_map(|(_, result)| result.nodes()));
-        self.graph.blocks.retain(|(node, block)| block.is_live || mentioned.contains(node));
+        self.graph.delete(|node, block| block.is_some_and(|block| !block.is_live) && !mentioned.contains(&node));
         self.numeric.delete(&|node| !mentioned.contains(&node));
-        self.tidied_at = self.graph.next;
+        self.tidied_at = self.graph.node_bound();
     }
 
     /// Removes dead nodes if enough have been made to pay for it.
     pub fn tidy(&mut self) {
-        if (self.graph.next - self.tidied_at) as usize > 4 + self.graph.roots.len() / 2 + self.graph.blocks.len() / 2 {
+        if (self.graph.node_bound() - self.tidied_at) as usize
+            > 4 + self.graph.roots().len() / 2 + self.graph.blocks().len() / 2
+        {
             self.sweep();
         }
     }

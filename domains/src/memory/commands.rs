@@ -5,10 +5,10 @@ use heapwise_ir::{AllocKind, Check, Command, Expr, InputSource, Kind, Position, 
 
 use super::Memory;
 use crate::combined::Step;
+use crate::interface::ShapeDomain;
 use crate::numeric::Numeric;
-use crate::shape::Shape;
 
-impl<S: Shape, N: Numeric> Memory<S, N> {
+impl<S: ShapeDomain, N: Numeric> Memory<S, N, S::State> {
     /// `target = value`
     pub fn assign(states: Vec<Self>, target: VarId, value: &Expr, step: &mut Step) -> Vec<Self> {
         let mut states = Self::eval(states, value, step);

@@ -5,14 +5,15 @@ use heapwise_ir::{BinaryOp, Comparison, Expr, Scalar};
 
 use super::Memory;
 use crate::combined::{Combined, Step, canonical};
+use crate::interface::{ShapeDomain, ShapeState};
 use crate::numeric::Numeric;
-use crate::shape::{Root, Shape, Static, Target, Value};
+use crate::shape::{Root, Static, Target, Value};
 
 /// Past this many states, a comparison whose value is computed with no longer splits them. A sum of thirty would not end.
 const MOST_CASES: usize = 1024;
 
-impl<S: Shape, N: Numeric> Memory<S, N> {
-    fn pushing(mut states: Vec<Self>, mut value: impl FnMut(&mut Combined<S, N>) -> Value) -> Vec<Self> {
+impl<S: ShapeDomain, N: Numeric> Memory<S, N, S::State> {
+    fn pushing(mut states: Vec<Self>, mut value: impl FnMut(&mut Combined<S, N, S::State>) -> Value) -> Vec<Self> {
         for Memory(state) in &mut states {
             let value = value(state);
             state.push(value);

@@ -10,14 +10,15 @@ mod evaluation;
 use heapwise_ir::VarId;
 
 use crate::combined::{Combined, Step};
+use crate::interface::{ShapeDomain, ShapeState};
 use crate::numeric::Numeric;
-use crate::shape::{Root, Shape, Value};
+use crate::shape::{Graph, Root, Value};
 
 /// An abstract memory state. Its `compare`, `join` and `widen` start from the variables, which both sides share.
 #[derive(Clone, Debug)]
-pub struct Memory<S, N>(pub Combined<S, N>);
+pub struct Memory<S, N, G = Graph>(pub Combined<S, N, G>);
 
-impl<S: Shape, N: Numeric> Memory<S, N> {
+impl<S: ShapeDomain, N: Numeric> Memory<S, N, S::State> {
     pub fn variable(&self, variable: VarId) -> Option<Value> {
         self.0.graph().root(Root::Variable(variable))
     }
@@ -38,7 +39,10 @@ impl<S: Shape, N: Numeric> Memory<S, N> {
     }
 
     /// Applies an operation of the layer below to each state.
-    pub fn each(states: Vec<Self>, mut transfer: impl FnMut(Combined<S, N>, &mut Vec<Combined<S, N>>)) -> Vec<Self> {
+    pub fn each(
+        states: Vec<Self>,
+        mut transfer: impl FnMut(Combined<S, N, S::State>, &mut Vec<Combined<S, N, S::State>>),
+    ) -> Vec<Self> {
         let mut out = Vec::with_capacity(states.len());
         states.into_iter().for_each(|state| transfer(state.0, &mut out));
         out.into_iter().map(Memory).collect()

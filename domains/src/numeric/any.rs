@@ -1,10 +1,13 @@
 //! The choice of a numeric domain at run time, so that the layers above are compiled once.
 
+use std::borrow::Cow;
+use std::mem::discriminant;
+
 use super::{Constraint, Interval, Intervals, Linear, Node, Numeric, Octagons, Polyhedra, WithEqualities};
 
 /// One of the numeric domains, with equalities and disequalities.
 ///
-/// An operation on two values panics unless they descend from the same constructor.
+/// An operation on values of two different domains first expresses one in the domain of the other.
 #[derive(Clone, Debug)]
 pub enum AnyNumeric {
     Intervals(WithEqualities<Intervals>),
@@ -24,6 +27,20 @@ impl AnyNumeric {
 
     pub fn polyhedra() -> AnyNumeric {
         AnyNumeric::Polyhedra(WithEqualities::default())
+    }
+}
+
+impl AnyNumeric {
+    /// Holds the same valuations, or more, in the domain of `like`.
+    pub fn in_domain_of(&self, like: &AnyNumeric) -> Cow<'_, AnyNumeric> {
+        let mut converted = match like {
+            _ if discriminant(self) == discriminant(like) => return Cow::Borrowed(self),
+            AnyNumeric::Intervals(_) => AnyNumeric::intervals(),
+            AnyNumeric::Octagons(_) => AnyNumeric::octagons(),
+            AnyNumeric::Polyhedra(_) => AnyNumeric::polyhedra(),
+        };
+        self.constraints().iter().for_each(|constraint| converted.guard(constraint));
+        Cow::Owned(converted)
     }
 }
 
@@ -49,7 +66,7 @@ macro_rules! dispatch {
                 let $wrap = AnyNumeric::$variant;
                 $body
             })*
-            _ => panic!("values of two different numeric domains were combined"),
+            _ => unreachable!("one of the values was converted"),
         }
     };
 }
@@ -76,23 +93,28 @@ impl Numeric for AnyNumeric {
     }
 
     fn meet(&mut self, other: &Self) {
-        dispatch!(self, other, |left, right, _| left.meet(right))
+        let other = other.in_domain_of(self);
+        dispatch!(self, &*other, |left, right, _| left.meet(right))
     }
 
     fn compare(&self, other: &Self) -> bool {
-        dispatch!(self, other, |left, right, _| left.compare(right))
+        dispatch!(&*self.in_domain_of(other), other, |left, right, _| left.compare(right))
     }
 
     fn join(&self, other: &Self) -> Self {
-        dispatch!(self, other, |left, right, wrap| wrap(left.join(right)))
+        dispatch!(self, &*other.in_domain_of(self), |left, right, wrap| wrap(left.join(right)))
     }
 
     fn widen(&self, other: &Self, thresholds: &[i128]) -> Self {
-        dispatch!(self, other, |left, right, wrap| wrap(left.widen(right, thresholds)))
+        dispatch!(self, &*other.in_domain_of(self), |left, right, wrap| wrap(left.widen(right, thresholds)))
     }
 
     fn narrow(&self, other: &Self) -> Self {
-        dispatch!(self, other, |left, right, wrap| wrap(left.narrow(right)))
+        match other.in_domain_of(self) {
+            Cow::Borrowed(other) => dispatch!(self, other, |left, right, wrap| wrap(left.narrow(right))),
+            // What was converted may no longer lie in `self`.
+            Cow::Owned(_) => self.clone(),
+        }
     }
 
     fn bounds(&self, expression: &Linear) -> Interval {

@@ -3,8 +3,8 @@
 use super::arithmetic::{product, sum};
 use super::congruence::Congruence;
 use super::range::Range;
-use super::shared::Shared;
 use super::{Constraint, Interval, Linear, Node, Numeric};
+use crate::shared::Shared;
 
 /// A guard bounds each node by all the others, at a quadratic cost. A longer one is only checked.
 const MAX_PROPAGATED_TERMS: usize = 32;

@@ -12,7 +12,6 @@ mod octagons;
 mod polyhedra;
 mod range;
 mod relational;
-mod shared;
 #[cfg(test)]
 mod tests;
 

@@ -284,7 +284,8 @@ impl Block {
         }
     }
 
-    pub(crate) fn values(&self) -> impl Iterator<Item = Value> + '_ {
+    /// All the values in it: those of the cells, and then its size and bounds.
+    pub fn values(&self) -> impl Iterator<Item = Value> + '_ {
         self.cells
             .iter()
             .map(|cell| cell.value)
@@ -297,7 +298,8 @@ impl Block {
             .chain(self.array.iter().flat_map(Array::values))
     }
 
-    pub(crate) fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+    /// The places of its `values`.
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
         let terminator = self
             .terminator
             .iter_mut()

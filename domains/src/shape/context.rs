@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Block, Graph, Roles};
+use super::{Block, Roles};
+use crate::interface::ShapeState;
 use crate::numeric::Node;
 
 #[derive(Clone, Debug, Default)]
@@ -73,7 +74,7 @@ impl Context {
     }
 
     /// The block at a node, in the graph or among the read-only globals.
-    pub fn block<'a>(&'a self, graph: &'a Graph, node: Node) -> Option<&'a Block> {
+    pub fn block<'a>(&'a self, graph: &'a impl ShapeState, node: Node) -> Option<&'a Block> {
         graph.block(node).or_else(|| self.read_only.get(&node))
     }
 }

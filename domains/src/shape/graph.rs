@@ -2,10 +2,14 @@
 
 use std::rc::Rc;
 
-use heapwise_ir::VarId;
+use heapwise_ir::{Position, VarId};
 
-use super::{Block, Static, Summary, Value};
+use super::definition::{Definition, Parameter};
+use super::{Block, Case, Context, Garbage, Layout, Measure, Signature, Static, Summary, Value, reach};
+use crate::interface::ShapeState;
 use crate::numeric::Node;
+use crate::scratch::{Scratch, Set};
+use crate::shared::Shared;
 
 /// A place outside memory that holds a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -26,7 +30,8 @@ pub enum Root {
 }
 
 impl Root {
-    pub(crate) fn keeps_alive(self) -> bool {
+    /// Whether what it points to is reachable.
+    pub fn keeps_alive(self) -> bool {
         !matches!(self, Root::Cutpoint { is_held: false, .. })
     }
 }
@@ -34,15 +39,15 @@ impl Root {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Graph {
     /// By ascending root. A root that is missing is uninitialised.
-    pub(crate) roots: Vec<(Root, Value)>,
+    pub(super) roots: Vec<(Root, Value)>,
     /// The values of an evaluation under way. They live here so that unfolding keeps them up to date.
-    pub(crate) operands: Vec<Value>,
+    pub(super) operands: Vec<Value>,
     /// By ascending node.
-    pub(crate) blocks: Vec<(Node, Rc<Block>)>,
+    pub(super) blocks: Shared<(Node, Rc<Block>)>,
     /// By ascending root.
-    pub(crate) summaries: Vec<Summary>,
+    pub(super) summaries: Shared<Summary>,
     /// No node from here on is in use, static ones aside.
-    pub(crate) next: u32,
+    pub(super) next: u32,
 }
 
 /// What a graph says of the node in a value.
@@ -67,71 +72,24 @@ impl Target {
 }
 
 impl Graph {
-    /// The paper's `new`.
-    pub fn new_node(&mut self) -> Node {
-        self.next += 1;
-        Node(self.next - 1)
-    }
-
-    pub fn roots(&self) -> &[(Root, Value)] {
-        &self.roots
-    }
-
-    pub fn root(&self, root: Root) -> Option<Value> {
-        self.roots.binary_search_by_key(&root, |entry| entry.0).ok().map(|index| self.roots[index].1)
-    }
-
-    /// Sets or removes a root, and returns its old value.
-    pub fn set_root(&mut self, root: Root, value: Option<Value>) -> Option<Value> {
-        match (self.roots.binary_search_by_key(&root, |entry| entry.0), value) {
-            (Ok(index), Some(value)) => Some(std::mem::replace(&mut self.roots[index].1, value)),
-            (Ok(index), None) => Some(self.roots.remove(index).1),
-            (Err(index), value) => {
-                self.roots.splice(index..index, value.map(|value| (root, value)));
-                None
-            }
-        }
-    }
-
-    /// The roots that are ports, from the last.
-    pub fn ports(&self) -> impl Iterator<Item = (Root, Value)> + '_ {
-        self.roots.iter().rev().copied().take_while(|(root, _)| matches!(root, Root::Port { .. }))
-    }
-
-    /// Removes some roots and returns them.
-    pub fn take_roots(&mut self, is_taken: impl Fn(Root) -> bool) -> Vec<(Root, Value)> {
-        self.roots.extract_if(.., |(root, _)| is_taken(*root)).collect()
-    }
-
-    pub fn blocks(&self) -> impl Iterator<Item = (Node, &Block)> {
-        self.blocks.iter().map(|(node, block)| (*node, &**block))
-    }
-
     fn block_index(&self, node: Node) -> Result<usize, usize> {
         self.blocks.binary_search_by_key(&node, |entry| entry.0)
     }
 
-    pub fn block(&self, node: Node) -> Option<&Block> {
-        self.block_index(node).ok().map(|index| &*self.blocks[index].1)
-    }
-
-    pub(crate) fn shared_block(&self, node: Node) -> Option<&Rc<Block>> {
+    pub(super) fn shared_block(&self, node: Node) -> Option<&Rc<Block>> {
         self.block_index(node).ok().map(|index| &self.blocks[index].1)
     }
 
-    pub fn block_mut(&mut self, node: Node) -> Option<&mut Block> {
-        self.block_index(node).ok().map(|index| Rc::make_mut(&mut self.blocks[index].1))
-    }
-
+    /// Puts a block at a new node, or in the place of the one that is there.
     pub fn insert_block(&mut self, node: Node, block: impl Into<Rc<Block>>) {
         match self.block_index(node) {
-            Ok(index) => self.blocks[index].1 = block.into(),
-            Err(index) => self.blocks.insert(index, (node, block.into())),
+            Ok(index) => self.blocks.to_mut()[index].1 = block.into(),
+            Err(index) => self.blocks.to_mut().insert(index, (node, block.into())),
         }
     }
 
-    pub(crate) fn remove_block(&mut self, node: Node) -> Option<Rc<Block>> {
-        self.block_index(node).ok().map(|index| self.blocks.remove(index).1)
+    pub(super) fn remove_block(&mut self, node: Node) -> Option<Rc<Block>> {
+        self.block_index(node).ok().map(|index| self.blocks.to_mut().remove(index).1)
     }
 
     pub fn summaries(&self) -> &[Summary] {
@@ -146,21 +104,92 @@ impl Graph {
         self.summary_index(root).ok().map(|index| &self.summaries[index])
     }
 
-    pub(crate) fn summary_mut(&mut self, root: Node) -> Option<&mut Summary> {
-        self.summary_index(root).ok().map(|index| &mut self.summaries[index])
+    pub(super) fn summary_mut(&mut self, root: Node) -> Option<&mut Summary> {
+        self.summary_index(root).ok().map(|index| &mut self.summaries.to_mut()[index])
     }
 
     /// The root must have neither a block nor a summary yet.
     pub fn insert_summary(&mut self, summary: Summary) {
         let index = self.summary_index(summary.root).unwrap_or_else(|index| index);
-        self.summaries.insert(index, summary);
+        self.summaries.to_mut().insert(index, summary);
     }
 
-    pub(crate) fn remove_summary(&mut self, root: Node) -> Option<Summary> {
-        self.summary_index(root).ok().map(|index| self.summaries.remove(index))
+    pub(super) fn remove_summary(&mut self, root: Node) -> Option<Summary> {
+        self.summary_index(root).ok().map(|index| self.summaries.to_mut().remove(index))
     }
 
-    pub fn target(&self, value: Value) -> Target {
+    /// Blocks and summaries that do not change stay shared.
+    fn map_values(&mut self, mut map: impl FnMut(Value) -> Value) {
+        self.roots
+            .iter_mut()
+            .map(|entry| &mut entry.1)
+            .chain(&mut self.operands)
+            .for_each(|value| *value = map(*value));
+        for index in 0..self.blocks.len() {
+            if self.blocks[index].1.values().any(|value| map(value) != value) {
+                Rc::make_mut(&mut self.blocks.to_mut()[index].1).values_mut().for_each(|value| *value = map(*value));
+            }
+        }
+        for index in 0..self.summaries.len() {
+            if self.summaries[index].values().any(|value| map(value) != value) {
+                self.summaries.to_mut()[index].values_mut().for_each(|value| *value = map(*value));
+            }
+        }
+    }
+}
+
+impl ShapeState for Graph {
+    fn new_node(&mut self) -> Node {
+        self.next += 1;
+        Node(self.next - 1)
+    }
+
+    fn node_bound(&self) -> u32 {
+        self.next
+    }
+
+    fn roots(&self) -> &[(Root, Value)] {
+        &self.roots
+    }
+
+    fn roots_mut(&mut self) -> &mut Vec<(Root, Value)> {
+        &mut self.roots
+    }
+
+    fn operands(&self) -> &[Value] {
+        &self.operands
+    }
+
+    fn operands_mut(&mut self) -> &mut Vec<Value> {
+        &mut self.operands
+    }
+
+    fn blocks(&self) -> impl ExactSizeIterator<Item = (Node, &Block)> {
+        self.blocks.iter().map(|(node, block)| (*node, &**block))
+    }
+
+    fn block(&self, node: Node) -> Option<&Block> {
+        self.shared_block(node).map(|block| &**block)
+    }
+
+    fn block_mut(&mut self, node: Node) -> Option<&mut Block> {
+        self.block_index(node).ok().map(|index| Rc::make_mut(&mut self.blocks.to_mut()[index].1))
+    }
+
+    fn set_block(&mut self, node: Node, block: Block) {
+        self.insert_block(node, block);
+    }
+
+    fn delete(&mut self, is_deleted: impl Fn(Node, Option<&Block>) -> bool) {
+        self.summaries.retain(|summary| !is_deleted(summary.root, None));
+        self.blocks.retain(|(node, block)| !is_deleted(*node, Some(block)));
+    }
+
+    fn summary_roots(&self) -> impl ExactSizeIterator<Item = Node> {
+        self.summaries.iter().map(|summary| summary.root)
+    }
+
+    fn target(&self, value: Value) -> Target {
         let Some(node) = value.node else { return Target::Number };
         if Static::of(node).is_some() {
             return Target::Static;
@@ -178,108 +207,90 @@ impl Graph {
         self.summaries.iter().find(exports).map_or(Target::Number, |summary| Target::Export(summary.root))
     }
 
-    /// Up to `most` of the numbers in roots and in the fields of blocks.
-    pub(crate) fn named_numbers(&self, most: usize) -> Vec<Value> {
-        let records = self.blocks().filter(|(_, block)| block.array.is_none()).flat_map(|(_, block)| &block.cells);
-        let values =
-            self.roots.iter().map(|root| root.1).chain(records.filter(|cell| !cell.is_pointer).map(|cell| cell.value));
-        let mut numbers: Vec<Value> = vec![];
-        for value in
-            values.filter(|value| *value != Value::NULL && self.target(*value) == Target::Number).take(4 * most)
-        {
-            numbers.extend((!numbers.contains(&value)).then_some(value));
-        }
-        numbers.truncate(most);
-        numbers
+    fn for_each_value(&self, mut visit: impl FnMut(Value)) {
+        self.roots.iter().map(|entry| entry.1).chain(self.operands.iter().copied()).for_each(&mut visit);
+        self.blocks.iter().for_each(|(_, block)| block.values().for_each(&mut visit));
+        self.summaries.iter().for_each(|summary| summary.values().for_each(&mut visit));
     }
 
-    /// How many roots, cells and summaries there are, which is what the cost of most operations follows.
-    pub fn weight(&self) -> usize {
-        self.roots.len()
-            + self.blocks().map(|(_, block)| 1 + block.cells.len()).sum::<usize>()
-            + 4 * self.summaries.len()
+    fn substitute(&mut self, node: Node, by: Value) {
+        self.map_values(|value| value.substituted(node, by));
     }
 
-    pub fn is_heavier_than(&self, weight: usize) -> bool {
-        self.roots.len() + self.blocks.len() > weight || self.weight() > weight
-    }
-
-    /// How many live blocks and summaries there are.
-    pub fn size(&self) -> usize {
-        self.blocks().filter(|(_, block)| block.is_live).count() + self.summaries.len()
-    }
-
-    /// Every value that a root, an operand, a block or a summary holds.
-    pub(crate) fn values(&self) -> impl Iterator<Item = Value> + '_ {
-        (self.roots.iter().map(|entry| entry.1))
-            .chain(self.operands.iter().copied())
-            .chain(self.blocks.iter().flat_map(|(_, block)| block.values()))
-            .chain(self.summaries.iter().flat_map(Summary::values))
-    }
-
-    /// Replaces `node` in every value by `by`, which has no index. Blocks and summaries stay at their nodes.
-    pub(crate) fn substitute(&mut self, node: Node, by: Value) {
-        let mentions = |block: &Block| block.values().flat_map(Value::nodes).any(|other| other == node);
-        let blocks = self.blocks.iter_mut().filter(|(_, block)| mentions(block));
-        (self.roots.iter_mut().map(|entry| &mut entry.1))
-            .chain(&mut self.operands)
-            .chain(blocks.flat_map(|(_, block)| Rc::make_mut(block).values_mut()))
-            .chain(self.summaries.iter_mut().flat_map(Summary::values_mut))
-            .for_each(|value| value.substitute(node, by));
-    }
-
-    /// Renames every node that is not static, by an injective map.
-    pub(crate) fn rename(&mut self, mut rename: impl FnMut(Node) -> Node) {
+    fn rename(&mut self, mut rename: impl FnMut(Node) -> Node, bound: u32) {
         let mut rename = |node| if Static::of(node).is_some() { node } else { rename(node) };
-        for (node, block) in &mut self.blocks {
-            *node = rename(*node);
-            if block.values().any(|value| value.renamed(&mut rename) != value) {
-                Rc::make_mut(block).values_mut().for_each(|value| *value = value.renamed(&mut rename));
-            }
+        self.map_values(|value| value.renamed(&mut rename));
+        if self.blocks.iter().any(|entry| rename(entry.0) != entry.0) {
+            self.blocks.to_mut().iter_mut().for_each(|entry| entry.0 = rename(entry.0));
+            self.blocks.to_mut().sort_unstable_by_key(|entry| entry.0);
         }
-        self.summaries.iter_mut().for_each(|summary| summary.root = rename(summary.root));
-        (self.roots.iter_mut().map(|entry| &mut entry.1))
-            .chain(&mut self.operands)
-            .chain(self.summaries.iter_mut().flat_map(Summary::values_mut))
-            .for_each(|value| *value = value.renamed(&mut rename));
-        self.blocks.sort_unstable_by_key(|entry| entry.0);
-        self.summaries.sort_unstable_by_key(|summary| summary.root);
+        if self.summaries.iter().any(|summary| rename(summary.root) != summary.root) {
+            self.summaries.to_mut().iter_mut().for_each(|summary| summary.root = rename(summary.root));
+            self.summaries.to_mut().sort_unstable_by_key(|summary| summary.root);
+        }
+        self.next = bound;
     }
 
-    /// Records that the two values of each pair are equal, by merging nodes. False if they cannot be.
-    ///
-    /// Only a node that has no block and no summary is replaced, the left one if possible. An equality that would
-    /// need more is dropped, which is sound.
-    pub(crate) fn equate(&mut self, pairs: impl IntoIterator<Item = (Value, Value)>) -> bool {
-        let height = self.operands.len();
-        self.operands.extend(pairs.into_iter().flat_map(|(left, right)| [left, right]));
-        let is_feasible = (height..self.operands.len()).step_by(2).all(|at| {
-            let (left, right) = (self.operands[at], self.operands[at + 1]);
-            self.equate_pair(left, right)
-        });
-        self.operands.truncate(height);
-        is_feasible
+    fn for_each_successor(&self, node: Node, mut visit: impl FnMut(Value, bool)) {
+        if let Some(summary) = self.summary(node) {
+            let back = || summary.arguments.iter().filter(|argument| matches!(argument.0, Parameter::Back(_)));
+            summary.values().for_each(|value| visit(value, back().any(|argument| argument.1 == value)));
+            summary.definition.statics(&mut |value| visit(value, false));
+        } else if let Target::Export(root) = self.target(node.into()) {
+            visit(root.into(), false);
+        }
     }
 
-    fn equate_pair(&mut self, left: Value, right: Value) -> bool {
-        if left.index.is_some() || right.index.is_some() {
-            return true;
-        }
-        if left.node == right.node {
-            return left.offset == right.offset;
-        }
-        for (from, to) in [(left, right), (right, left)] {
-            if let (Some(node), Target::Number | Target::Export(_)) = (from.node, self.target(from)) {
-                self.substitute(node, to.plus(from.offset.wrapping_neg()));
-                return true;
-            }
-        }
-        let is_inside = |value: Value| match value.node {
-            None => value.offset == 0,
-            Some(node) => self.block(node).is_some_and(|block| {
-                block.is_live && block.size.as_constant().is_some_and(|size| (0..size).contains(&value.offset))
-            }),
-        };
-        !(is_inside(left) && is_inside(right))
+    fn reachable<'a>(&self, is_used: impl Fn(Root) -> bool, scratch: &'a Scratch) -> Set<'a, Node> {
+        reach::reachable(self, is_used, scratch)
+    }
+
+    fn find_garbage(&self, is_reached: impl Fn(Node) -> bool) -> Option<Garbage> {
+        reach::find_garbage(self, is_reached)
+    }
+
+    fn summarises_heap(&self) -> bool {
+        self.summaries.iter().any(|summary| summary.definition.holds_heap())
+    }
+
+    fn site_of(&self, node: Node) -> Position {
+        let first_rule =
+            |summary: &Summary| Some(summary.definition.rules()[&summary.definition.first_keys().next()?].site);
+        self.block(node).map(|block| block.site).or_else(|| first_rule(self.summary(node)?)).unwrap_or_default()
+    }
+
+    fn split_empty(&self, root: Node) -> Vec<Case> {
+        Graph::split_empty(self, root)
+    }
+
+    fn add_element(&mut self, run: &Rc<Definition>, size: Option<Value>) -> Value {
+        let root = self.new_node();
+        let mut summary = Summary::whole(root, run.clone());
+        size.into_iter().for_each(|size| summary.measures.set(Measure::FirstSize, size));
+        self.insert_summary(summary);
+        root.into()
+    }
+
+    fn lengths(&self, root: Node) -> impl Iterator<Item = (Layout, Value)> {
+        let measures = self.summary(root).into_iter().flat_map(|summary| summary.measures.iter());
+        measures.filter_map(|(measure, value)| if let Measure::Length(of) = measure { Some((of, value)) } else { None })
+    }
+
+    fn take(&mut self, is_taken: impl Fn(Node) -> bool) -> Graph {
+        let blocks = self.blocks.take(|entry| is_taken(entry.0));
+        let summaries = self.summaries.take(|summary| is_taken(summary.root));
+        Graph { blocks, summaries, next: self.next, ..Graph::default() }
+    }
+
+    fn put(&mut self, other: Graph) {
+        self.next = self.next.max(other.next);
+        self.roots.extend(other.roots);
+        self.roots.sort_by_key(|root| root.0);
+        self.blocks.merge(other.blocks, |entry| entry.0);
+        self.summaries.merge(other.summaries, |summary| summary.root);
+    }
+
+    fn signature(&self, constant_of: &dyn Fn(Value) -> Option<i64>, context: &Context) -> Signature {
+        Graph::signature(self, constant_of, context)
     }
 }

@@ -5,12 +5,11 @@ mod block;
 mod context;
 pub mod definition;
 mod fold;
-mod frame;
 mod graph;
+mod inherent;
 mod join;
 mod measure;
 mod reach;
-mod roles;
 mod signature;
 mod summary;
 mod unfold;
@@ -18,28 +17,27 @@ mod value;
 
 use std::fmt::Debug;
 
+use crate::interface::ShapeDomain;
+use crate::numeric::Node;
+pub use crate::roles::{Role, Roles, Snapshot};
 pub use array::{Array, Column, Content, Part};
 pub use block::{Block, Cell, Layout, Storage, Terminator};
 pub use context::{Context, Precision};
 pub use fold::{Arithmetic, Preparation};
-pub(crate) use frame::Numbering;
 pub use graph::{Graph, Root, Target};
 pub use join::{Inclusion, Joined, Triple};
 pub(crate) use join::{divided, gcd};
 pub use measure::{Contents, Measure, Measures, Side};
 pub use reach::Garbage;
-pub use roles::{Role, Roles, Snapshot};
 pub use signature::{Flag, Signature};
 pub use summary::{Arguments, End, Summary};
 pub use unfold::Case;
 pub use value::{Static, Value};
 
-use crate::numeric::Node;
-
-/// A shape abstract domain: a way of abstracting with graphs.
+/// A shape domain whose elements are graphs: it only has to say when to fold them.
 ///
-/// A graph stands for pairs of a memory and a valuation of its nodes. The operations on cells (`eval`, `mutate`, `new`,
-/// `delete`) are the same in every shape domain, and are those of [`Graph`] and [`Block`].
+/// A graph stands for pairs of a memory and a valuation of its nodes. A domain with other elements implements
+/// [`ShapeDomain`] itself.
 pub trait Shape: Clone + Debug {
     /// Each pair of `graph` is one of some case, and meets that case's constraints.
     fn unfold(graph: &Graph, node: Node, context: &Context) -> Vec<Case> {
@@ -65,6 +63,34 @@ pub trait Shape: Clone + Debug {
     /// Like `join`, and a chain of widenings is finite.
     fn widen(left: &Graph, right: &Graph, thresholds: &[i128]) -> Option<Joined> {
         left.join(right, Some(thresholds))
+    }
+}
+
+impl<S: Shape> ShapeDomain for S {
+    type State = Graph;
+
+    fn unfold(graph: &Graph, node: Node, context: &Context) -> Vec<Case> {
+        <S as Shape>::unfold(graph, node, context)
+    }
+
+    fn fold(graph: &mut Graph, arithmetic: &mut dyn Arithmetic, context: &Context) {
+        <S as Shape>::fold(graph, arithmetic, context);
+    }
+
+    fn preparation(graph: &Graph, context: &Context) -> Option<Preparation> {
+        <S as Shape>::preparation(graph, context)
+    }
+
+    fn compare(left: &Graph, right: &Graph) -> Option<Inclusion> {
+        <S as Shape>::compare(left, right)
+    }
+
+    fn join(left: &Graph, right: &Graph) -> Option<Joined> {
+        <S as Shape>::join(left, right)
+    }
+
+    fn widen(left: &Graph, right: &Graph, thresholds: &[i128]) -> Option<Joined> {
+        <S as Shape>::widen(left, right, thresholds)
     }
 }
 

@@ -82,8 +82,11 @@ impl Value {
         Value { node: Some(base), index, offset: displacement.offset }
     }
 
-    /// Replaces `node` by `by`, which has no index.
-    pub(crate) fn substitute(&mut self, node: Node, by: Value) {
+    /// With `node` replaced by `by`, which has no index.
+    pub fn substituted(mut self, node: Node, by: Value) -> Value {
+        if self.nodes().all(|own| own != node) {
+            return self;
+        }
         if self.node == Some(node) {
             (self.node, self.offset) = (by.node, self.offset.wrapping_add(by.offset));
         }
@@ -91,12 +94,14 @@ impl Value {
             self.index = by.node.map(|index| (index, scale));
             self.offset = self.offset.wrapping_add(by.offset.wrapping_mul(scale.into()));
         }
-        if let (None, Some((index, 1))) = (self.node, self.index) {
-            *self = Value::at(index, self.offset);
+        match (self.node, self.index) {
+            (None, Some((index, 1))) => Value::at(index, self.offset),
+            _ => self,
         }
     }
 
-    pub(crate) fn renamed(self, rename: &mut impl FnMut(Node) -> Node) -> Value {
+    /// With each node replaced by another.
+    pub fn renamed(self, rename: &mut impl FnMut(Node) -> Node) -> Value {
         let node = self.node.map(&mut *rename);
         Value { node, index: self.index.map(|(index, scale)| (rename(index), scale)), ..self }
     }

@@ -2,6 +2,7 @@
 
 mod findings;
 mod picture;
+mod statistics;
 
 use std::rc::Rc;
 
@@ -9,39 +10,36 @@ use heapwise_definitions::Printer;
 use heapwise_domains::shape::definition::Definition;
 use heapwise_ir::{Command, Expr, FunctionId, Position, Stop, Terminator};
 use heapwise_options::{Detail, Property};
-use heapwise_outcome::{Finding, Invariant, Phase, Picture};
+use heapwise_outcome::{Finding, Invariant, Picture};
 use heapwise_prover::{GaveUp, Prover};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
+
+pub use self::statistics::{name_of, phases};
 
 const MOST_STATES_SHOWN: usize = 24;
 
 /// Why there is no proof: the open alarms, and where the analysis stopped if it reached no fixpoint.
 pub fn findings(prover: &Prover, entry: FunctionId) -> Vec<Finding> {
-    let (program, entry) = (prover.survey.program, prover.survey.program.function(entry));
+    let (program, entry) = (prover.setting.survey.program, prover.setting.survey.program.function(entry));
     let alarms = prover.reported().into_iter().flat_map(|attempt| attempt.effects.alarms.values());
     let mut findings: Vec<Finding> = alarms.map(|raised| findings::of_alarm(program, raised, &entry.name)).collect();
     findings.sort_by_key(|finding| (finding.position, finding.kind));
     if prover.best.is_none() {
-        let reason = prover.unfinished.as_ref().map_or(GaveUp::OutOfFuel(entry.position), |(reason, _)| *reason);
-        findings.push(match prover.knows_fault {
+        let reason =
+            prover.unfinished.as_ref().and_then(|last| last.result.err()).unwrap_or(GaveUp::OutOfFuel(entry.position));
+        findings.push(match prover.agenda.knows_fault {
             true => findings::of_stopping_at_fault(entry),
-            false => findings::of_giving_up(reason, prover.options.budget.is_spent(), &entry.name),
+            false => findings::of_giving_up(reason, prover.setting.options.budget.is_spent(), &entry.name),
         });
     }
     findings
 }
 
-pub fn phases(prover: &Prover) -> Vec<Phase> {
-    let phase =
-        |done: &heapwise_prover::Phase| Phase { name: done.name.clone(), time: done.time, counts: done.counts.clone() };
-    prover.phases.iter().map(phase).collect()
-}
-
 /// The recorded states, and the definitions that they use in the definition language.
 pub fn invariants(prover: &Prover, entry: &str) -> (Vec<Invariant>, String) {
-    let program = prover.survey.program;
-    let recorded = prover.best.iter().flat_map(|best| &best.log.states);
+    let program = prover.setting.survey.program;
+    let recorded = prover.best.iter().flat_map(|best| &best.states);
     let summaries = recorded.clone().flat_map(|(_, states)| states).flat_map(|state| state.graph().summaries());
     let printer = Printer::new(program, entry, summaries.map(|summary| summary.definition.clone()));
     let mut name_of = |definition: &Rc<Definition>| printer.name_of(definition);
@@ -62,11 +60,16 @@ pub fn invariants(prover: &Prover, entry: &str) -> (Vec<Invariant>, String) {
 
 /// The places that could fault, in the functions that the entry leads to, and at which the fixpoint has no alarm.
 pub fn proved(prover: &Prover) -> Vec<Position> {
-    let Some(best) = prover.best.as_ref().filter(|_| prover.options.detail == Detail::Everything) else {
+    let Some(best) = prover.best.as_ref().filter(|_| prover.setting.options.detail == Detail::Everything) else {
         return vec![];
     };
-    let functions =
-        prover.survey.reachable().map(|id| prover.survey.program.function(id)).filter(|function| !function.is_model);
+    let functions = prover
+        .setting
+        .survey
+        .calls
+        .reachable()
+        .map(|id| prover.setting.survey.program.function(id))
+        .filter(|function| !function.is_model);
     let mut checks = vec![];
     for block in functions.flat_map(|function| &function.blocks) {
         let commands = block
@@ -74,7 +77,7 @@ pub fn proved(prover: &Prover) -> Vec<Position> {
             .iter()
             .map(|statement| (statement.position, statement.command.operands(), may_fault(&statement.command)));
         let is_assertion = matches!(block.terminator, Terminator::Stop(Stop::AssertionFailure(_) | Stop::ReachError))
-            && matches!(prover.options.property, Property::Default | Property::UnreachCall);
+            && matches!(prover.setting.options.property, Property::Default | Property::UnreachCall);
         for (position, operands, is_check) in
             commands.chain([(block.position, block.terminator.operands().iter().collect(), is_assertion)])
         {
@@ -86,8 +89,7 @@ pub fn proved(prover: &Prover) -> Vec<Position> {
     }
     checks.retain(|check| check.is_known() && best.effects.alarms.keys().all(|(_, position)| position != check));
     // A path ends at its alarm, so a line that no state got to may only lie behind one.
-    let reached: FxHashSet<_> =
-        best.log.states.keys().map(|point| (point.position.file, point.position.line)).collect();
+    let reached: FxHashSet<_> = best.states.keys().map(|point| (point.position.file, point.position.line)).collect();
     checks.retain(|check| prover.is_proved() || reached.contains(&(check.file, check.line)));
     checks.sort_unstable();
     checks.dedup();
@@ -99,7 +101,7 @@ fn check_in(prover: &Prover, expr: &Expr, statement: Position) -> Option<Positio
         Expr::Load { position, .. } => Some(*position),
         Expr::Binary { op, .. } if op.is_division() => Some(statement),
         Expr::Binary { signed_overflow, .. } => {
-            signed_overflow.filter(|_| prover.options.property == Property::NoOverflow)
+            signed_overflow.filter(|_| prover.setting.options.property == Property::NoOverflow)
         }
         _ => None,
     }

@@ -11,12 +11,13 @@ use heapwise_execution::search;
 use heapwise_ir::{BlockId, FunctionId, Position, Program};
 use heapwise_options::{Detail, Options};
 use heapwise_outcome::{Finding, Outcome, Verdict};
-use heapwise_prover::Prover;
+use heapwise_prover::{Attempt, Point, Prover, Recorded};
 use thiserror::Error;
 
 use super::memory::Memory;
 use super::search::Search;
 use super::{Answer, Fuel};
+use crate::evidence;
 
 const STEPS_OF_RUN: u64 = 20_000;
 /// From here on, a run is only checked at a loop head when the number of its visits there has doubled.
@@ -29,7 +30,7 @@ const FUELS_OF_CHECK: [Fuel; 2] = [Fuel(500), Fuel(10_000)];
 pub enum Proofs {
     /// The one behind a `safe` verdict.
     First,
-    /// That of every strategy, whatever the verdict, so that the strong ones meet easy programs and faulty ones too.
+    /// That of every level of precision, whatever the verdict, so that the strong ones meet easy programs and faulty ones too.
     All,
 }
 
@@ -85,16 +86,22 @@ pub(crate) fn audit(task: &Task, outcome: &Outcome, proofs: Proofs) -> Result<Au
     let mut options = options.clone();
     options.detail = Detail::LoopHeads;
     let (image, mut prover) = (Image::new(program, start, options.property), Prover::new(task, &options));
-    let (mut audit, mut tried, effort) = (Audit::default(), vec![], proofs.effort());
-    while let Some(strategy) = prover.next_strategy().filter(|_| !options.budget.is_spent()) {
+    let (mut audit, effort, mut has_every_level) = (Audit::default(), proofs.effort(), false);
+    while !options.budget.is_spent() {
         let is_owed = outcome.verdict == Verdict::Safe && audit.proofs == 0;
-        if !is_owed && (proofs == Proofs::First || tried.contains(&strategy)) {
+        if !is_owed && proofs == Proofs::All && !std::mem::replace(&mut has_every_level, true) {
+            prover.try_every_level();
+        }
+        if prover.is_exhausted() || (!is_owed && proofs == Proofs::First) {
             break;
         }
-        tried.push(strategy);
         prover.advance();
-        let Some(log) = prover.take_proof() else { continue };
-        let violation = |evidence| Violation { proof: format!("proof by `{}`", strategy.name), evidence };
+        let Some(Attempt { mut states, .. }) = prover.best.take_if(|best| best.effects.alarms.is_empty()) else {
+            continue;
+        };
+        add_unreached_heads(&mut states, &prover);
+        let proof = prover.history.last().map_or_else(String::new, |(work, ..)| evidence::name_of(work, program));
+        let violation = |evidence| Violation { proof: format!("`{proof}`"), evidence };
         if let Some(fault) = (audit.proofs == 0).then(|| fault_of(task, outcome, effort)).flatten() {
             let (kind, place) = (fault.kind.name(), place(program, fault.position));
             return Err(violation(format!("a run shows {kind} at {place}: {}", fault.message)));
@@ -103,7 +110,7 @@ pub(crate) fn audit(task: &Task, outcome: &Outcome, proofs: Proofs) -> Result<Au
             let constraints = state.numeric().constraints();
             (state, constraints)
         };
-        let invariants = log.states.into_iter().filter_map(|(point, states)| {
+        let invariants = states.into_iter().filter_map(|(point, states)| {
             let states = states.into_iter().map(with_constraints).collect();
             Some(((point.function, point.head?), Invariant { position: point.position, states }))
         });
@@ -111,6 +118,17 @@ pub(crate) fn audit(task: &Task, outcome: &Outcome, proofs: Proofs) -> Result<Au
         audit.test(&image, invariants.collect(), &options, effort).map_err(violation)?;
     }
     Ok(audit)
+}
+
+/// A loop head without states is one that the proof says is never reached.
+fn add_unreached_heads(states: &mut Recorded<Inductive>, prover: &Prover) {
+    let survey = &prover.setting.survey;
+    let is_users = |id: &FunctionId| survey.program.function(*id).has_body() && !survey.program.function(*id).is_model;
+    for function in survey.calls.reachable().filter(is_users) {
+        for nest in &survey.body(function).loops {
+            states.entry(Point { function, position: nest.position, head: Some(nest.head) }).or_default();
+        }
+    }
 }
 
 /// The analysis does not look for a fault once it has a proof, so that is made up for here.

@@ -80,7 +80,7 @@ impl<'a> Memory<'a> {
     /// The frames hold what the callers' variables and the blocks outside the heap lead to, short of described memory.
     /// If a state `has_factors`, they may hang on its own variables and blocks too.
     pub fn unaccounted_block(&self, is_described: impl Fn(BlockRef) -> bool, has_factors: bool) -> Option<BlockRef> {
-        if !self.image.property.forbids(Kind::MemoryLeak) || heapwise_definitions::is_consumer(self.function) {
+        if !self.image.property.forbids(Kind::MemoryLeak) {
             return None;
         }
         let is_heap = |block: &BlockRef| self.block(*block).kind == BlockKind::Heap;

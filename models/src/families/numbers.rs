@@ -92,7 +92,7 @@ fn read_integer(body: &mut Body, end: &Value, base: &Value, scalar: Scalar, sign
     let length = body.length(&string);
     if body.library.constant_string(&string).is_none() {
         // Widening would not keep the value anyway, and the digits make many cases.
-        let widens = body.is_read_by(Reader::WideningProof).or(body.is_read_by(Reader::ArrayProof));
+        let widens = body.is_read_by(Reader::WideningProof);
         body.when(widens, |body| give_any_number(body, &string, &length, end));
     }
     let index = body.local(body.size_type, 0);

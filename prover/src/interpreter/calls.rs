@@ -1,103 +1,31 @@
-//! Calls: the callee gets the memory that it can reach, and its results are reused when it gets the same again.
+//! Calls: the callee gets the memory that it can reach.
 
-use std::hash::BuildHasher;
 use std::rc::Rc;
 
 use heapwise_domains::combined::{Combined, Reach};
+use heapwise_domains::interface::{ShapeDomain, ShapeState};
 use heapwise_domains::memory::Memory;
-use heapwise_domains::numeric::AnyNumeric;
-use heapwise_domains::shape::{Block, Cell, Root, Shape, Static, Storage, Value};
+use heapwise_domains::shape::{Block, Cell, Root, Static, Storage, Value};
 use heapwise_ir::{BlockId, Expr, FunctionId, Kind, Position, Scalar, VarId};
-use heapwise_options::Detail;
-use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::factors::Siblings;
-use super::regions::Exits;
-use super::{Effects, GaveUp, Interpreter, Run, States};
-use crate::strategy::Loops;
+use super::memo::{Code, Solution};
+use super::{GaveUp, Interpreter, Product, Run, States};
+use crate::precision::Loops;
 
 #[derive(Clone, Copy)]
 pub(super) struct Call<'p> {
     pub results: &'p [VarId],
     pub callee: &'p Expr,
     pub arguments: &'p [Expr],
-    pub place: (BlockId, usize),
     pub position: Position,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Code {
-    Function(FunctionId),
-    Loop(FunctionId, usize),
-}
-
-/// What some code does from some states. A function's results are its one exit.
-pub(super) struct Solution<S> {
-    entry: States<S>,
-    pub exits: Exits<S>,
-    pub effects: Effects,
-}
-
-impl<S> Solution<S> {
-    /// One that is not to be reused.
-    pub fn once(exits: Exits<S>, effects: Effects) -> Self {
-        Solution { entry: vec![], exits, effects }
-    }
-}
-
-pub(super) struct Memo<S> {
-    /// By the code and a hash of the graphs.
-    solutions: FxHashMap<(Code, u64), Vec<Rc<Solution<S>>>>,
-    /// How many different states each function has been called in.
-    contexts: FxHashMap<FunctionId, usize>,
-}
-
-impl<S> Default for Memo<S> {
-    fn default() -> Self {
-        Memo { solutions: FxHashMap::default(), contexts: FxHashMap::default() }
-    }
-}
-
-impl<S: Shape> Interpreter<'_, S> {
+impl<S: ShapeDomain> Interpreter<'_, S> {
     /// Exact graphs follow a recursion down to here.
     const DEEPEST_RECURSION: usize = 200;
     /// The analysis recurses with the program, and its own stack has to hold.
     const DEEPEST_CALL: usize = 10_000;
-
-    pub(super) fn remembered(
-        &mut self,
-        code: Code,
-        entry: States<S>,
-        solve: impl FnOnce(&mut Self, States<S>) -> Run<Exits<S>>,
-    ) -> Run<Rc<Solution<S>>> {
-        // A loop's invariant is recorded with its frame, and in a recursion it rests on results that still grow.
-        let is_reusable = self.walk.is_none()
-            && match code {
-                Code::Function(_) => true,
-                Code::Loop(function, _) => {
-                    self.options.detail == Detail::None && self.survey.recursion(function).is_none()
-                }
-            };
-        let graphs: Vec<_> = entry.iter().map(|state| state.0.graph()).collect();
-        let key = (code, FxBuildHasher.hash_one(graphs));
-        let is_same = |solution: &&Rc<Solution<S>>| {
-            solution.entry.len() == entry.len()
-                && solution.entry.iter().zip(&entry).all(|(known, state)| known.0.is_same(&state.0))
-        };
-        if let Some(solution) =
-            self.memo.solutions.get(&key).and_then(|known| known.iter().rev().take(32).find(is_same))
-        {
-            self.log.counts.reused += 1;
-            return Ok(solution.clone());
-        }
-        let kept = if is_reusable { entry.clone() } else { vec![] };
-        let (exits, effects) = self.apart(|this| solve(this, entry))?;
-        let solution = Rc::new(Solution { entry: kept, exits, effects });
-        if is_reusable {
-            self.memo.solutions.entry(key).or_default().push(solution.clone());
-        }
-        Ok(solution)
-    }
 
     pub(super) fn run_call(&mut self, call: Call, states: States<S>) -> Run<States<S>> {
         let mut states = self.step(call.position, |step| {
@@ -105,15 +33,14 @@ impl<S: Shape> Interpreter<'_, S> {
             let states = Memory::each(states, |state, out| out.extend(state.unfold(0, step.context)));
             Memory::eval_all(states, call.arguments, step)
         });
-        let lifetimes = &self.survey.body(self.function).lifetimes;
+        let place = (self.place.block, self.place.statement);
+        let lifetimes = &self.survey.body(self.place.function).lifetimes;
         // Dead variables only get in the way of a callee that folds, and forgetting one makes a leak appear early.
         let is_straight = matches!(call.callee, Expr::Function(callee) if self.survey.is_straight(*callee));
-        let variables = &self.survey.program.function(self.function).variables;
+        let variables = &self.survey.program.function(self.place.function).variables;
         let is_harmless = |variable: VarId| is_straight && !variables[variable.index()].is_temporary();
         self.forget_dead(&mut states, &|variable| {
-            is_harmless(variable) || {
-                lifetimes.is_live_after(call.place, variable) && !call.results.contains(&variable)
-            }
+            is_harmless(variable) || { lifetimes.is_live_after(place, variable) && !call.results.contains(&variable) }
         });
         let states = self.collect_garbage(states, call.position)?;
         let (mut returned, siblings) = (vec![], self.siblings(states.len()));
@@ -121,7 +48,11 @@ impl<S: Shape> Interpreter<'_, S> {
             let target = state.operand(call.arguments.len());
             match target.fixed_node().filter(|_| target.offset == 0).and_then(Static::of) {
                 Some(Static::Function(callee)) if self.survey.program.function(callee).has_body() => {
-                    returned.extend(self.call_body(call, callee, state, siblings)?);
+                    // The entry of a recursion is folded outside its body.
+                    let is_recursive = self.survey.recursion(callee).is_some();
+                    let level = if is_recursive { self.level_of_body(callee) } else { self.inherited };
+                    returned
+                        .extend(self.at_levels(level, level, |this| this.call_body(call, callee, state, siblings))?);
                 }
                 Some(Static::Function(callee)) => returned.extend(self.call_external(call, callee, state, siblings)),
                 _ if target.node.is_none() => self.raise_kind(Kind::NullDereference, call.position, None),
@@ -138,17 +69,17 @@ impl<S: Shape> Interpreter<'_, S> {
         &mut self,
         call: Call,
         callee: FunctionId,
-        mut state: Combined<S, AnyNumeric>,
+        mut state: Product<S>,
         siblings: Siblings,
     ) -> Run<States<S>> {
-        let is_unrolled = self.survey.recursion(callee).is_some() && self.strategy.loops != Loops::Widened;
+        let is_unrolled = self.survey.recursion(callee).is_some() && self.tuning.loops != Loops::Widened;
         let deepest = if is_unrolled { Self::DEEPEST_RECURSION } else { Self::DEEPEST_CALL };
         if self.depth > deepest {
             return Err(GaveUp::Unsuited(call.position));
         }
         self.spend(2 + state.graph().size() / 8, call.position)?;
         let roots = self.bind_parameters(call, callee, &mut state);
-        let is_recursive = self.survey.recursion(callee).is_some() && self.strategy.loops == Loops::Widened;
+        let is_recursive = self.survey.recursion(callee).is_some() && self.tuning.loops == Loops::Widened;
         let is_general = is_recursive || self.has_many_contexts(callee);
         let function = self.survey.program.function(callee);
         let integers = function.parameters.iter().filter(|id| !function.variables[id.index()].scalar.is_pointer);
@@ -163,6 +94,8 @@ impl<S: Shape> Interpreter<'_, S> {
             self.bound_cutpoints(callee, &mut frame, &mut local);
         }
 
+        let mut local = Memory(local);
+        self.adapt(&mut local);
         let solve = |this: &mut Self, entry: States<S>| {
             *this.memo.contexts.entry(callee).or_default() += 1;
             let mut results = vec![];
@@ -177,14 +110,14 @@ impl<S: Shape> Interpreter<'_, S> {
         };
         let solution = match self.is_solving(callee) {
             true => {
-                let (exits, effects) = self.apart(|this| solve(this, vec![Memory(local)]))?;
+                let (exits, effects) = self.apart(|this| solve(this, vec![local]))?;
                 Rc::new(Solution::once(exits, effects))
             }
-            false => self.remembered(Code::Function(callee), vec![Memory(local)], solve)?,
+            false => self.remembered(Code::Function(callee), vec![local], solve)?,
         };
         self.include(&solution.effects, &frame, call.position);
         // A result that is dropped or converted would have to be looked at.
-        let caller = self.survey.program.function(self.function);
+        let caller = self.survey.program.function(self.place.function);
         let is_taken_as_it_is = call
             .results
             .iter()
@@ -201,19 +134,15 @@ impl<S: Shape> Interpreter<'_, S> {
     /// Whether a function has been analysed so often that one general result is worth some precision.
     fn has_many_contexts(&self, function: FunctionId) -> bool {
         const MOST_CONTEXTS: usize = 12;
-        self.strategy.is_hasty
+        self.tuning.is_hasty
+            && self.plan.within(function).next().is_none()
             && self.memo.contexts.get(&function).is_some_and(|&count| count >= MOST_CONTEXTS)
             && !self.survey.is_straight(function)
     }
 
     /// Pops the callee and its arguments, and returns the roots that it starts with. If it is variadic, pushes the
     /// block of its extra arguments, for the caller to end.
-    fn bind_parameters(
-        &self,
-        call: Call,
-        callee: FunctionId,
-        state: &mut Combined<S, AnyNumeric>,
-    ) -> Vec<(Root, Value)> {
+    fn bind_parameters(&self, call: Call, callee: FunctionId, state: &mut Product<S>) -> Vec<(Root, Value)> {
         let (function, bits) = (self.survey.program.function(callee), self.context.pointer_bits);
         let values = state.pop_all(call.arguments.len());
         state.pop();
@@ -232,10 +161,9 @@ impl<S: Shape> Interpreter<'_, S> {
                 size += scalar.slot_bytes(bits) as i64;
             }
             let node = state.graph_mut().new_node();
-            state.graph_mut().insert_block(
-                node,
-                Block { cells, ..Block::new(Value::constant(size), Storage::Stack, call.position) },
-            );
+            state
+                .graph_mut()
+                .set_block(node, Block { cells, ..Block::new(Value::constant(size), Storage::Stack, call.position) });
             roots.push((Root::Variable(variable), node.into()));
             state.push(node.into());
         }
@@ -243,7 +171,7 @@ impl<S: Shape> Interpreter<'_, S> {
     }
 
     /// A value as a function that was declared with another type takes it.
-    fn fit(&self, state: &mut Combined<S, AnyNumeric>, value: Value, from: Scalar, to: Scalar) -> Value {
+    fn fit(&self, state: &mut Product<S>, value: Value, from: Scalar, to: Scalar) -> Value {
         if from.bits == to.bits {
             return value;
         }
@@ -253,7 +181,8 @@ impl<S: Shape> Interpreter<'_, S> {
 
     /// Moves the results that the caller wants from their roots to the stack, and drops the others.
     fn take_results(&mut self, call: Call, callee: FunctionId, states: States<S>) -> States<S> {
-        let (caller, function) = (self.survey.program.function(self.function), self.survey.program.function(callee));
+        let (caller, function) =
+            (self.survey.program.function(self.place.function), self.survey.program.function(callee));
         let mut taken = vec![];
         for Memory(mut state) in states {
             let results: Vec<_> = (0..)

@@ -1,22 +1,23 @@
 //! Keeps the number of states down: forgets dead variables, and merges states when they are many.
 
 use heapwise_domains::disjunctive::{Disjunction, Merge};
+use heapwise_domains::interface::{ShapeDomain, ShapeState};
 use heapwise_domains::memory::Memory;
-use heapwise_domains::shape::{Context, Precision, Root, Shape};
+use heapwise_domains::shape::{Context, Precision, Root};
 use heapwise_ir::{BlockId, Position, VarId};
 
 use super::{GaveUp, Interpreter, Run, States};
-use crate::strategy::Loops;
+use crate::precision::{Level, Loops};
 
-impl<S: Shape> Interpreter<'_, S> {
+impl<S: ShapeDomain> Interpreter<'_, S> {
     /// How many states may pass unmerged, when merging last left this many.
     pub(super) fn tolerated(&self, merged: usize) -> usize {
-        self.strategy.width.max(2 * merged)
+        self.tuning.width.max(2 * merged)
     }
 
     /// Takes ever stronger measures until the states are few enough. While they are few, it loses no precision.
     pub(super) fn merge(&mut self, mut states: States<S>, merged: &mut usize, position: Position) -> Run<States<S>> {
-        let (loops, tolerated) = (self.strategy.loops, self.tolerated(*merged));
+        let (loops, tolerated) = (self.tuning.loops, self.tolerated(*merged));
         let is_crowded = states.len() > tolerated;
         if states.len() <= 1.max(*merged) || !(is_crowded || loops == Loops::Enumerated || *merged == 0) {
             return Ok(states);
@@ -28,14 +29,14 @@ impl<S: Shape> Interpreter<'_, S> {
         states.iter_mut().for_each(|state| state.0.remove_dead_nodes());
         let merge = if is_crowded && loops != Loops::Enumerated { Merge::Join } else { Merge::Never };
         states = Disjunction::partition(states, merge, self.context).into_states();
-        if is_crowded && states.len() > self.strategy.width {
+        if is_crowded && states.len() > self.tuning.width {
             match loops {
                 Loops::Decided => return Err(GaveUp::Unsuited(position)),
                 Loops::Enumerated => {}
                 Loops::Widened => states = self.collapse(states, self.context, position)?,
             }
         }
-        if is_crowded && states.len() > 2 * self.strategy.width && self.strategy.is_hasty {
+        if is_crowded && states.len() > 2 * self.tuning.width && self.tuning.is_hasty {
             states = self.collapse_lone_blocks(states, position)?;
         }
         if is_crowded {
@@ -69,14 +70,14 @@ impl<S: Shape> Interpreter<'_, S> {
     }
 
     pub(super) fn forget_dead_at(&mut self, block: BlockId, states: &mut States<S>) {
-        let lifetimes = &self.survey.body(self.function).lifetimes;
+        let lifetimes = &self.survey.body(self.place.function).lifetimes;
         self.forget_dead(states, &|variable| lifetimes.is_live_in(block, variable));
     }
 
     /// Dead variables stand in the way of folding and of joining.
     pub(super) fn forget_dead(&mut self, states: &mut States<S>, is_live: &dyn Fn(VarId) -> bool) {
-        let function = self.survey.program.function(self.function);
-        let keeps_named = self.strategy.keeps_dead_variables || (function.is_model && self.depth == 1);
+        let function = self.survey.program.function(self.place.function);
+        let keeps_named = self.tuning.level.has(Level::ALL_VARIABLES) || (function.is_model && self.depth == 1);
         // Inside a region a stack block counts as held by the frame, which is only true while its variable is kept.
         let is_in_region = !self.frames.is_empty();
         let is_live =

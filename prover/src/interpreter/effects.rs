@@ -2,15 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use heapwise_domains::combined::{Alarm, Combined, Frame};
-use heapwise_domains::numeric::AnyNumeric;
-use heapwise_domains::shape::{Inductive, Shape};
+use heapwise_domains::combined::Alarm;
+use heapwise_domains::interface::ShapeDomain;
 use heapwise_ir::{BlockId, FunctionId, Kind, Position};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::external::ForeignCalls;
-use super::{Interpreter, State};
+use super::{Frame, Interpreter, Product, State};
+use crate::precision::Level;
+use crate::survey::Place;
 
 /// What a call or a loop does, kept with its results so that it happens again when they are reused.
 #[derive(Clone, Debug, Default)]
@@ -18,6 +19,14 @@ pub struct Effects {
     pub alarms: IndexMap<(Kind, Position), Raised, FxBuildHasher>,
     /// Where the program may stop, if the heap has to be empty by then.
     pub stop: Option<Position>,
+    /// The distinctions that every loop made when it was folded, if one was.
+    pub lowest_level: Option<Level>,
+}
+
+impl Effects {
+    pub(super) fn note_folding_at(&mut self, level: Option<Level>) {
+        self.lowest_level = self.lowest_level.into_iter().chain(level).reduce(Level::common);
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -28,6 +37,8 @@ pub struct Raised {
     /// The condition that may fail, or the construct that has no model.
     pub detail: Option<String>,
     pub cause: Option<Cause>,
+    /// Where it was raised, and then the calls that led there.
+    pub trail: Vec<Place>,
 }
 
 /// The last step before an alarm that gave up precision.
@@ -58,11 +69,13 @@ pub struct Counts {
     pub most_states: u64,
 }
 
+/// The states at the points of the program that the user wants to see.
+pub type Recorded<S> = BTreeMap<Point, Vec<Product<S>>>;
+
 /// What is collected over a whole attempt.
 #[derive(Default)]
 pub struct Log {
     pub assumptions: IndexSet<String>,
-    pub states: BTreeMap<Point, Vec<Combined<Inductive, AnyNumeric>>>,
     pub counts: Counts,
     /// How often the end of the program was reached.
     pub stops: u64,
@@ -71,6 +84,8 @@ pub struct Log {
     /// Whether a variable that pointed to memory was forgotten before the end of its scope.
     pub has_forgotten_variable: bool,
     pub foreign: ForeignCalls,
+    /// Where the attempt gave up, and then the calls that led there.
+    pub unfinished: Vec<Place>,
 }
 
 impl Log {
@@ -81,7 +96,7 @@ impl Log {
     }
 }
 
-impl<S: Shape> Interpreter<'_, S> {
+impl<S: ShapeDomain> Interpreter<'_, S> {
     /// More states than this at one line are of no use to a reader.
     const MOST_STATES_AT_LINE: usize = 24;
 
@@ -89,17 +104,17 @@ impl<S: Shape> Interpreter<'_, S> {
     const WORK_AFTER_ALARM: u64 = 2_000;
 
     fn user_function(&self) -> Option<FunctionId> {
-        (!self.survey.program.function(self.function).is_model).then_some(self.function)
+        (!self.survey.program.function(self.place.function).is_model).then_some(self.place.function)
     }
 
     pub(super) fn raise(&mut self, alarm: Alarm, detail: Option<&str>) {
-        if self.strategy.is_impatient {
+        if self.is_impatient {
             // There will be no proof, so the other alarms are only worth a little more work.
-            let patience = if self.strategy.narrows { 4 } else { 2 };
+            let patience = if self.tuning.narrows { 4 } else { 2 };
             self.fuel = self.fuel.min(patience * self.log.counts.work + Self::WORK_AFTER_ALARM);
         }
-        let (function, cause) = (self.user_function(), self.log.cause);
-        let raised = || Raised { alarm, function, detail: detail.map(String::from), cause };
+        let (function, cause, place) = (self.user_function(), self.log.cause, self.place);
+        let raised = || Raised { alarm, function, detail: detail.map(String::from), cause, trail: vec![place] };
         self.effects.alarms.entry((alarm.kind, alarm.position)).or_insert_with(raised);
     }
 
@@ -117,20 +132,29 @@ impl<S: Shape> Interpreter<'_, S> {
         let result = run(self);
         let inner = std::mem::replace(&mut self.effects, outer);
         if result.is_err() {
-            self.effects.alarms.extend(inner.alarms.clone());
+            self.adopt(&inner, None);
         }
         Ok((result?, inner))
     }
 
-    /// Adds the effects of code at `position` that ran with `frame` set aside.
-    pub(super) fn include(&mut self, effects: &Effects, frame: &Frame<S, AnyNumeric>, position: Position) {
+    /// An alarm in a model moves to the `call` of it.
+    fn adopt(&mut self, effects: &Effects, call: Option<Position>) {
+        self.effects.note_folding_at(effects.lowest_level);
         for raised in effects.alarms.values() {
             let mut raised = raised.clone();
-            if raised.function.is_none() && self.user_function().is_some() {
+            if let Some(position) = call.filter(|_| raised.function.is_none() && self.user_function().is_some()) {
                 (raised.function, raised.alarm.position) = (self.user_function(), position);
+            }
+            if raised.trail.last().is_none_or(|last| last.function != self.place.function) {
+                raised.trail.push(self.place);
             }
             self.effects.alarms.entry((raised.alarm.kind, raised.alarm.position)).or_insert(raised);
         }
+    }
+
+    /// Adds the effects of code at `position` that ran with `frame` set aside.
+    pub(super) fn include(&mut self, effects: &Effects, frame: &Frame<S>, position: Position) {
+        self.adopt(effects, Some(position));
         if let Some(stop) = effects.stop {
             self.effects.stop = Some(stop);
             if frame.has_heap() {
@@ -147,8 +171,8 @@ impl<S: Shape> Interpreter<'_, S> {
         let whole = |state: &State<S>| {
             self.frames.iter().rev().try_fold(state.0.clone(), |state, frame| frame.clone().merge(&state))
         };
-        let known = self.log.states.entry(point).or_default();
-        for state in states.filter_map(whole).map(Combined::recast) {
+        let known = self.recorded.entry(point).or_default();
+        for state in states.filter_map(whole) {
             // A point is visited once for each context, and early states tend to lie in later ones.
             let is_tidy = known.len() < Self::MOST_STATES_COMPARED;
             if !is_tidy || !known.iter().any(|large| state.compare(large)) {
@@ -159,8 +183,8 @@ impl<S: Shape> Interpreter<'_, S> {
     }
 
     pub(super) fn record_line(&mut self, position: Position, states: &[State<S>]) {
-        let point = Point { function: self.function, position, head: None };
-        let known = self.log.states.get(&point).map_or(0, Vec::len);
+        let point = Point { function: self.place.function, position, head: None };
+        let known = self.recorded.get(&point).map_or(0, Vec::len);
         if self.user_function().is_some() && position.is_known() {
             self.record(point, states.iter().take(Self::MOST_STATES_AT_LINE.saturating_sub(known)));
         }

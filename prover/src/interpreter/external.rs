@@ -1,20 +1,20 @@
 //! Calls of functions that have neither a body nor a model.
 
-use heapwise_domains::combined::{Combined, each};
+use heapwise_domains::combined::each;
+use heapwise_domains::interface::{ShapeDomain, ShapeState};
 use heapwise_domains::memory::Memory;
-use heapwise_domains::numeric::AnyNumeric;
-use heapwise_domains::shape::{Shape, Target, Value};
+use heapwise_domains::shape::{Target, Value};
 use heapwise_ir::{Command, Expr, FunctionId, Position, Statement};
 use heapwise_models::libc;
 
 use super::calls::Call;
 use super::factors::Siblings;
-use super::{Cause, Interpreter, States};
+use super::{Cause, Interpreter, Product, States};
 
 /// What decides whether foreign code can have changed more memory than the states showed it to reach.
 #[derive(Default)]
 pub struct ForeignCalls {
-    /// The last call that was given memory, or a number that may be an address; and its occasion.
+    /// The last call that was given memory, or a number that may be an address; and its visit.
     last: Option<(Position, FunctionId, u64)>,
     are_several: bool,
     /// Whether a call may have left an address in an unknown value, where another call could find it.
@@ -23,13 +23,13 @@ pub struct ForeignCalls {
     pub has_lost_track: bool,
 }
 
-impl<S: Shape> Interpreter<'_, S> {
+impl<S: ShapeDomain> Interpreter<'_, S> {
     /// `(callee, arguments.. → results..)`: all that the arguments and the exported globals lead to may change.
     pub(super) fn call_external(
         &mut self,
         call: Call,
         callee: FunctionId,
-        state: Combined<S, AnyNumeric>,
+        state: Product<S>,
         siblings: Siblings,
     ) -> States<S> {
         let (program, bits) = (self.survey.program, self.context.pointer_bits);
@@ -41,7 +41,7 @@ impl<S: Shape> Interpreter<'_, S> {
         });
         let states = each(states, |state, out| self.havoc(call, callee, state, siblings, out));
         self.log.cause = Some(Cause::ExternalCall(call.position, callee));
-        let caller = program.function(self.function);
+        let caller = program.function(self.place.function);
         let states = states.into_iter().map(Memory).collect();
         call.results
             .iter()
@@ -52,12 +52,12 @@ impl<S: Shape> Interpreter<'_, S> {
         &mut self,
         call: Call,
         callee: FunctionId,
-        mut state: Combined<S, AnyNumeric>,
+        mut state: Product<S>,
         siblings: Siblings,
-        out: &mut Vec<Combined<S, AnyNumeric>>,
+        out: &mut Vec<Product<S>>,
     ) {
         let (program, context) = (self.survey.program, self.context);
-        let (name, caller) = (&program.function(callee).name, program.function(self.function));
+        let (name, caller) = (&program.function(callee).name, program.function(self.place.function));
         let scalars = call.arguments.iter().map(|argument| argument.scalar(context.pointer_bits));
         let arguments: Vec<_> = state.pop_all(call.arguments.len()).into_iter().zip(scalars).collect();
         let is_address = |value: Value| state.graph().target(value) != Target::Number;
@@ -90,9 +90,9 @@ impl<S: Shape> Interpreter<'_, S> {
         }
         if touches_memory {
             let foreign = &mut self.log.foreign;
-            foreign.are_several |= foreign.last.is_some_and(|(.., occasion)| occasion != siblings.occasion);
+            foreign.are_several |= foreign.last.is_some_and(|(.., visit)| visit != siblings.visit);
             foreign.has_hidden_address |= has_erased_address || (gives_pointer && takes_writable);
-            foreign.last = Some((call.position, callee, siblings.occasion));
+            foreign.last = Some((call.position, callee, siblings.visit));
         }
     }
 
@@ -108,6 +108,13 @@ impl<S: Shape> Interpreter<'_, S> {
             );
             self.unsupported(&call, position);
         }
+    }
+
+    /// Whether solutions can go to another attempt, which would not learn what they did to the reach of foreign code.
+    pub fn has_portable_solutions(&self) -> bool {
+        let has_lost_track = self.log.foreign.has_lost_track || self.context.has_forgotten_pointer.get();
+        let is_foreign = |id| !self.survey.program.function(id).has_body();
+        self.log.foreign.last.is_none() && !(has_lost_track && self.survey.calls.reachable().any(is_foreign))
     }
 
     pub(super) fn is_external_call(&self, statement: &Statement) -> bool {

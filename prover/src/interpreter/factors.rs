@@ -6,27 +6,26 @@
 
 use std::rc::Rc;
 
-use heapwise_domains::combined::{Combined, Frame};
 use heapwise_domains::disjunctive::{Disjunction, Merge};
+use heapwise_domains::interface::{ShapeDomain, ShapeState};
 use heapwise_domains::memory::Memory;
-use heapwise_domains::numeric::AnyNumeric;
-use heapwise_domains::shape::{Root, Shape, Storage};
+use heapwise_domains::shape::{Root, Storage};
 use heapwise_ir::Position;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::calls::Solution;
-use super::{Interpreter, Run, States};
-use crate::strategy::Loops;
+use super::memo::Solution;
+use super::{Frame, Interpreter, Product, Run, States};
+use crate::precision::Loops;
 use crate::survey::Footprint;
 
-/// By the occasion, the address of the solution, and its exit. A factor's number is its index.
+/// By the visit, the address of the solution, and its exit. A factor's number is its index.
 pub(super) type Factors<S> = IndexMap<(u64, usize, usize), Factor<S>, FxBuildHasher>;
 
 /// Picks the next factor of a state that is to be put in.
-type Choice<'a, S> = &'a dyn Fn(&Factors<S>, &Combined<S, AnyNumeric>) -> Option<u32>;
+type Choice<'a, S> = &'a dyn Fn(&Factors<S>, &Product<S>) -> Option<u32>;
 
-pub(super) struct Factor<S> {
+pub(super) struct Factor<S: ShapeDomain> {
     solution: Rc<Solution<S>>,
     exit: usize,
     /// The root that each port has in the cases.
@@ -38,14 +37,14 @@ pub(super) struct Factor<S> {
 pub(super) struct Siblings {
     count: usize,
     /// Never the same twice, so no state gets two factors with one number. Siblings share theirs, and can be joined.
-    pub occasion: u64,
+    pub visit: u64,
 }
 
 impl Siblings {
-    pub const NONE: Siblings = Siblings { count: 0, occasion: 0 };
+    pub const NONE: Siblings = Siblings { count: 0, visit: 0 };
 }
 
-impl<S: Shape> Factor<S> {
+impl<S: ShapeDomain> Factor<S> {
     fn cases(&self) -> &States<S> {
         &self.solution.exits[self.exit].1
     }
@@ -56,29 +55,29 @@ impl<S: Shape> Factor<S> {
     }
 }
 
-impl<S: Shape> Interpreter<'_, S> {
+impl<S: ShapeDomain> Interpreter<'_, S> {
     pub(super) fn siblings(&mut self, count: usize) -> Siblings {
-        self.occasions += 1;
-        Siblings { count, occasion: self.occasions }
+        self.visits += 1;
+        Siblings { count, visit: self.visits }
     }
 
     /// The whole states at one exit of a solution.
     pub(super) fn put_back(
         &mut self,
-        frame: Frame<S, AnyNumeric>,
+        frame: Frame<S>,
         solution: &Rc<Solution<S>>,
         exit: usize,
         siblings: Siblings,
     ) -> States<S> {
         let cases = &solution.exits[exit].1;
-        let is_crowded = siblings.count > 1 && cases.len() > 1 && siblings.count * cases.len() > self.strategy.width;
-        if is_crowded && self.strategy.loops == Loops::Widened && cases.iter().all(|case| case.0.fits_ports()) {
-            if self.strategy.is_hasty
+        let is_crowded = siblings.count > 1 && cases.len() > 1 && siblings.count * cases.len() > self.tuning.width;
+        if is_crowded && self.tuning.loops == Loops::Widened && cases.iter().all(|case| case.0.fits_ports()) {
+            if self.tuning.is_hasty
                 && let [only] = &Disjunction::partition(cases.clone(), Merge::Join, self.context).into_states()[..]
             {
                 return frame.merge(&only.0).map(Memory).into_iter().collect();
             }
-            let entry = self.factors.entry((siblings.occasion, Rc::as_ptr(solution).addr(), exit));
+            let entry = self.factors.entry((siblings.visit, Rc::as_ptr(solution).addr(), exit));
             let (state, ports) = frame.defer(entry.index() as u32, cases.iter().map(|case| &case.0));
             entry.or_insert(Factor { solution: solution.clone(), exit, ports });
             return vec![Memory(state)];
@@ -102,7 +101,7 @@ impl<S: Shape> Interpreter<'_, S> {
         }
         let footprint = footprint.map(|footprint| footprint());
         let context = self.context;
-        let reached = |_: &Factors<S>, state: &Combined<S, AnyNumeric>| match &footprint {
+        let reached = |_: &Factors<S>, state: &Product<S>| match &footprint {
             Some(Footprint { variables, globals }) => {
                 let values = variables.iter().filter_map(|&variable| state.graph().root(Root::Variable(variable)));
                 state.factor_behind(values.chain(globals.iter().map(|&global| global.into())), context)
@@ -121,7 +120,7 @@ impl<S: Shape> Interpreter<'_, S> {
 
     /// Puts in the factors that have stack blocks, which a return ends whether or not a variable leads to them.
     pub(super) fn expand_stack_blocks(&mut self, states: States<S>, position: Position) -> Run<States<S>> {
-        let has_stack = |case: &Memory<S, AnyNumeric>| {
+        let has_stack = |case: &super::State<S>| {
             case.0.graph().blocks().any(|(_, block)| block.is_live && block.storage == Storage::Stack)
         };
         let is_chosen: Vec<bool> = self.factors.values().map(|factor| factor.cases().iter().any(has_stack)).collect();
@@ -133,7 +132,7 @@ impl<S: Shape> Interpreter<'_, S> {
         if self.factors.is_empty() {
             return Ok(states);
         }
-        let abandoned = |factors: &Factors<S>, state: &Combined<S, AnyNumeric>| {
+        let abandoned = |factors: &Factors<S>, state: &Product<S>| {
             state.abandoned_factor(|factor, port| factors[factor as usize].is_anchor(port as usize))
         };
         self.expand_chosen(states, &abandoned, position)

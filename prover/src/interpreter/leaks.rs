@@ -4,18 +4,16 @@
 //! or an assumption, or passes some loop head or call for ever, so it is enough to collect at those. Memory that is set
 //! aside is out of sight there, and is collected before it goes into a frame or a factor.
 
-use heapwise_definitions as definitions;
+use heapwise_domains::interface::ShapeDomain;
 use heapwise_domains::memory::Memory;
-use heapwise_domains::shape::Shape;
 use heapwise_ir::{Kind, Position};
 
 use super::{Interpreter, Run, States};
 
-impl<S: Shape> Interpreter<'_, S> {
+impl<S: ShapeDomain> Interpreter<'_, S> {
     pub(super) fn checks_leaks(&self) -> bool {
         // A consumer frees what it checks, and its path then ends.
-        self.options.property.forbids(Kind::MemoryLeak)
-            && !definitions::is_consumer(self.survey.program.function(self.function))
+        self.options.property.forbids(Kind::MemoryLeak) && !self.task.is_consumer(self.place.function)
     }
 
     /// Raises the alarm for any memory that the states may have lost.

@@ -1,33 +1,35 @@
 //! Loops: unrolled while the states decide them, then solved by widening, on the part of memory that they can reach.
 
 use heapwise_domains::disjunctive::{Disjunction, Merge};
-use heapwise_domains::shape::Shape;
+use heapwise_domains::interface::{ShapeDomain, ShapeState};
 use heapwise_options::Detail;
 
-use super::calls::Code;
+use super::memo::Code;
 use super::regions::Exits;
 use super::{Cause, Flow, GaveUp, Interpreter, Point, Run, States};
-use crate::strategy::Loops;
+use crate::precision::Loops;
 use crate::survey::Loop;
 
-impl<S: Shape> Interpreter<'_, S> {
+impl<S: ShapeDomain> Interpreter<'_, S> {
     /// A loop whose states have more blocks and summaries than this, beyond those it started with, does not fold.
     const MOST_NEW_PIECES: usize = 40;
 
     pub(super) fn run_loop(&mut self, index: usize, flow: &mut Flow<S>) -> Run<()> {
-        let nest = &self.survey.body(self.function).loops[index];
+        let nest = &self.survey.body(self.place.function).loops[index];
         let mut inner = Flow::new();
         inner.waiting.extend(flow.waiting.extract_if(.., |block, _| nest.contains(*block)));
         let mut entry = inner.take(nest.head);
         self.forget_dead_at(nest.head, &mut entry);
         // A jump into the middle of the loop would need its own frame, and enumeration gains nothing from one.
-        if !inner.waiting.is_empty() || (self.strategy.loops != Loops::Widened && !entry.is_empty()) {
+        if !inner.waiting.is_empty() || (self.tuning.loops != Loops::Widened && !entry.is_empty()) {
             let entry = self.expand(entry, None, nest.position)?;
             self.solve(nest, entry, inner)?.into_iter().for_each(|(block, states)| flow.send(block, states));
             return Ok(());
         }
         self.run_in_frames(&nest.footprint, nest.position, entry, flow, |this, entry| {
-            this.remembered(Code::Loop(this.function, index), entry, |this, entry| this.solve(nest, entry, Flow::new()))
+            this.remembered(Code::Loop(this.place.function, index), entry, |this, entry| {
+                this.solve(nest, entry, Flow::new())
+            })
         })
     }
 
@@ -47,8 +49,8 @@ impl<S: Shape> Interpreter<'_, S> {
 
     fn solve(&mut self, nest: &Loop, entry: States<S>, mut flow: Flow<S>) -> Run<Exits<S>> {
         let undecided = self.unroll(nest, entry, &mut flow)?;
-        let is_widened = !undecided.is_empty() && self.strategy.loops == Loops::Widened;
-        match self.strategy.loops {
+        let is_widened = !undecided.is_empty() && self.tuning.loops == Loops::Widened;
+        match self.tuning.loops {
             _ if undecided.is_empty() => {}
             Loops::Decided => return Err(GaveUp::Unsuited(nest.position)),
             Loops::Enumerated | Loops::Widened => self.find_invariant(nest, undecided, &mut flow)?,
@@ -59,8 +61,8 @@ impl<S: Shape> Interpreter<'_, S> {
             self.forget_dead_at(*block, states);
             // The exits may be reused, and a factor must not be.
             let mut all = self.expand(std::mem::take(states), None, nest.position)?;
-            // Folding would forget what the exit test has just found out, so only the cheapest strategy does it here.
-            if is_widened && self.strategy.is_hasty && all.len() > 1 {
+            // Folding would forget what the exit test has just found out, so only the lowest level does it here.
+            if is_widened && self.tuning.is_hasty && all.len() > 1 {
                 all = self.collapse(all, self.context, nest.position)?;
             }
             *states = self.merge(all, &mut 0, nest.position)?;
@@ -72,12 +74,10 @@ impl<S: Shape> Interpreter<'_, S> {
     fn unroll(&mut self, nest: &Loop, mut states: States<S>, flow: &mut Flow<S>) -> Run<States<S>> {
         let has_side_entry = !flow.waiting.is_empty();
         let exits = |flow: &Flow<S>| flow.waiting.iter().filter(|(block, _)| !nest.contains(**block)).count();
-        let is_folded = states.iter().any(|state| !state.0.graph().summaries().is_empty());
-        for iteration in 0..if is_folded && !has_side_entry && nest.constants.iter().all(|&constant| constant == 0) {
-            0
-        } else {
-            self.strategy.unrolling
-        } {
+        let is_folded = states.iter().any(|state| state.0.graph().summary_roots().len() > 0);
+        let is_over_summary = is_folded && !has_side_entry && nest.constants.iter().all(|&constant| constant == 0);
+        let most = if is_over_summary { 0 } else { self.tuning.unrolling };
+        for iteration in 0..most {
             self.record_head(nest, states.iter());
             let (before, previous) = (states.len(), (iteration > 0 && states.len() == 1).then(|| states[0].clone()));
             states = self.iterate(nest, states, flow)?;
@@ -88,7 +88,7 @@ impl<S: Shape> Interpreter<'_, S> {
                 // The program waits for ever.
                 return Ok(vec![]);
             }
-            if states.is_empty() || exits(flow) > 0 || states.len() > before.max(self.strategy.width) {
+            if states.is_empty() || exits(flow) > 0 || states.len() > before.max(self.tuning.width) {
                 break;
             }
         }
@@ -98,16 +98,15 @@ impl<S: Shape> Interpreter<'_, S> {
     fn find_invariant(&mut self, nest: &Loop, entry: States<S>, flow: &mut Flow<S>) -> Run<()> {
         let thresholds = self.thresholds(&nest.constants);
         let merge =
-            if self.strategy.loops == Loops::Widened { Merge::Widen { thresholds: &thresholds } } else { Merge::Never };
+            if self.tuning.loops == Loops::Widened { Merge::Widen { thresholds: &thresholds } } else { Merge::Never };
         let most_pieces =
             entry.iter().map(|state| 2 * state.0.graph().size()).max().unwrap_or(0) + Self::MOST_NEW_PIECES;
-        let before = self.strategy.narrows.then(|| (entry.clone(), flow.waiting.clone(), self.effects.clone()));
+        let before = self.tuning.narrows.then(|| (entry.clone(), flow.waiting.clone(), self.effects.clone()));
         let fuel = self.fuel;
         let (mut invariant, mut arriving) = (Disjunction::default(), entry);
         loop {
             arriving = self.fold_at(nest, arriving)?;
-            if self.strategy.loops == Loops::Widened
-                && arriving.iter().any(|state| state.0.graph().size() > most_pieces)
+            if self.tuning.loops == Loops::Widened && arriving.iter().any(|state| state.0.graph().size() > most_pieces)
             {
                 return Err(GaveUp::Unsuited(nest.position));
             }
@@ -137,10 +136,13 @@ impl<S: Shape> Interpreter<'_, S> {
         Ok(())
     }
 
-    fn fold_at(&mut self, nest: &Loop, states: States<S>) -> Run<States<S>> {
-        if self.strategy.loops == Loops::Widened {
-            self.spend(states.iter().map(|state| 4 + state.0.graph().size()).sum(), nest.position)?;
+    fn fold_at(&mut self, nest: &Loop, mut states: States<S>) -> Run<States<S>> {
+        if self.tuning.loops != Loops::Widened {
+            states.iter_mut().for_each(|state| state.0.remove_dead_nodes());
+            return Ok(states);
         }
+        self.spend(states.iter().map(|state| 4 + state.0.graph().size()).sum(), nest.position)?;
+        self.effects.note_folding_at(Some(self.tuning.level));
         let (states, has_forgotten) = self.context.watching_pointers(|| Disjunction::fold(states, self.context));
         self.log.foreign.has_lost_track |= has_forgotten;
         if has_forgotten || !matches!(self.log.cause, Some(Cause::Folding(_) | Cause::ExternalCall(..))) {
@@ -150,10 +152,10 @@ impl<S: Shape> Interpreter<'_, S> {
         Ok(states)
     }
 
-    /// Where widening may stop a bound. Each threshold can cost an iteration, so the cheap strategies have few.
+    /// Where widening may stop a bound. Each threshold can cost an iteration, so the lowest level has few.
     pub(super) fn thresholds(&self, nearby: &[i64]) -> Vec<i128> {
         const MOST_CONSTANTS: usize = 16;
-        let is_thorough = !self.strategy.is_hasty && self.survey.constants.len() <= MOST_CONSTANTS;
+        let is_thorough = !self.tuning.is_hasty && self.survey.constants.len() <= MOST_CONSTANTS;
         let constants = if is_thorough { &self.survey.constants[..] } else { nearby };
         let around = constants
             .iter()
@@ -171,8 +173,11 @@ impl<S: Shape> Interpreter<'_, S> {
     where
         S: 's,
     {
-        if self.options.detail > Detail::None && !self.survey.program.function(self.function).is_model {
-            self.record(Point { function: self.function, position: nest.position, head: Some(nest.head) }, states);
+        if self.options.detail > Detail::None && !self.survey.program.function(self.place.function).is_model {
+            self.record(
+                Point { function: self.place.function, position: nest.position, head: Some(nest.head) },
+                states,
+            );
         }
     }
 }

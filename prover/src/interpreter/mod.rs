@@ -6,16 +6,20 @@ mod effects;
 mod external;
 mod factors;
 mod leaks;
+mod levels;
 mod loops;
+mod memo;
 mod recursion;
 mod regions;
 mod start;
 mod walk;
 
-use heapwise_domains::combined::{Frame, Step};
+use heapwise_definitions::Task;
+use heapwise_domains::combined::{self, Combined, Step};
+use heapwise_domains::interface::{ShapeDomain, ShapeState};
 use heapwise_domains::memory::Memory;
 use heapwise_domains::numeric::AnyNumeric;
-use heapwise_domains::shape::{Context, Shape};
+use heapwise_domains::shape::Context;
 use heapwise_ir::{
     AllocKind, BlockId, Command, Expr, FunctionId, Kind, Position, Reader, Statement, Stop, Terminator, VarId,
 };
@@ -23,13 +27,16 @@ use heapwise_options::{Detail, Options, Property};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-pub use self::effects::{Cause, Counts, Effects, Log, Point, Raised};
-pub use self::start::context;
+pub use self::effects::{Cause, Counts, Effects, Log, Point, Raised, Recorded};
+pub use self::levels::Contexts;
+pub use self::memo::Memo;
 pub use self::walk::Walk;
-use super::strategy::{Loops, Strategy};
-use super::survey::{Element, Survey};
+use super::survey::{Element, Place, Survey};
+use crate::precision::{Level, Loops, Plan, Tuning};
 
-type State<S> = Memory<S, AnyNumeric>;
+type Product<S> = Combined<S, AnyNumeric, <S as ShapeDomain>::State>;
+type Frame<S> = combined::Frame<S, AnyNumeric, <S as ShapeDomain>::State>;
+type State<S> = Memory<S, AnyNumeric, <S as ShapeDomain>::State>;
 type States<S> = Vec<State<S>>;
 
 /// Why an attempt ended before its fixpoint.
@@ -37,42 +44,58 @@ type States<S> = Vec<State<S>>;
 pub enum GaveUp {
     /// With more fuel it might get there.
     OutOfFuel(Position),
-    /// It will not: the strategy does not suit the loop or the recursion here.
+    /// It will not: the precision does not suit the loop or the recursion here.
     Unsuited(Position),
 }
 
 type Run<T> = Result<T, GaveUp>;
 
-pub struct Interpreter<'a, S> {
+/// What stays the same in all attempts at one proof.
+pub struct Setting<'a> {
+    pub task: &'a Task,
+    pub survey: Survey<'a>,
+    pub options: &'a Options,
+}
+
+pub struct Interpreter<'a, S: ShapeDomain> {
+    task: &'a Task,
     survey: &'a Survey<'a>,
     options: &'a Options,
-    strategy: Strategy,
+    contexts: &'a Contexts,
+    plan: &'a Plan,
+    /// The level of the loop or call that this code runs in.
+    inherited: Level,
+    tuning: Tuning,
     context: &'a Context,
     fuel: u64,
-    /// The function that is being analysed, and how many calls deep it is.
-    function: FunctionId,
+    /// Whether it gives up soon after its first alarm.
+    pub is_impatient: bool,
+    /// Where the analysis is, and how many calls deep.
+    place: Place,
     depth: usize,
     /// The parts that the loops being analysed in this function have set aside, outermost first.
-    frames: Vec<Frame<S, AnyNumeric>>,
-    memo: calls::Memo<S>,
+    frames: Vec<Frame<S>>,
+    pub memo: Memo<S>,
     recursions: recursion::Tables<S>,
     factors: factors::Factors<S>,
-    occasions: u64,
+    /// How many calls and regions have been entered.
+    visits: u64,
     walk: Option<Walk>,
     /// What the innermost call or loop has done so far.
     effects: Effects,
-    log: Log,
+    pub log: Log,
+    pub recorded: Recorded<S>,
 }
 
 /// The states that wait at the blocks of one function or loop.
-struct Flow<S> {
+struct Flow<S: ShapeDomain> {
     waiting: IndexMap<BlockId, States<S>, FxBuildHasher>,
     returned: States<S>,
     /// How many states there were when they were last merged. Merging again only pays when there are many more.
     merged: usize,
 }
 
-impl<S> Flow<S> {
+impl<S: ShapeDomain> Flow<S> {
     fn new() -> Self {
         Flow { waiting: IndexMap::default(), returned: vec![], merged: 0 }
     }
@@ -88,30 +111,34 @@ impl<S> Flow<S> {
     }
 }
 
-impl<'a, S: Shape> Interpreter<'a, S> {
-    pub fn new(
-        survey: &'a Survey<'a>,
-        options: &'a Options,
-        strategy: Strategy,
-        context: &'a Context,
-        fuel: u64,
-    ) -> Self {
+impl<'a, S: ShapeDomain> Interpreter<'a, S> {
+    pub fn new(setting: &'a Setting<'a>, contexts: &'a Contexts, plan: &'a Plan, fuel: u64) -> Self {
+        let Setting { task, survey, options } = setting;
+        let tuning = plan.everywhere.tuning(options.numeric);
+        let context = contexts.at(&tuning);
+        context.has_forgotten_pointer.set(false);
         Interpreter {
+            task,
             survey,
             options,
-            strategy,
+            contexts,
+            plan,
+            inherited: plan.everywhere,
+            tuning,
             context,
             fuel,
-            function: FunctionId(0),
+            is_impatient: true,
+            place: Place { function: task.start, ..Place::default() },
             depth: 0,
             frames: vec![],
-            memo: calls::Memo::default(),
+            memo: Memo::default(),
             recursions: recursion::Tables::default(),
             factors: factors::Factors::default(),
-            occasions: 0,
+            visits: 0,
             walk: None,
             effects: Effects::default(),
             log: Log::default(),
+            recorded: Recorded::new(),
         }
     }
 
@@ -130,11 +157,8 @@ impl<'a, S: Shape> Interpreter<'a, S> {
         let mut step = Step::new(self.context, position);
         step.checks_leaks = self.checks_leaks();
         step.checks_overflow = self.options.property.forbids(Kind::SignedOverflow);
-        step.reader = match self.strategy.loops == Loops::Widened || self.walk.is_some() {
-            true if self.strategy.precision.arrays => Reader::ArrayProof,
-            true => Reader::WideningProof,
-            false => Reader::ExactProof,
-        };
+        let widens = self.tuning.loops == Loops::Widened || self.walk.is_some();
+        step.reader = if widens { Reader::WideningProof } else { Reader::ExactProof };
         let result = transfer(&mut step);
         step.alarms.into_iter().for_each(|alarm| self.raise(alarm, None));
         result
@@ -142,8 +166,21 @@ impl<'a, S: Shape> Interpreter<'a, S> {
 
     /// The states in which a function returns, with only its results and cutpoints left as roots.
     fn run_function(&mut self, function: FunctionId, entry: State<S>) -> Run<States<S>> {
-        let caller = (std::mem::replace(&mut self.function, function), std::mem::take(&mut self.frames));
+        let caller = (
+            std::mem::replace(&mut self.place, Place { function, ..Place::default() }),
+            std::mem::take(&mut self.frames),
+        );
         self.depth += 1;
+        let results =
+            self.at_levels(self.inherited, self.level_of_body(function), |this| this.run_body(function, entry));
+        self.log.unfinished.extend(results.is_err().then_some(self.place));
+        self.depth -= 1;
+        (self.place, self.frames) = caller;
+        results
+    }
+
+    fn run_body(&mut self, function: FunctionId, mut entry: State<S>) -> Run<States<S>> {
+        self.adapt(&mut entry);
         self.log.counts.bodies += 1;
         if self.survey.program.function(function).is_optimised {
             self.log.assume("the optimiser has removed no fault: what is proved is the optimised code");
@@ -155,14 +192,12 @@ impl<'a, S: Shape> Interpreter<'a, S> {
             None => self.run_elements(&self.survey.body(function).elements, &mut flow)?,
         }
         let position = self.survey.program.function(function).position;
-        let results = self.merge(flow.returned, &mut 0, position)?;
-        self.depth -= 1;
-        (self.function, self.frames) = caller;
-        Ok(results)
+        self.merge(flow.returned, &mut 0, position)
     }
 
     fn run_elements(&mut self, elements: &[Element], flow: &mut Flow<S>) -> Run<()> {
-        let (function, body) = (self.survey.program.function(self.function), self.survey.body(self.function));
+        let (function, body) =
+            (self.survey.program.function(self.place.function), self.survey.body(self.place.function));
         let mut rest = elements;
         while !rest.is_empty() && !flow.waiting.is_empty() {
             let stretch = self.run_stretch(rest, elements.len(), flow)?;
@@ -170,7 +205,10 @@ impl<'a, S: Shape> Interpreter<'a, S> {
             rest = &rest[stretch.max(1)..];
             match *element {
                 _ if stretch > 0 => {}
-                Element::Loop(index) => self.run_loop(index, flow)?,
+                Element::Loop(index) => {
+                    self.place = Place { block: body.loops[index].head, statement: 0, ..self.place };
+                    self.at_level_of_place(|this| this.run_loop(index, flow))?
+                }
                 Element::Block(block) => {
                     let mut states = flow.take(block);
                     if body.is_merge[block.index()] && states.len() > 1 {
@@ -185,26 +223,27 @@ impl<'a, S: Shape> Interpreter<'a, S> {
     }
 
     fn run_block(&mut self, block: BlockId, mut states: States<S>, flow: &mut Flow<S>) -> Run<()> {
-        let (survey, function) = (self.survey, self.survey.program.function(self.function));
+        let (survey, function) = (self.survey, self.survey.program.function(self.place.function));
         let code = &function.blocks[block.index()];
         states.iter_mut().for_each(|state| state.0.tidy());
         for (index, statement) in code.statements.iter().enumerate() {
             if states.is_empty() {
                 return Ok(());
             }
+            (self.place.block, self.place.statement) = (block, index);
             self.spend(states.len(), statement.position)?;
-            if self.options.detail == Detail::Everything {
+            if self.options.detail == Detail::Everything && self.walk.is_none() {
                 self.record_line(statement.position, &states);
             }
             let footprint = || {
                 survey.footprint_of(statement.command.operands(), statement.command.targets(), Some(&statement.command))
             };
             states = self.expand(states, Some(&footprint), statement.position)?;
-            states = self.run_statement(statement, (block, index), states)?;
+            states = self.run_statement(statement, states)?;
             if let Some(walk) = &mut self.walk {
                 walk.keep_one(&mut states, statement);
             } else if states.len() > self.tolerated(flow.merged).max(8) {
-                let lifetimes = &survey.body(self.function).lifetimes;
+                let lifetimes = &survey.body(self.place.function).lifetimes;
                 self.forget_dead(&mut states, &|variable| lifetimes.is_live_after((block, index), variable));
                 states = self.merge(states, &mut flow.merged, statement.position)?;
             }
@@ -212,17 +251,18 @@ impl<'a, S: Shape> Interpreter<'a, S> {
         if states.is_empty() {
             return Ok(());
         }
+        (self.place.block, self.place.statement) = (block, code.statements.len());
         self.spend(states.len(), code.position)?;
-        if self.options.detail == Detail::Everything {
+        if self.options.detail == Detail::Everything && self.walk.is_none() {
             self.record_line(code.position, &states);
         }
         let is_return = matches!(code.terminator, Terminator::Return(_));
         let ended: Vec<VarId> = (0..if is_return { function.variables.len() as u32 } else { 0 }).map(VarId).collect();
         let footprint = || survey.footprint_of(code.terminator.operands().iter().collect(), &ended, None);
-        // Results are reused, and one state must not get the same factor twice. `main` returns only once.
-        let is_last = function.name == "main" && self.depth == 2 && survey.recursion(self.function).is_none();
+        // Results are reused, and one state must not get the same factor twice.
+        let is_last = is_return && self.depth == 2 && self.returns_once();
         let mut states = self.expand(states, (!is_return || is_last).then_some(&footprint), code.position)?;
-        if is_return && is_last {
+        if is_last {
             states = self.expand_stack_blocks(states, code.position)?;
         }
         match &code.terminator {
@@ -241,16 +281,12 @@ impl<'a, S: Shape> Interpreter<'a, S> {
         Ok(())
     }
 
-    fn run_statement(
-        &mut self,
-        statement: &Statement,
-        place: (BlockId, usize),
-        mut states: States<S>,
-    ) -> Run<States<S>> {
-        let (function, position) = (self.survey.program.function(self.function), statement.position);
+    fn run_statement(&mut self, statement: &Statement, mut states: States<S>) -> Run<States<S>> {
+        let (function, position) = (self.survey.program.function(self.place.function), statement.position);
         match &statement.command {
             Command::Call { results, callee, arguments } => {
-                return self.run_call(calls::Call { results, callee, arguments, place, position }, states);
+                let call = calls::Call { results, callee, arguments, position };
+                return self.at_level_of_place(|this| this.run_call(call, states));
             }
             Command::Assumption(text) => self.log.assume(text),
             Command::Assume(_) => states = self.collect_garbage(states, position)?,

@@ -2,17 +2,16 @@
 //!
 //! Recursive functions need them. So does a function that is called in very many states.
 
-use heapwise_domains::combined::{Combined, Frame};
 use heapwise_domains::disjunctive::{Disjunction, Merge};
+use heapwise_domains::interface::{ShapeDomain, ShapeState};
 use heapwise_domains::numeric::AnyNumeric;
-use heapwise_domains::shape::Shape;
 use heapwise_ir::{FunctionId, Position};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Cause, Effects, GaveUp, Interpreter, Run, State, States};
+use super::{Cause, Effects, Frame, GaveUp, Interpreter, Product, Run, State, States};
 
-pub(super) struct Tables<S> {
+pub(super) struct Tables<S: ShapeDomain> {
     tables: IndexMap<FunctionId, Table<S>, FxBuildHasher>,
     /// The recursions whose tables are being solved.
     solving: Vec<usize>,
@@ -20,22 +19,27 @@ pub(super) struct Tables<S> {
     allowed_cutpoints: FxHashMap<usize, Option<usize>>,
 }
 
-struct Table<S> {
-    entries: Disjunction<S, AnyNumeric>,
+struct Table<S: ShapeDomain> {
+    entries: Disjunction<S, AnyNumeric, S::State>,
     /// By the number of the entry.
-    results: Vec<Disjunction<S, AnyNumeric>>,
+    results: Vec<Disjunction<S, AnyNumeric, S::State>>,
     effects: Effects,
 }
 
-impl<S> Default for Tables<S> {
+impl<S: ShapeDomain> Default for Tables<S> {
     fn default() -> Self {
         Tables { tables: IndexMap::default(), solving: vec![], allowed_cutpoints: FxHashMap::default() }
     }
 }
 
-impl<S: Shape> Interpreter<'_, S> {
+impl<S: ShapeDomain> Interpreter<'_, S> {
     /// An entry with more blocks and summaries than this comes from a recursion that does not fold.
     const LARGEST_ENTRY: usize = 40;
+
+    /// Whether the results of the current function go to one call, and not through a table, which would fold them.
+    pub(super) fn returns_once(&self) -> bool {
+        !self.recursions.tables.contains_key(&self.place.function) && self.survey.is_called_once(self.place.function)
+    }
 
     pub(super) fn is_solving(&self, function: FunctionId) -> bool {
         self.survey.recursion(function).is_some_and(|recursion| self.recursions.solving.contains(&recursion))
@@ -43,12 +47,7 @@ impl<S: Shape> Interpreter<'_, S> {
 
     /// With an accumulator, each level of a recursion can leave one more pointer into the heap that it passes on. Most
     /// are stale links that are about to be overwritten, so when they pile up, only the caller's variables are kept.
-    pub(super) fn bound_cutpoints(
-        &mut self,
-        callee: FunctionId,
-        frame: &mut Frame<S, AnyNumeric>,
-        local: &mut Combined<S, AnyNumeric>,
-    ) {
+    pub(super) fn bound_cutpoints(&mut self, callee: FunctionId, frame: &mut Frame<S>, local: &mut Product<S>) {
         const MOST_NEW_CUTPOINTS: usize = 2;
         let Some(recursion) = self.survey.recursion(callee) else { return };
         let (count, is_inner) = (frame.pointers_into(local), self.is_solving(callee));

@@ -4,21 +4,21 @@
 
 use std::rc::Rc;
 
-use heapwise_domains::combined::{Frame, Reach};
+use heapwise_domains::combined::Reach;
+use heapwise_domains::interface::{ShapeDomain, ShapeState};
 use heapwise_domains::memory::Memory;
-use heapwise_domains::numeric::AnyNumeric;
-use heapwise_domains::shape::{Root, Shape, Signature};
+use heapwise_domains::shape::{Root, Signature};
 use heapwise_ir::{BlockId, Position, Terminator};
 use rustc_hash::FxHashMap;
 
-use super::calls::Solution;
-use super::{Flow, Interpreter, Run, States};
+use super::memo::Solution;
+use super::{Flow, Frame, Interpreter, Run, States};
 use crate::survey::{Element, Footprint};
 
 /// The states that leave a region, for each block that they go to.
 pub(super) type Exits<S> = Vec<(BlockId, States<S>)>;
 
-impl<S: Shape> Interpreter<'_, S> {
+impl<S: ShapeDomain> Interpreter<'_, S> {
     /// Stretches nest, each this many times shorter than the one around it, so the cost of frames stays near-linear.
     const STRETCHES: usize = 8;
     const SHORTEST_STRETCH: usize = 6;
@@ -52,8 +52,8 @@ impl<S: Shape> Interpreter<'_, S> {
     }
 
     /// States that leave the same behind are solved together.
-    fn group_by_frame(&self, footprint: &Footprint, entry: States<S>) -> Vec<(Frame<S, AnyNumeric>, States<S>)> {
-        let mut groups: Vec<(Frame<S, AnyNumeric>, States<S>)> = vec![];
+    fn group_by_frame(&self, footprint: &Footprint, entry: States<S>) -> Vec<(Frame<S>, States<S>)> {
+        let mut groups: Vec<(Frame<S>, States<S>)> = vec![];
         let mut by_signature: FxHashMap<Signature, Vec<usize>> = FxHashMap::default();
         let is_alone = entry.len() == 1;
         for Memory(mut state) in entry {
@@ -62,14 +62,16 @@ impl<S: Shape> Interpreter<'_, S> {
             let roots = state.graph_mut().take_roots(is_used);
             let reach = Reach { roots, globals: &footprint.globals, follows_back_pointers: true, pinned: None };
             let (frame, local) = state.split(reach, self.context);
+            let mut local = Memory(local);
+            self.adapt(&mut local);
             let alike = by_signature
                 .entry(if is_alone { Signature::default() } else { frame.signature(self.context) })
                 .or_default();
             match alike.iter().rev().take(Self::MOST_FRAMES_COMPARED).find(|&&group| groups[group].0.is_same(&frame)) {
-                Some(&group) => groups[group].1.push(Memory(local)),
+                Some(&group) => groups[group].1.push(local),
                 None => {
                     alike.push(groups.len());
-                    groups.push((frame, vec![Memory(local)]));
+                    groups.push((frame, vec![local]));
                 }
             }
         }
@@ -78,7 +80,8 @@ impl<S: Shape> Interpreter<'_, S> {
 
     /// Runs a stretch from the start of `rest` in a frame, if the state is large. Returns how many elements that took.
     pub(super) fn run_stretch(&mut self, rest: &[Element], total: usize, flow: &mut Flow<S>) -> Run<usize> {
-        let (function, body) = (self.survey.program.function(self.function), self.survey.body(self.function));
+        let (function, body) =
+            (self.survey.program.function(self.place.function), self.survey.body(self.place.function));
         let first = body.first_block(&rest[0]);
         let is_heavy =
             |states: &States<S>| states.iter().all(|state| state.0.graph().is_heavier_than(Self::HEAVY_STATE));
@@ -95,7 +98,7 @@ impl<S: Shape> Interpreter<'_, S> {
             .take(total / Self::STRETCHES)
             .take_while(|element| body.blocks_of(element).iter().all(is_plain))
             .count();
-        let length = self.last_waist(rest, length);
+        let length = self.last_cut(rest, length);
         if length < Self::SHORTEST_STRETCH / 2 {
             return Ok(0);
         }
@@ -119,24 +122,25 @@ impl<S: Shape> Interpreter<'_, S> {
     }
 
     /// The last of the first `most` places in `elements` that no nearby jump passes over, such as the end of an `if`.
-    fn last_waist(&self, elements: &[Element], most: usize) -> usize {
-        let (function, body) = (self.survey.program.function(self.function), self.survey.body(self.function));
+    fn last_cut(&self, elements: &[Element], most: usize) -> usize {
+        let (function, body) =
+            (self.survey.program.function(self.place.function), self.survey.body(self.place.function));
         let nearby: FxHashMap<BlockId, usize> =
             elements.iter().take(2 * most).map(|element| body.first_block(element)).zip(0..).collect();
-        let (mut furthest, mut waist) = (0, 0);
+        let (mut furthest, mut cut) = (0, 0);
         for (element, next) in elements[..most].iter().zip(1..) {
             let targets =
                 body.blocks_of(element).iter().flat_map(|block| function.blocks[block.index()].terminator.successors());
             furthest = targets.filter_map(|target| nearby.get(&target).copied()).fold(furthest, usize::max);
-            waist = if furthest <= next { next } else { waist };
+            cut = if furthest <= next { next } else { cut };
         }
-        waist
+        cut
     }
 
-    /// Each state that enters or leaves a stretch takes a copy of the frame, so the cheapest strategy joins what it can.
+    /// Each state that enters or leaves a stretch takes a copy of the frame, so the lowest level joins what it can.
     fn thin_out(&mut self, block: BlockId, mut states: States<S>, position: Position) -> Run<States<S>> {
         self.forget_dead_at(block, &mut states);
-        if states.len() > 1 && self.strategy.is_hasty {
+        if states.len() > 1 && self.tuning.is_hasty {
             states = self.collapse(states, self.context, position)?;
         }
         self.merge(states, &mut 0, position)

@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use heapwise_domains::combined::{Combined, Step, canonical};
+use heapwise_domains::interface::{ShapeDomain, ShapeState};
 use heapwise_domains::memory::Memory;
 use heapwise_domains::numeric::AnyNumeric;
-use heapwise_domains::shape::{Block, Cell, Context, Exact, Graph, Shape, Static, Storage, Value};
-use heapwise_ir::{Expr, FunctionId, Global, GlobalId, Position, Program, Type, TypeId};
-use heapwise_options::NumericDomain;
+use heapwise_domains::shape::{Block, Cell, Context, Exact, Graph, Static, Storage, Value};
+use heapwise_ir::{Expr, Global, GlobalId, Position, Program, Type, TypeId};
 
-use super::{Effects, GaveUp, Interpreter, Log};
+use super::{Effects, GaveUp, Interpreter};
 use crate::survey::Survey;
 
 /// What the domains need to know of a program, before anything is guessed.
@@ -24,7 +24,7 @@ pub fn context(survey: &Survey) -> Context {
         tags: survey.tags(),
         ..Context::default()
     };
-    let read_only = globals(program).filter(|(id, global)| global.read_only && survey.is_named(*id));
+    let read_only = globals(program).filter(|(id, global)| global.read_only && survey.calls.is_named(*id));
     context.read_only =
         Rc::new(read_only.map(|(id, global)| (Static::Global(id).node(), initial_block(global, &context))).collect());
     context
@@ -78,27 +78,21 @@ fn constant_value(expr: &Expr, context: &Context) -> Option<Value> {
     }
 }
 
-impl<S: Shape> Interpreter<'_, S> {
-    /// Analyses a program from its start function. It is safe if that ends without giving up and without an alarm.
-    pub fn run(mut self, start: FunctionId) -> (Result<(), GaveUp>, Effects, Log) {
-        let result = self.run_from(start);
+impl<S: ShapeDomain> Interpreter<'_, S> {
+    /// Analyses the program from its start. It is safe if that ends without giving up and without an alarm.
+    pub fn run(&mut self) -> (Result<(), GaveUp>, Effects) {
+        let result = self.run_from_start();
         self.check_reach_of_foreign_code();
-        (result, self.effects, self.log)
+        (result, std::mem::take(&mut self.effects))
     }
 
-    pub(super) fn run_from(&mut self, start: FunctionId) -> super::Run<()> {
-        self.function = start;
-        let mut graph = Graph::default();
+    pub(super) fn run_from_start(&mut self) -> super::Run<()> {
+        let mut graph = S::State::default();
         for (id, global) in
-            globals(self.survey.program).filter(|(id, global)| !global.read_only && self.survey.is_named(*id))
+            globals(self.survey.program).filter(|(id, global)| !global.read_only && self.survey.calls.is_named(*id))
         {
-            graph.insert_block(Static::Global(id).node(), initial_block(global, self.context));
+            graph.set_block(Static::Global(id).node(), initial_block(global, self.context));
         }
-        let numeric = match self.strategy.numeric {
-            NumericDomain::Intervals => AnyNumeric::intervals(),
-            NumericDomain::Octagons => AnyNumeric::octagons(),
-            NumericDomain::Polyhedra => AnyNumeric::polyhedra(),
-        };
-        self.run_function(start, Memory(Combined::new(graph, numeric))).map(drop)
+        self.run_function(self.task.start, Memory(Combined::new(graph, self.top()))).map(drop)
     }
 }

@@ -2,8 +2,9 @@
 //!
 //! Inputs stay symbolic, so a walk can take either side of a test and never waits for a lucky number.
 
-use heapwise_domains::shape::{Shape, Snapshot};
-use heapwise_ir::{BlockId, Command, FunctionId, Statement, Terminator};
+use heapwise_domains::interface::ShapeDomain;
+use heapwise_domains::shape::Snapshot;
+use heapwise_ir::{BlockId, Command, Statement, Terminator};
 
 use super::{Flow, Interpreter, Run, States};
 
@@ -19,7 +20,7 @@ pub struct Walk {
 }
 
 /// A loop under way.
-struct Visit<S> {
+struct Visit<S: ShapeDomain> {
     index: usize,
     /// How many more iterations are wanted.
     wanted: usize,
@@ -42,7 +43,7 @@ impl Walk {
         self.random.usize(..count)
     }
 
-    fn arrive_at_head<S: Shape>(
+    fn arrive_at_head<S: ShapeDomain>(
         &mut self,
         index: usize,
         outer_nesting: usize,
@@ -66,7 +67,7 @@ impl Walk {
         }
     }
 
-    pub(super) fn keep_one<S>(&mut self, states: &mut States<S>, statement: &Statement) {
+    pub(super) fn keep_one<S: ShapeDomain>(&mut self, states: &mut States<S>, statement: &Statement) {
         if states.len() > 1 {
             // The allocation that succeeds comes last.
             let is_allocation = matches!(statement.command, Command::Alloc { .. });
@@ -76,7 +77,7 @@ impl Walk {
     }
 
     /// Keeps the largest snapshots, since small structures fit many descriptions.
-    fn take_snapshot<S: Shape>(&mut self, states: &States<S>) {
+    fn take_snapshot<S: ShapeDomain>(&mut self, states: &States<S>) {
         self.snapshots
             .extend(states.iter().map(|state| Snapshot::of(state.0.graph())).filter(|snapshot| snapshot.size() > 0));
         if self.snapshots.len() > 4 * Walk::MOST_SNAPSHOTS {
@@ -85,19 +86,19 @@ impl Walk {
     }
 }
 
-impl<S: Shape> Interpreter<'_, S> {
-    pub fn snapshots(mut self, start: FunctionId, walk: Walk) -> (Vec<Snapshot>, u64) {
+impl<S: ShapeDomain> Interpreter<'_, S> {
+    pub fn snapshots(mut self, walk: Walk) -> (Vec<Snapshot>, u64) {
         self.walk = Some(walk);
         // However the walk ends, what it saw is of use.
-        let _ = self.run_from(start);
+        let _ = self.run_from_start();
         let mut snapshots = self.walk.map(|walk| walk.snapshots).unwrap_or_default();
         Snapshot::keep_most_telling(&mut snapshots, Walk::MOST_SNAPSHOTS);
         (snapshots, self.log.counts.work)
     }
 
     pub(super) fn walk_function(&mut self, flow: &mut Flow<S>) -> Run<()> {
-        let body = self.survey.body(self.function);
-        let is_recursive = self.survey.recursion(self.function).is_some();
+        let body = self.survey.body(self.place.function);
+        let is_recursive = self.survey.recursion(self.place.function).is_some();
         let outer_nesting = self.walk().nesting;
         // The loops under way in this function, outermost first.
         let mut visits: Vec<Visit<S>> = vec![];
@@ -148,8 +149,9 @@ impl<S: Shape> Interpreter<'_, S> {
 
     /// Stays in the loop for as long as that is wanted, and otherwise chooses at random.
     fn choose_successor(&mut self, flow: &Flow<S>, visit: Option<&Visit<S>>) -> Option<BlockId> {
-        let (function, body) = (self.survey.program.function(self.function), self.survey.body(self.function));
-        let is_too_deep = self.survey.recursion(self.function).is_some() && self.depth > Walk::DEEPEST_RECURSION;
+        let (function, body) =
+            (self.survey.program.function(self.place.function), self.survey.body(self.place.function));
+        let is_too_deep = self.survey.recursion(self.place.function).is_some() && self.depth > Walk::DEEPEST_RECURSION;
         let appeal = |next: BlockId| {
             let code = &function.blocks[next.index()];
             let calls = code.statements.iter().any(|statement| matches!(statement.command, Command::Call { .. }));

@@ -4,7 +4,7 @@ use heapwise_domains::numeric::Node;
 use heapwise_domains::shape::Static;
 use heapwise_ir::{BasicBlock, Expr, FunctionId, GlobalId, Program};
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{calls_in, each_expr, order, sorted};
 
@@ -15,6 +15,8 @@ pub struct CallGraph {
     named: IndexSet<GlobalId, FxBuildHasher>,
     /// The functions whose address is taken, which a call through a pointer may reach.
     indirect: Vec<FunctionId>,
+    /// For each function, those that may call it.
+    callers: Vec<Vec<usize>>,
     /// For each function, its strongly connected component.
     component: Vec<usize>,
     /// For each component.
@@ -34,11 +36,19 @@ impl CallGraph {
     pub fn new(program: &Program, start: FunctionId) -> CallGraph {
         let (functions, named, indirect) = discover(program, start);
         let count = functions.len();
-        let mut graph =
-            CallGraph { functions, named, indirect, component: vec![0; count], is_recursive: vec![], globals: vec![] };
+        let mut graph = CallGraph {
+            functions,
+            named,
+            indirect,
+            callers: vec![vec![]; count],
+            component: vec![0; count],
+            is_recursive: vec![],
+            globals: vec![],
+        };
         let code = |graph: &CallGraph, index: usize| program.function(graph.functions[index]).blocks.iter();
         let callees: Vec<Vec<usize>> = (0..count).map(|index| graph.callees(code(&graph, index))).collect();
         let edges = callees.iter().enumerate().flat_map(|(from, callees)| callees.iter().map(move |&to| (to, from)));
+        edges.clone().for_each(|(to, from)| graph.callers[to].push(from));
         for (number, members) in order::components(count, edges).into_iter().enumerate() {
             members.iter().for_each(|&member| graph.component[member] = number);
             graph.is_recursive.push(members.len() > 1 || callees[members[0]].contains(&members[0]));
@@ -55,6 +65,26 @@ impl CallGraph {
         self.functions.iter().copied()
     }
 
+    pub fn start(&self) -> FunctionId {
+        self.functions[0]
+    }
+
+    pub fn has_only_caller(&self, function: FunctionId, caller: FunctionId) -> bool {
+        let callers = self.functions.get_index_of(&function).map(|index| &self.callers[index][..]);
+        !self.indirect.contains(&function) && matches!(callers, Some(&[only]) if self.functions[only] == caller)
+    }
+
+    /// The functions from which one call or more can lead to one of these.
+    pub fn callers_of(&self, functions: &[FunctionId]) -> FxHashSet<FunctionId> {
+        let mut pending: Vec<usize> = functions.iter().filter_map(|id| self.functions.get_index_of(id)).collect();
+        let mut callers = FxHashSet::default();
+        while let Some(callee) = pending.pop() {
+            pending.extend(self.callers[callee].iter().filter(|&&caller| callers.insert(self.functions[caller])));
+        }
+        callers
+    }
+
+    /// Whether any code that may run can get at a global.
     pub fn is_named(&self, global: GlobalId) -> bool {
         self.named.contains(&global)
     }
@@ -138,7 +168,7 @@ fn discover(
         } else {
             return (functions, globals, sorted(taken));
         }
-        let direct: rustc_hash::FxHashSet<*const Expr> = direct.into_iter().map(std::ptr::from_ref).collect();
+        let direct: FxHashSet<*const Expr> = direct.into_iter().map(std::ptr::from_ref).collect();
         for expr in named {
             match *expr {
                 Expr::Function(function) => {

@@ -3,6 +3,7 @@
 mod calls;
 mod lifetimes;
 mod order;
+mod slices;
 
 use std::cell::OnceCell;
 
@@ -16,10 +17,11 @@ use heapwise_ir::{
 use self::calls::CallGraph;
 use self::lifetimes::Lifetimes;
 pub use self::order::Element;
+pub use self::slices::Place;
 
 pub struct Survey<'p> {
     pub program: &'p Program,
-    calls: CallGraph,
+    pub calls: CallGraph,
     bodies: Vec<OnceCell<Body>>,
     /// The numbers that the reachable code compares with, in ascending order.
     pub constants: Vec<i64>,
@@ -34,6 +36,7 @@ pub struct Body {
     pub loops: Vec<Loop>,
     pub lifetimes: Lifetimes,
     is_straight: bool,
+    slices: OnceCell<slices::Slices>,
     /// For each block, whether several jumps lead to it.
     pub is_merge: Vec<bool>,
     /// For each block, the innermost loop that holds it.
@@ -98,7 +101,7 @@ impl<'p> Survey<'p> {
     /// The numbers that the reachable code compares with or stores, in ascending order.
     pub fn tags(&self) -> Vec<i64> {
         let statements =
-            self.reachable().flat_map(|id| &self.program.function(id).blocks).flat_map(|block| &block.statements);
+            self.calls.reachable().flat_map(|id| &self.program.function(id).blocks).flat_map(|block| &block.statements);
         let stored = statements.filter_map(|statement| match statement.command {
             Command::Store { value: Expr::Const { value, scalar }, .. } => Some(sign_extend(value, scalar.bits.max(2))),
             _ => None,
@@ -126,13 +129,15 @@ impl<'p> Survey<'p> {
         function.has_body() && self.body(id).is_straight
     }
 
-    pub fn reachable(&self) -> impl Iterator<Item = FunctionId> + '_ {
-        self.calls.reachable()
-    }
-
-    /// Whether any code that may run can get at a global.
-    pub fn is_named(&self, global: heapwise_ir::GlobalId) -> bool {
-        self.calls.is_named(global)
+    /// Whether only the start-up code calls a function, and only once.
+    pub fn is_called_once(&self, function: FunctionId) -> bool {
+        let is_callee = |callee: &&Expr| **callee == Expr::Function(function);
+        let start = self.calls.start();
+        let blocks = &self.program.function(start).blocks;
+        let mut in_loops = self.body(start).loops.iter().flat_map(|nest| &nest.blocks).map(|it| &blocks[it.index()]);
+        self.calls.has_only_caller(function, start)
+            && calls_in(blocks.iter()).filter(is_callee).count() == 1
+            && calls_in(&mut in_loops).all(|callee| !is_callee(&callee))
     }
 
     /// The globals that code outside the program can change.
@@ -196,6 +201,7 @@ impl<'p> Survey<'p> {
         Body {
             is_straight: nests.is_empty() && calls_in(function.blocks.iter()).next().is_none(),
             elements,
+            slices: OnceCell::new(),
             loops: nests.into_iter().map(survey_loop).collect(),
             lifetimes: Lifetimes::new(function, ranks),
             is_merge: function.predecessors().iter().map(|predecessors| predecessors.len() > 1).collect(),

@@ -5,8 +5,8 @@ mod rename;
 
 use smallvec::SmallVec;
 
-use super::shared::Shared;
 use super::{Constraint, Interval, Linear, Node, Numeric, identity};
+use crate::shared::Shared;
 
 /// Excluding one value can expose the next, as in `x != 0, x != 1, x >= 0`; this many in a row are followed.
 const MAX_TIGHTENING_ROUNDS: usize = 16;

@@ -18,8 +18,8 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::shared::Shared;
 use super::{Constraint, Interval, Intervals, Linear, Node, Numeric};
+use crate::shared::Shared;
 use system::System;
 
 /// Which relations a domain keeps, and the algorithm that draws conclusions from them.

@@ -26,8 +26,9 @@ pub struct Triple {
     pub right: Linear,
 }
 
-pub struct Joined {
-    pub graph: Graph,
+/// An upper bound of two states, and what its nodes stand for in each.
+pub struct Joined<G = Graph> {
+    pub graph: G,
     /// For the nodes that can be numbers.
     pub triples: Vec<Triple>,
 }

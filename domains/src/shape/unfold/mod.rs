@@ -8,12 +8,13 @@ use self::instance::{Ending, Instance};
 use super::definition::Alternative;
 use super::summary::lookup;
 use super::{Block, Context, Graph, Measure, Summary, Target, Value};
+use crate::interface::{Derived, ShapeState};
 use crate::numeric::{Constraint, Node};
 
 /// One result of an unfolding. It stands for the graph's memories whose valuations meet the constraints.
 #[derive(Clone, Debug)]
-pub struct Case {
-    pub graph: Graph,
+pub struct Case<G = Graph> {
+    pub graph: G,
     pub constraints: Vec<Constraint>,
 }
 

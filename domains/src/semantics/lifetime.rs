@@ -2,11 +2,12 @@
 
 use heapwise_ir::{AllocKind, Kind, Position};
 
-use super::{Combined, Step};
+use crate::combined::{Combined, Step};
+use crate::interface::{Derived, ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Node, Numeric};
-use crate::shape::{Block, Shape, Storage, Target, Value};
+use crate::shape::{Block, Storage, Target, Value};
 
-impl<S: Shape, N: Numeric> Combined<S, N> {
+impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// `(size → address)`
     pub fn alloc(mut self, kind: AllocKind, step: &mut Step, out: &mut Vec<Self>) {
         let (size, bits) = (self.pop(), step.context.pointer_bits);
@@ -26,7 +27,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             AllocKind::Library => (Storage::Permanent, true),
         };
         let node = self.graph.new_node();
-        self.graph.insert_block(node, Block { is_zeroed, ..Block::new(size, storage, step.position) });
+        self.graph.set_block(node, Block { is_zeroed, ..Block::new(size, storage, step.position) });
         self.push(node.into());
         self.propagate_constants(size);
         out.push(self);
@@ -105,8 +106,9 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
 
     /// Returns the values that the block held.
     fn kill(&mut self, node: Node) -> Vec<Value> {
-        let Some(block) = self.graph.remove_block(node) else { return vec![] };
-        self.graph.insert_block(node, Block { storage: block.storage, site: block.site, ..Block::dead() });
-        block.values().collect()
+        let Some(block) = self.graph.block(node) else { return vec![] };
+        let values = block.values().collect();
+        self.graph.set_block(node, Block { storage: block.storage, site: block.site, ..Block::dead() });
+        values
     }
 }

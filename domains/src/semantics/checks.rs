@@ -2,11 +2,12 @@
 
 use heapwise_ir::{Kind, Position};
 
-use super::{Combined, Step};
+use crate::combined::{Combined, Step};
+use crate::interface::{ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Linear, Numeric};
-use crate::shape::{Shape, Target, gcd};
+use crate::shape::{Target, gcd};
 
-impl<S: Shape, N: Numeric> Combined<S, N> {
+impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// `(offset, length →)`: keeps the executions in which the range is empty or lies within `size` bytes.
     pub(crate) fn check_in_array(mut self, size: u64, step: &mut Step, out: &mut Vec<Self>) {
         let (length, offset, bits) = (self.pop(), self.pop(), step.context.pointer_bits);

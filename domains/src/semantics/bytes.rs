@@ -1,11 +1,12 @@
 //! Operations on ranges of bytes: `memcpy`, `memset`, `memcmp` and their kin.
 
 use super::access::Access;
-use super::{Combined, Step, each};
+use crate::combined::{Combined, Step, each};
+use crate::interface::{ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Interval, Linear, Numeric};
-use crate::shape::{Block, Cell, Shape, Terminator, Value};
+use crate::shape::{Block, Cell, Terminator, Value};
 
-impl<S: Shape, N: Numeric> Combined<S, N> {
+impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// `(addresses.., length → addresses.., length)`: checks ranges that start at the given depths below the length.
     ///
     /// The executions with length 0 at an address that is not valid go to `skipped`, with their operands popped.

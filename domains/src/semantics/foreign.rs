@@ -5,13 +5,15 @@
 
 use heapwise_ir::{FunctionId, Kind, Position};
 
-use super::{Combined, Step};
+use crate::combined::{Combined, Step};
+use crate::interface::{Derived, ShapeDomain, ShapeState};
 use crate::numeric::Numeric;
-use crate::shape::{Context, Shape, Static, Target, Value};
+use crate::scratch::Scratch;
+use crate::shape::{Context, Static, Target, Value};
 
-impl<S: Shape, N: Numeric> Combined<S, N> {
+impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// Notes that these values, or parts of them, live on in places that the state calls unknown.
-    pub(super) fn lose_track_of(&self, values: impl IntoIterator<Item = Value>, context: &Context) {
+    pub(crate) fn lose_track_of(&self, values: impl IntoIterator<Item = Value>, context: &Context) {
         if values.into_iter().any(|value| self.graph.target(value) != Target::Number) {
             context.lose_track_of_pointer();
         }
@@ -35,7 +37,9 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     /// Returns the functions whose addresses are there, and whether any memory was in reach.
     pub fn havoc(mut self, operands: usize, step: &mut Step, out: &mut Vec<Self>) -> (Vec<FunctionId>, bool) {
         let addresses = self.pop_all(operands);
-        let (_, entered) = self.graph.walk(addresses.iter().copied(), true, step.context);
+        let scratch = Scratch::take();
+        let reached = self.graph.walk(addresses.iter().copied(), true, step.context, &scratch);
+        let entered = scratch.list(reached.order.iter().copied().filter(|node| reached.has_entered(*node)));
         let mut functions = vec![];
         for &node in &entered {
             if let Some(Static::Function(function)) = Static::of(node) {
@@ -48,10 +52,12 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
                 let Some(block) = self.graph.block_mut(node) else { continue };
                 block.array = None;
                 (block.cells, block.is_zeroed, block.terminator) = (vec![], false, None);
-            } else if self.graph.remove_summary(node).is_some() && step.checks_leaks {
-                step.alarm(Kind::MemoryLeak, Position::default());
             }
         }
+        if step.checks_leaks && self.graph.summary_roots().any(|root| reached.has_entered(root)) {
+            step.alarm(Kind::MemoryLeak, Position::default());
+        }
+        self.graph.delete(|node, block| block.is_none() && reached.has_entered(node));
         functions.sort_unstable();
         let is_touched =
             entered.iter().any(|node| self.graph.block(*node).is_some()) || !addresses.iter().all(|a| a.is_fixed());

@@ -3,11 +3,12 @@
 use heapwise_ir::{Kind, Scalar};
 
 use super::access::Access;
-use super::{Combined, Step};
+use crate::combined::{Combined, Step};
+use crate::interface::{ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Interval, Linear, Numeric};
-use crate::shape::{Block, Context, Shape, Terminator, Value};
+use crate::shape::{Block, Context, Terminator, Value};
 
-impl<S: Shape, N: Numeric> Combined<S, N> {
+impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// Whether no byte from `position` up to the terminator is zero.
     pub(super) fn is_first_zero(&self, zero: Terminator, position: &Linear) -> bool {
         zero.start.is_some_and(|start| self.entails_at_most(start.linear(), position.clone()))

@@ -2,19 +2,20 @@
 
 use heapwise_ir::{BinaryOp, CastOp, Comparison, Kind, Position, Scalar, TypeId, sign_extend};
 
-use super::{Combined, Step, each};
+use crate::combined::{Combined, Step, each};
+use crate::interface::{ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Interval, Linear, Node, Numeric, machine};
-use crate::shape::{Context, Shape, Storage, Target, Value, divided, gcd};
+use crate::shape::{Context, Storage, Target, Value, divided, gcd};
 
 /// An operator, its operands and their width.
-pub(super) type Operation = (BinaryOp, [Value; 2], u8);
+pub(crate) type Operation = (BinaryOp, [Value; 2], u8);
 
 /// The one value that stands for a constant: the signed one, but 1 for truth.
 pub fn canonical(value: u64, bits: u8) -> Value {
     Value::constant(if bits == 1 { (value & 1) as i64 } else { sign_extend(value, bits) })
 }
 
-impl<S: Shape, N: Numeric> Combined<S, N> {
+impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     const MOST_COMPUTED: usize = 3;
 
     /// Any value of a type. A pointer gets no bounds, which would only slow the numeric domain down.
@@ -96,10 +97,10 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         if let Some(&(_, result)) = self.computed.iter().find(|(known, _)| *known == operation) {
             return Some(result).filter(|_| !self.numeric.is_bottom());
         }
-        let next = self.graph.next;
+        let next = self.graph.node_bound();
         let result = self.with_machine(|machine| machine.binary(op, &left, &right, bits));
         let result = (!self.numeric.is_bottom()).then(|| self.value_of(result))?;
-        if self.graph.next > next {
+        if self.graph.node_bound() > next {
             self.computed.drain(..self.computed.len().saturating_sub(Self::MOST_COMPUTED));
             self.computed.push((operation, result));
         }

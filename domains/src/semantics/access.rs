@@ -6,10 +6,11 @@ use heapwise_ir::{Kind, Position, Scalar};
 
 use super::arrays::Element;
 use super::guard::NULL_PAGE;
-use super::{Combined, Step, canonical, each};
+use crate::combined::{Combined, Step, canonical, each};
+use crate::interface::{ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Interval, Linear, Node, Numeric};
 use crate::shape::definition::{confine, hull};
-use crate::shape::{Block, Cell, Context, Shape, Storage, Target, Terminator, Value};
+use crate::shape::{Block, Cell, Context, Storage, Target, Terminator, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Access {
@@ -17,7 +18,7 @@ pub(super) enum Access {
     Write,
 }
 
-impl<S: Shape, N: Numeric> Combined<S, N> {
+impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// The alarm for going through a value that points into no live block.
     pub(super) fn fault_at(&self, address: Value) -> (Kind, Position) {
         match address.node.and_then(|node| self.graph.block(node)) {

@@ -6,33 +6,45 @@
 //! statement that the user has to look at.
 
 use heapwise_ir::Kind;
-use rustc_hash::FxHashSet;
 
-use super::{Combined, Step};
+use crate::combined::{Combined, Step};
+use crate::interface::{Derived, ShapeDomain, ShapeState};
 use crate::numeric::{Node, Numeric};
-use crate::shape::{Garbage, Root, Shape, Value};
+use crate::scratch::Scratch;
+use crate::shape::{Garbage, Root, Value};
 
-impl<S: Shape, N: Numeric> Combined<S, N> {
+impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// The one way in which unfreed memory leaves a state. Where leaks matter, it refuses if any of it is on the heap.
-    fn keep_only(&mut self, kept: &FxHashSet<Node>, step: &Step) -> Result<(), Garbage> {
+    fn keep_only(&mut self, is_kept: impl Fn(Node) -> bool, step: &Step) -> Result<(), Garbage> {
         if step.checks_leaks
-            && let Some(garbage) = self.graph.garbage(kept)
+            && let Some(garbage) = self.graph.find_garbage(&is_kept)
         {
             return Err(garbage);
         }
-        self.graph.retain(kept);
+        self.graph.keep_reached(is_kept);
         Ok(())
+    }
+
+    /// If there is garbage and leaks matter, all stays for the next collection.
+    fn drop_unmentioned(&mut self, step: &Step) {
+        let scratch = Scratch::take();
+        let mentioned = self.graph.mentioned(step.context, &scratch);
+        _ = self.keep_only(|node| mentioned.has_entered(node), step);
     }
 
     /// Drops the memory that is unreachable, with an alarm if it is on the heap and leaks matter.
     pub fn collect(mut self, step: &mut Step, out: &mut Vec<Self>) {
-        let kept =
-            if step.checks_leaks { self.graph.surely_reachable(&[]) } else { self.graph.mentioned(step.context) };
-        match self.keep_only(&kept, step) {
+        if !step.checks_leaks {
+            self.drop_unmentioned(step);
+            return out.push(self);
+        }
+        let scratch = Scratch::take();
+        let kept = self.graph.reachable(|_| true, &scratch);
+        match self.keep_only(|node| kept.contains(&node), step) {
             Ok(()) => out.push(self),
             Err(Garbage::Certain(node)) => {
                 step.alarm(Kind::MemoryLeak, self.graph.site_of(node));
-                self.graph.retain(&kept);
+                self.graph.keep_reached(|node| kept.contains(&node));
                 out.push(self);
             }
             Err(Garbage::Possible(root)) => {
@@ -51,8 +63,8 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     /// Looks for lost memory, if dropping these values can have lost any.
     pub fn release(self, dropped: impl IntoIterator<Item = Value>, step: &mut Step, out: &mut Vec<Self>) {
         let is_held = |value: Value| {
-            let roots = self.graph.roots.iter().filter(|(root, _)| root.keeps_alive()).map(|(_, value)| value);
-            roots.chain(&self.graph.operands).any(|held| held.node == value.node)
+            let roots = self.graph.roots().iter().filter(|(root, _)| root.keeps_alive()).map(|(_, value)| value);
+            roots.chain(self.graph.operands()).any(|held| held.node == value.node)
         };
         match dropped.into_iter().any(|value| self.graph.target(value).holds_memory() && !is_held(value)) {
             true => self.collect(step, out),
@@ -72,8 +84,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
             self.graph.set_root(root, None);
         }
         if has_pointers {
-            // If there is garbage, all stays for the next collection.
-            _ = self.keep_only(&self.graph.mentioned(step.context), step);
+            self.drop_unmentioned(step);
         }
         has_pointers
     }

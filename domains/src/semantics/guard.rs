@@ -2,14 +2,15 @@
 
 use heapwise_ir::Comparison;
 
-use super::Combined;
+use crate::combined::Combined;
+use crate::interface::{Derived, ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Interval, Linear, Numeric, machine};
-use crate::shape::{Context, Shape, Target, Value};
+use crate::shape::{Context, Target, Value};
 
 /// No block lies this close to address 0.
 pub(super) const NULL_PAGE: Interval = Interval { low: Some(-4096), high: Some(4096) };
 
-impl<S: Shape, N: Numeric> Combined<S, N> {
+impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// `(left, right →)`: keeps the executions in which the comparison holds.
     pub fn guard(self, comparison: Comparison, bits: u8, context: &Context, out: &mut Vec<Self>) {
         for mut state in self.unfold_to_compare(context) {
@@ -67,7 +68,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
     }
 
     fn guard_numbers(
-        self,
+        mut self,
         comparison: Comparison,
         values: [Value; 2],
         [left, right]: [Linear; 2],
@@ -77,10 +78,10 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         if let Some((left, right)) = left.as_constant().zip(right.as_constant()) {
             return out.extend(comparison.holds(left as u64, right as u64, bits).then_some(self));
         }
-        let Combined { mut graph, numeric, tidied_at, computed, shape } = self;
-        let cases = machine::assume(&numeric, comparison, &left, &right, bits, &mut || graph.new_node());
-        for (graph, numeric) in std::iter::repeat_n(graph, cases.len()).zip(cases) {
-            let mut state = Combined { graph, numeric, tidied_at, computed: computed.clone(), shape };
+        let graph = &mut self.graph;
+        let cases = machine::assume(&self.numeric, comparison, &left, &right, bits, &mut || graph.new_node());
+        for (mut state, numeric) in std::iter::repeat_n(self, cases.len()).zip(cases) {
+            state.numeric = numeric;
             // Equal values merge nodes, so that the graph keeps what a weak numeric domain would forget.
             let equality = Constraint::equal(left.clone(), right.clone());
             if comparison == Comparison::Equal

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use heapwise_ir::{Kind, Scalar};
 
-use super::{Combined, Step};
+use crate::combined::{Combined, Step};
+use crate::interface::{ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Linear, Node, Numeric, machine};
 use crate::shape::definition::{Alternative, Numbers};
-use crate::shape::{Array, Block, Cell, Column, Content, Context, Measure, Part, Shape, Summary, Value, divided};
+use crate::shape::{Array, Block, Cell, Column, Content, Context, Part, Value, divided};
 
 /// One element of one column.
 #[derive(Clone, Copy)]
@@ -17,7 +18,7 @@ pub(super) struct Element {
     part: usize,
 }
 
-impl<S: Shape, N: Numeric> Combined<S, N> {
+impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// A block with no more elements than this does better with cells.
     const FEWEST_ELEMENTS: i64 = 4;
     const MOST_CELLS_IN_COLUMN: usize = 128;
@@ -124,13 +125,7 @@ impl<S: Shape, N: Numeric> Combined<S, N> {
         let is_first = self.entails_at_most(index.clone(), start.linear());
         let value = match run.root() {
             [Alternative::Number(numbers)] => self.element_in(numbers, scalar),
-            _ => {
-                let root = self.graph.new_node();
-                let mut summary = Summary::whole(root, run.clone());
-                size.into_iter().for_each(|size| summary.measures.set(Measure::FirstSize, size));
-                self.graph.insert_summary(summary);
-                root.into()
-            }
+            _ => self.graph.add_element(&run, size),
         };
         let index = if is_first { start } else { self.value_of(index.clone()) };
         let rest = |start| Part { start, content: Content::Run(run.clone()), size };

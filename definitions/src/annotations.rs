@@ -1,14 +1,17 @@
 //! The calls that the macros of `heapwise.h` expand to.
 
 use heapwise_ir::{
-    Command, Expr, Function, FunctionId, InputSource, Position, Program, Scalar, Stop, forget_dead_temporaries,
+    Command, Expr, Function, FunctionId, InputSource, Position, Program, Reader, Scalar, Stop, forget_dead_temporaries,
 };
 use heapwise_models::{Body, Call, Library, Operand, Value};
 use heapwise_options::{Options, Property};
 use heapwise_outcome::{Finding, Kind, Note};
+use rustc_hash::FxHashMap;
 
-use super::compile::{Compiler, Direction, Facet, INTEGER};
-use super::form::Definition;
+use super::compile::{Compiler, Direction, INTEGER, Procedure};
+use super::syntax::Declaration;
+use crate::instance::Query;
+use crate::workspace::WorkingCopy;
 
 const PREFIX: &str = "__heapwise_";
 /// Its address stands for an argument that may have any value.
@@ -25,7 +28,9 @@ pub struct Expansion {
     /// The names of its parameters that an annotation describes.
     pub assumed: Vec<String>,
     pub checks: Checks,
-    pub consumers: Vec<FunctionId>,
+    pub procedures: FxHashMap<FunctionId, Procedure>,
+    /// The functions whose result in a run is whether their query may hold.
+    pub queries: Vec<(FunctionId, Query)>,
 }
 
 #[derive(Clone)]
@@ -36,10 +41,9 @@ struct Claim {
 }
 
 struct Expander<'a> {
-    definitions: &'a [Definition],
+    definitions: &'a [Declaration],
     /// Under another property, a check is no more than a comment.
     has_checks: bool,
-    facet: Option<Facet>,
     expansion: Expansion,
 }
 
@@ -57,23 +61,24 @@ struct Site<'a> {
 /// An assumption about a parameter is the function's precondition. Only the call that starts the analysis may take it
 /// for granted, so that call gets a copy of the function, and every other call checks it.
 pub fn expand(
-    program: &mut Program,
+    program: &mut WorkingCopy,
     entry: FunctionId,
-    definitions: &[Definition],
+    definitions: &[Declaration],
     options: &Options,
-    facet: Option<Facet>,
 ) -> Expansion {
     if !program.functions.iter().any(|function| function.name.starts_with(PREFIX)) {
         return Expansion { entry, ..Expansion::default() };
     }
     let copy = is_annotated(program, entry).then(|| {
-        program.functions.push(program.function(entry).clone());
+        let function = program.function(entry).clone();
+        program.functions.push(function);
         FunctionId(program.functions.len() as u32 - 1)
     });
     let has_checks = options.property == Property::Default;
-    let mut expander = Expander { definitions, has_checks, facet, expansion: Expansion::default() };
+    let mut expander = Expander { definitions, has_checks, expansion: Expansion::default() };
     let annotated: Vec<_> =
         (0..program.functions.len() as u32).map(FunctionId).filter(|&id| is_annotated(program, id)).collect();
+    program.note_rewritten(&annotated);
     let mut library = Library::new(program, false);
     for id in annotated {
         library.program.functions[id.index()] = expander.rewritten(&mut library, id, Some(id) == copy);
@@ -181,8 +186,9 @@ impl Expander<'_> {
                 at_line(body)
             ));
             arguments[0] = None;
-            let compiler = Compiler::new(self.definitions, Direction::Produce, position);
-            let Some(produced) = compiler.run(body, id, hole, &arguments).into_iter().next() else { return };
+            let Some(produced) = self.run(body, Direction::Produce, id, hole, &arguments).into_iter().next() else {
+                return;
+            };
             if site.is_parameter(&root) {
                 let width = body.pointer_type.bytes();
                 let kept_by_caller = body.library.variable(&format!("argument {root}"), width);
@@ -194,14 +200,49 @@ impl Expander<'_> {
             self.expansion.checks.0.push(Claim { position, subject: root, predicate });
             let is_checked = body.choice(Scalar::BOOL, "whether this check is made");
             body.when(is_checked, |body| {
-                let first = body.library.program.functions.len() as u32;
-                Compiler::new(self.definitions, Direction::Consume(self.facet), position)
-                    .run(body, id, hole, &arguments);
-                self.expansion.consumers.extend((first..body.library.program.functions.len() as u32).map(FunctionId));
+                self.end_run_if_instance(body, id, hole, &arguments);
+                self.run(body, Direction::Consume, id, hole, &arguments);
                 end_path(body);
             });
         }
         body.give(&site.arguments[3]);
+    }
+
+    fn run(
+        &mut self,
+        body: &mut Body,
+        direction: Direction,
+        id: usize,
+        hole: Option<usize>,
+        arguments: &[Option<Value>],
+    ) -> Vec<Value> {
+        let mut compiler = Compiler::new(self.definitions, direction, body.call.position);
+        let results = compiler.run(body, id, hole, arguments);
+        self.expansion.procedures.extend(compiler.into_procedures());
+        results
+    }
+
+    /// A consumer can fail on an instance if cases overlap, so in a run it only gets what is none.
+    fn end_run_if_instance(&mut self, body: &mut Body, id: usize, hole: Option<usize>, arguments: &[Option<Value>]) {
+        let given = arguments.iter().map(Option::is_some).collect();
+        let Some(query) = Query::new(self.definitions, id, hole, given, body.pointer_type) else { return };
+        let call = Call { name: "whether there is an instance".into(), results: vec![Scalar::BOOL], ..Call::default() };
+        let mut stand_in = Body::new(body.library, call, 0);
+        stand_in.give(1);
+        let stand_in = stand_in.finish();
+        let function = FunctionId(body.library.program.functions.len() as u32);
+        body.library.program.functions.push(stand_in);
+        self.expansion.queries.push((function, query));
+        let is_run = body.is_read_by(Reader::Execution);
+        body.when(is_run, |body| {
+            let (may_hold, given) = (body.temporary(Scalar::BOOL), Vec::from_iter(arguments.iter().flatten().cloned()));
+            body.invoke(
+                &Value { expr: Expr::Function(function), scalar: body.pointer_type },
+                &given,
+                std::slice::from_ref(&may_hold),
+            );
+            body.when(may_hold, end_path);
+        });
     }
 }
 
@@ -238,10 +279,6 @@ fn end_path(body: &mut Body) {
 }
 
 impl Checks {
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
     /// Tells whatever goes wrong in a consumer as the failure of its check.
     pub fn restate(&self, findings: Vec<Finding>) -> Vec<Finding> {
         let mut restated: Vec<Finding> = vec![];

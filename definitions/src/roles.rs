@@ -2,20 +2,19 @@
 
 use heapwise_domains::shape::{Layout, Role};
 
-use super::form::{Case, Contents, Definition, DefinitionId};
+use super::syntax::{Case, Declaration, DeclarationId};
 
 pub type FieldRole = (Layout, i64, Role);
 
 /// A field owns what a call or a block starts at. One that stores a parameter points back if callers pass their own
 /// block for that, and is shared if they hand their own parameter on.
-pub fn declared(definitions: &[Definition]) -> Vec<FieldRole> {
+pub fn declared(definitions: &[Declaration]) -> Vec<FieldRole> {
     let mut roles = vec![];
     for (id, definition) in definitions.iter().enumerate() {
         for (case, block) in definition.cases.iter().flat_map(|case| case.blocks.iter().map(move |block| (case, block)))
         {
-            let Contents::Cells { record, size, cells } = &block.contents else { continue };
-            let layout = Layout { record: *record, size: size.variables.is_empty().then_some(size.constant) };
-            for cell in cells.iter().filter(|cell| cell.scalar.is_pointer) {
+            let layout = block.layout();
+            for cell in block.cells().iter().filter(|cell| cell.scalar.is_pointer) {
                 let Some(target) = cell.value.base().filter(|&target| target != block.base) else { continue };
                 let role = match case.parameters.iter().position(|&parameter| parameter == target) {
                     Some(index) => role_of_parameter(definitions, id, index),
@@ -36,7 +35,7 @@ fn owns(case: &Case, target: usize) -> bool {
     case.blocks.iter().any(|block| block.base == target) || case.calls.iter().any(|call| call.root() == Some(target))
 }
 
-fn role_of_parameter(definitions: &[Definition], id: DefinitionId, index: usize) -> Option<Role> {
+pub fn role_of_parameter(definitions: &[Declaration], id: DeclarationId, index: usize) -> Option<Role> {
     let cases = definitions[id].cases.iter();
     let recursive = cases.flat_map(|case| case.calls.iter().map(move |call| (case, call)));
     let mut role = None;

@@ -2,13 +2,21 @@
 //!
 //! A segment takes the parameters of the whole, then those of the hole.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use heapwise_ir::Comparison;
 
-use super::form::{AT_MOST, Call, Case, Definition, DefinitionId, Term, leading_to};
+use super::syntax::{AT_MOST, Call, Case, Declaration, DeclarationId, Term, leading_to};
 
 /// Adds the segments that end at a `hole`, and returns the segment of each definition that can have one.
-pub fn derive(definitions: &mut Vec<Definition>, hole: DefinitionId) -> Vec<Option<DefinitionId>> {
-    let family = Family::new(definitions, hole);
+pub fn derive(definitions: &mut Vec<Declaration>, hole: DeclarationId) -> Vec<Option<DeclarationId>> {
+    let count = definitions.len();
+    derive_among(definitions, count, hole)
+}
+
+/// Only the first `count` definitions get segments.
+fn derive_among(definitions: &mut Vec<Declaration>, count: usize, hole: DeclarationId) -> Vec<Option<DeclarationId>> {
+    let family = Family::new(definitions, count, hole);
     let segments = family.each(|segments, whole| {
         let mut cases: Vec<Case> = family.empty_case(whole).into_iter().collect();
         for case in &family.definitions[whole].cases {
@@ -26,14 +34,33 @@ pub fn derive(definitions: &mut Vec<Definition>, hole: DefinitionId) -> Vec<Opti
     ids
 }
 
+/// Replaces each segment in the definitions by a call of a derived one. Returns `whole`, or its segment to `hole`.
+pub fn resolve_all(
+    definitions: &mut Vec<Declaration>,
+    whole: DeclarationId,
+    hole: Option<DeclarationId>,
+) -> Option<DeclarationId> {
+    let calls = definitions.iter().flat_map(|definition| &definition.cases).flat_map(|case| &case.calls);
+    let holes: BTreeSet<DeclarationId> = calls.filter_map(|call| call.hole).chain(hole).collect();
+    let written = definitions.len();
+    let segments: BTreeMap<_, _> =
+        holes.into_iter().map(|hole| (hole, derive_among(definitions, written, hole))).collect();
+    for call in definitions.iter_mut().flat_map(|it| &mut it.cases).flat_map(|case| &mut case.calls) {
+        if let Some(hole) = call.hole.take() {
+            call.definition = segments[&hole][call.definition]?;
+        }
+    }
+    hole.map_or(Some(whole), |hole| segments[&hole][whole])
+}
+
 /// As [`derive`], for a check, which cannot guess the branch that has the hole. It visits all and counts the holes.
 pub fn derive_for_check(
-    definitions: &mut Vec<Definition>,
-    whole: DefinitionId,
-    hole: DefinitionId,
+    definitions: &mut Vec<Declaration>,
+    whole: DeclarationId,
+    hole: DeclarationId,
     bits: u8,
-) -> Vec<Option<DefinitionId>> {
-    let family = Family::new(definitions, hole);
+) -> Vec<Option<DeclarationId>> {
+    let family = Family::new(definitions, definitions.len(), hole);
     let on_the_way =
         (0..definitions.len()).filter(|&id| family.ids[id].is_some() && leading_to(definitions, id)[whole]);
     let mut cases = on_the_way.flat_map(|id| &family.definitions[id].cases);
@@ -60,7 +87,7 @@ pub fn derive_for_check(
         empty.into_iter().chain(others).map(counted).collect()
     });
     let counters = family.ids.clone();
-    let with_one_hole = |whole: DefinitionId, is_null: bool| {
+    let with_one_hole = |whole: DeclarationId, is_null: bool| {
         let (mut case, end) = family.with_end(&header(&family.definitions[whole]));
         let holes = Term::of(case.variable("holes", false));
         let arguments = case.parameters.iter().copied().map(Term::of).chain([holes.clone()]).collect();
@@ -79,37 +106,40 @@ pub fn derive_for_check(
 
 /// The definitions that lead to one hole.
 struct Family {
-    definitions: Vec<Definition>,
-    hole: DefinitionId,
+    definitions: Vec<Declaration>,
+    hole: DeclarationId,
     /// The number that the segment of each will have.
-    ids: Vec<Option<DefinitionId>>,
+    ids: Vec<Option<DeclarationId>>,
 }
 
 /// A case that has only the parameters.
-fn header(definition: &Definition) -> Case {
+fn header(definition: &Declaration) -> Case {
     let mut case = Case::default();
     definition.parameters.iter().for_each(|&is_pointer| drop(case.parameter("", is_pointer)));
     case
 }
 
 impl Family {
-    fn new(definitions: &[Definition], hole: DefinitionId) -> Family {
+    fn new(definitions: &[Declaration], count: usize, hole: DeclarationId) -> Family {
         let mut fresh = definitions.len()..;
-        let ids = leading_to(definitions, hole).into_iter().map(|leads| if leads { fresh.next() } else { None });
+        let ids = leading_to(definitions, hole)
+            .into_iter()
+            .enumerate()
+            .map(|(id, leads)| if leads && id < count { fresh.next() } else { None });
         Family { definitions: definitions.to_vec(), hole, ids: ids.collect() }
     }
 
-    fn each(&self, cases: impl Fn(&[Option<DefinitionId>], DefinitionId) -> Vec<Case>) -> Vec<Definition> {
+    fn each(&self, cases: impl Fn(&[Option<DeclarationId>], DeclarationId) -> Vec<Case>) -> Vec<Declaration> {
         let members = (0..self.ids.len()).filter(|&whole| self.ids[whole].is_some());
-        members.map(|whole| Definition::of_cases(&self.definitions[whole].name, cases(&self.ids, whole))).collect()
+        members.map(|whole| Declaration::of_cases(&self.definitions[whole].name, cases(&self.ids, whole))).collect()
     }
 
     /// The calls that can hold the hole, each with its segment.
     fn candidates<'a>(
         &self,
         case: &'a Case,
-        segments: &'a [Option<DefinitionId>],
-    ) -> impl Iterator<Item = (usize, DefinitionId)> + 'a {
+        segments: &'a [Option<DeclarationId>],
+    ) -> impl Iterator<Item = (usize, DeclarationId)> + 'a {
         let plain = case.calls.iter().enumerate().filter(|(_, call)| call.hole.is_none());
         plain.filter_map(|(index, call)| Some((index, segments[call.definition]?)))
     }
@@ -121,7 +151,7 @@ impl Family {
         (case, end)
     }
 
-    fn empty_case(&self, whole: DefinitionId) -> Option<Case> {
+    fn empty_case(&self, whole: DeclarationId) -> Option<Case> {
         let (mut case, end) = self.with_end(&header(&self.definitions[whole]));
         for (start, end) in end.iter().enumerate().filter(|_| whole == self.hole) {
             case.require(&Term::of(start), Comparison::Equal, end);

@@ -1,19 +1,20 @@
 //! A program that is ready to be analysed from one entry, with its annotations and its arguments turned into code.
 
-use heapwise_ir::{FunctionId, Program};
+use heapwise_ir::FunctionId;
 use heapwise_options::{NumericDomain, Options};
+use rustc_hash::FxHashMap;
 
-use super::annotations::{self, Checks, Expansion};
-use super::compile::{Facet, is_divisible};
-use super::form::Definition;
-use super::guess::{self, Strength};
-use super::roles;
+use crate::annotations::{self, Checks, Expansion};
+use crate::compile::{Direction, Procedure};
+use crate::guess::{self, Strength};
+use crate::instance::Query;
+use crate::lower::{Lowered, lower};
+use crate::roles;
+use crate::syntax::Declaration;
+use crate::workspace::{WorkingCopy, Workspace};
 
-/// How strong a guess is, and which part of each check is made.
-pub type Variant = (Strength, Option<Facet>);
-
-pub struct Task {
-    pub program: Program,
+pub struct Task<'w> {
+    pub program: WorkingCopy<'w>,
     pub start: FunctionId,
     pub options: Options,
     pub precondition: Option<String>,
@@ -22,36 +23,53 @@ pub struct Task {
     pub checks: Checks,
     /// What definitions say that pointer fields are for.
     pub roles: Vec<roles::FieldRole>,
-    consumers: Vec<FunctionId>,
+    /// The functions whose result in a run is whether their query may hold.
+    pub queries: Vec<(FunctionId, Query)>,
+    procedures: FxHashMap<FunctionId, Procedure>,
+    pub(crate) declarations: &'w [Declaration],
+    lowered: Vec<Option<Lowered>>,
 }
 
-impl Task {
+impl<'w> Task<'w> {
     pub fn new(
-        program: &Program,
+        workspace: &'w Workspace,
         entry: FunctionId,
-        definitions: &[Definition],
+        definitions: &'w [Declaration],
         options: &Options,
-        (strength, facet): Variant,
-    ) -> Task {
-        let (mut program, mut options) = (program.clone(), options.clone());
-        let Expansion { entry, assumed, checks, consumers } =
-            annotations::expand(&mut program, entry, definitions, &options, facet);
+        strength: Strength,
+    ) -> Task<'w> {
+        let (mut program, mut options) = (workspace.copy(), options.clone());
+        let Expansion { entry, assumed, checks, procedures, queries } =
+            annotations::expand(&mut program, entry, definitions, &options);
         let guess::Start { function: start, precondition, is_guessed, has_buffers, roles } =
             guess::start(&mut program, entry, &assumed, strength, options.entries_are_api);
         // Intervals cannot keep an index below such a size, and an entry of a library has little time to find that out.
         options.numeric = options.numeric.or(has_buffers.then_some(NumericDomain::Polyhedra));
         let roles = roles.into_iter().chain(roles::declared(definitions)).collect();
-        Task { program, start, options, precondition, is_guessed, checks, roles, consumers }
+        let lowered = if procedures.is_empty() { vec![] } else { lower(definitions) };
+        Task {
+            program,
+            start,
+            options,
+            precondition,
+            is_guessed,
+            checks,
+            roles,
+            queries,
+            procedures,
+            declarations: definitions,
+            lowered,
+        }
     }
 
     /// Whether a function frees a structure only to check it, after which its path ends. Nothing is lost there.
     pub fn is_consumer(&self, function: FunctionId) -> bool {
-        self.consumers.contains(&function)
+        self.procedures.get(&function).is_some_and(|procedure| procedure.direction == Direction::Consume)
     }
-}
 
-/// The tasks whose proofs together are one of `whole`, if its checks can be divided.
-pub fn facets(whole: &Task, definitions: &[Definition], prepare: impl Fn(Variant) -> Task) -> Option<[Task; 2]> {
-    let is_divided = !whole.checks.is_empty() && definitions.iter().any(is_divisible);
-    is_divided.then(|| Facet::BOTH.map(|facet| prepare((Strength::Weak, Some(facet)))))
+    /// What a function produces or consumes, if the shape domain has a definition for that.
+    pub fn procedure(&self, function: FunctionId) -> Option<(&Procedure, &Lowered)> {
+        let procedure = self.procedures.get(&function)?;
+        Some((procedure, self.lowered.get(procedure.definition)?.as_ref()?))
+    }
 }

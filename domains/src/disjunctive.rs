@@ -112,6 +112,12 @@ impl<S: ShapeDomain, N: Numeric> Disjunction<S, N, S::State> {
         self.disjuncts.iter().all(is_included)
     }
 
+    /// True only if one of the disjuncts has each memory of the state, be it only once it is unfolded.
+    pub fn covers(&self, state: &Memory<S, N, S::State>, context: &Context) -> bool {
+        self.including(state, state.0.signature(context).shape).is_some()
+            || self.states().any(|large| state.0.compare_unfolding(&large.0, context))
+    }
+
     /// Adds the memories of `other`.
     pub fn join(&mut self, other: Self, context: &Context) {
         self.extend(other.into_states(), Merge::Join, context);

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use heapwise_definitions as definitions;
-use heapwise_definitions::{Checks, Definition, DefinitionError, Strength, Task};
+use heapwise_definitions::{Checks, Declaration, DefinitionError, Strength, Task, Workspace};
 use heapwise_execution::search::Search;
 use heapwise_ir::{FunctionId, Program};
 use heapwise_models as models;
@@ -21,8 +21,6 @@ const LAST_FUEL: u64 = 40_000_000;
 /// About how many concrete steps take as long as one abstract one. Work is counted, not timed, so that the outcome
 /// does not depend on the machine.
 const STEPS_PER_WORK: u64 = 8;
-/// How many attempts are made at whole checks of structures before they are proved in parts.
-const ATTEMPTS_BEFORE_FACETS: usize = 3;
 /// How many attempts with summaries fail before a program whose paths the search has used up is enumerated.
 const ATTEMPTS_BEFORE_ENUMERATION: usize = 3;
 /// How many attempts at a proof go on once a fault is known, to find out what else may fail.
@@ -30,57 +28,48 @@ const ATTEMPTS_AFTER_FAULT: usize = 2;
 
 /// A program with its library models in place. Entries can be analysed from several threads at once.
 pub struct Analysis {
-    program: Program,
-    definitions: Vec<Definition>,
+    workspace: Workspace,
+    definitions: Vec<Declaration>,
 }
 
 impl Analysis {
     pub fn new(mut program: Program, options: &Options) -> Analysis {
         models::install(&mut program, options);
-        Analysis { program, definitions: vec![] }
+        Analysis { workspace: Workspace::new(program), definitions: vec![] }
     }
 
     /// Reads the definitions that annotations can name, from a text in the definition language.
     pub fn with_definitions(self, text: &str) -> Result<Analysis, DefinitionError> {
-        Ok(Analysis { definitions: definitions::parse(text, &self.program)?, ..self })
+        Ok(Analysis { definitions: definitions::parse(text, self.program())?, ..self })
     }
 
     pub fn program(&self) -> &Program {
-        &self.program
+        self.workspace.original()
     }
 
     /// `options` may differ from those given to [`Analysis::new`] only in their budget.
     pub fn check(&self, entry: FunctionId, options: &Options) -> Outcome {
-        let prepare = |variant| Task::new(&self.program, entry, &self.definitions, options, variant);
-        let task = prepare((Strength::Weak, None));
+        let prepare = |strength| Task::new(&self.workspace, entry, &self.definitions, options, strength);
+        let task = prepare(Strength::Weak);
         if task.is_guessed {
-            let stronger = prepare((Strength::Strong, None));
+            let stronger = prepare(Strength::Strong);
             let (task, prover) = guesses::prove_either(&task, &stronger);
             return Contest::new(prover, &task.checks).outcome(task, entry);
         }
         let mut contest = Contest::new(Prover::new(&task, &task.options), &task.checks);
-        if let Some(facets) = definitions::facets(&task, &self.definitions, prepare) {
-            contest.run(&task, entry, ATTEMPTS_BEFORE_FACETS);
-            if contest.prover.is_proved() || !contest.faults().is_empty() {
-                return contest.outcome(&task, entry);
-            }
-            if let Some((facet, prover)) = guesses::prove_all(&facets) {
-                return Contest::new(prover, &facet.checks).outcome(facet, entry);
-            }
-        }
-        contest.run(&task, entry, usize::MAX);
+        contest.run(&task, entry);
         contest.outcome(&task, entry)
     }
 
     /// What a verdict covers. `outcome` is that of `check`.
     pub fn basis(&self, entry: FunctionId, options: &Options, outcome: &Outcome) -> Basis {
-        let function = self.program.function(entry);
+        let function = self.program().function(entry);
         let takes_pointers = function.parameters.iter().any(|id| function.variables[id.index()].scalar.is_pointer);
         let is_api = options.entries_are_api || takes_pointers;
         match &outcome.precondition {
             _ if function.name == "main" || !is_api => Basis::Program,
             Some(_) => Basis::Guess,
-            None if definitions::is_annotated(&self.program, entry) => Basis::Annotation,
+            None if definitions::is_annotated(self.program(), entry) => Basis::Annotation,
             None => Basis::EveryClient,
         }
     }
@@ -93,9 +82,9 @@ impl Analysis {
         outcome: &Outcome,
         proofs: Proofs,
     ) -> Result<Audit, Violation> {
-        let prepare = |variant| Task::new(&self.program, entry, &self.definitions, options, variant);
-        let weak = Some(prepare((Strength::Weak, None))).filter(|task| task.precondition == outcome.precondition);
-        let task = weak.unwrap_or_else(|| prepare((Strength::Strong, None)));
+        let prepare = |strength| Task::new(&self.workspace, entry, &self.definitions, options, strength);
+        let weak = Some(prepare(Strength::Weak)).filter(|task| task.precondition == outcome.precondition);
+        let task = weak.unwrap_or_else(|| prepare(Strength::Strong));
         membership::audit(&task, outcome, proofs)
     }
 }
@@ -146,10 +135,10 @@ impl<'a> Contest<'a> {
         }
     }
 
-    fn run(&mut self, task: &'a Task, entry: FunctionId, most_attempts: usize) {
+    fn run(&mut self, task: &'a Task, entry: FunctionId) {
         let options = &task.options;
         let (mut attempts, mut attempts_after_fault) = (0, 0);
-        while attempts < most_attempts && !options.budget.is_spent() {
+        while !options.budget.is_spent() {
             let work = self.prover.advance();
             attempts += 1;
             if self.prover.is_proved() {
@@ -187,7 +176,7 @@ impl<'a> Contest<'a> {
 
     fn search_for(&mut self, fuel: u64, task: &'a Task, entry: FunctionId) -> &Search<'a> {
         let began = Instant::now();
-        let search = self.search.get_or_insert_with(|| Search::new(&task.program, task.start, &task.options));
+        let search = self.search.get_or_insert_with(|| Search::new(task));
         let (alarms, mut goal) = (self.prover.alarms(), self.searched + fuel);
         while self.searched < goal && !search.is_exhausted() && !task.options.budget.is_spent() {
             search.run(STRIDE, &alarms);

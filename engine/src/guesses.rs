@@ -1,21 +1,10 @@
-//! Shares the attempts at a proof among the variants of one task.
+//! Shares the attempts at a proof between two guesses of a precondition.
 
 use heapwise_definitions::Task;
 use heapwise_prover::Prover;
 
-/// Enough to try each strategy once.
+/// Enough to try each remedy once.
 const ATTEMPTS: usize = 14;
-
-/// Gives each strategy one attempt at each task. Returns the last proof, if all are proved.
-pub fn prove_all(tasks: &[Task]) -> Option<(&Task, Prover<'_>)> {
-    let mut last = None;
-    for task in tasks {
-        let mut prover = Prover::new(task, &task.options);
-        advance_while(task, &mut prover, &|_, attempts| attempts < ATTEMPTS);
-        last = Some((task, Some(prover).filter(Prover::is_proved)?));
-    }
-    last
-}
 
 /// Returns how many attempts it made.
 fn advance_while(task: &Task, prover: &mut Prover, goes_on: &dyn Fn(&Prover, usize) -> bool) -> usize {
@@ -31,7 +20,7 @@ fn advance_while(task: &Task, prover: &mut Prover, goes_on: &dyn Fn(&Prover, usi
 /// Looks for a proof under either of two guesses, and returns the one to report: the weaker if that will do.
 ///
 /// The strong guess takes over at the first alarm. Only once that is proved does the weak one get as many attempts.
-pub fn prove_either<'a>(weak: &'a Task, strong: &'a Task) -> (&'a Task, Prover<'a>) {
+pub fn prove_either<'a>(weak: &'a Task<'a>, strong: &'a Task<'a>) -> (&'a Task<'a>, Prover<'a>) {
     let (mut first, are_alike) = (Prover::new(weak, &weak.options), weak.precondition == strong.precondition);
     let made = advance_while(weak, &mut first, &|prover, attempts| {
         (are_alike && attempts < ATTEMPTS) || prover.alarms().is_empty()

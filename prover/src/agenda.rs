@@ -40,6 +40,8 @@ pub struct Agenda {
     /// How many more remedies may be stacked on others for the same code. Most stacks only cost time.
     stacks_left: usize,
     pub knows_fault: bool,
+    /// Whether an annotation names a definition that the shape domain knows.
+    has_definitions: bool,
 }
 
 impl Agenda {
@@ -50,10 +52,16 @@ impl Agenda {
     const FUEL_PER_CONCRETE_STEP: u64 = 50;
     const MOST_STACKS: usize = 2;
 
-    pub fn new(statements: u64) -> Agenda {
+    pub fn new(statements: u64, has_definitions: bool) -> Agenda {
         let first_fuel = Agenda::FIRST_FUEL + 100 * statements;
-        let mut agenda =
-            Agenda { queue: VecDeque::new(), tried: vec![], first_fuel, stacks_left: 0, knows_fault: false };
+        let mut agenda = Agenda {
+            queue: VecDeque::new(),
+            tried: vec![],
+            first_fuel,
+            stacks_left: 0,
+            knows_fault: false,
+            has_definitions,
+        };
         agenda.start_afresh();
         let exact = agenda.trial(Plan::everywhere(Level::EXACT), Purpose::Finish);
         agenda.queue.push_front(Trial { fuel: 2_000 + 4 * statements, ..exact });
@@ -106,7 +114,12 @@ impl Agenda {
         }
         self.tried.push(trial.plan.clone());
         match &trial.purpose {
-            Purpose::Survey => self.attack(&trial.plan, Obstacle::of(attempt, survey), survey, roles),
+            Purpose::Survey => {
+                self.attack(&trial.plan, Obstacle::of(attempt, survey), survey, roles);
+                if self.has_definitions && !trial.plan.everywhere.has(Level::GENERATED_CODE) {
+                    self.insert(3, self.trial(Plan::everywhere(Level::GENERATED_CODE), Purpose::Survey));
+                }
+            }
             Purpose::Remove(obstacle, remedy) => self.judge(&trial, (obstacle, *remedy), attempt, survey, roles),
             Purpose::Finish | Purpose::Test => {}
         }

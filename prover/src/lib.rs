@@ -70,11 +70,12 @@ struct Legacy {
 impl<'a> Prover<'a> {
     const ATTEMPTS_BEFORE_SECOND_LOOK: usize = 3;
 
-    pub fn new(task: &'a Task, options: &'a Options) -> Prover<'a> {
+    pub fn new(task: &'a Task<'a>, options: &'a Options) -> Prover<'a> {
         let survey = Survey::new(&task.program, task.start);
         let blocks = survey.calls.reachable().flat_map(|id| &task.program.function(id).blocks);
+        let has_definitions = survey.calls.reachable().any(|id| task.procedure(id).is_some());
         Prover {
-            agenda: Agenda::new(blocks.map(|block| block.statements.len() as u64 + 1).sum()),
+            agenda: Agenda::new(blocks.map(|block| block.statements.len() as u64 + 1).sum(), has_definitions),
             contexts: Contexts::new(&survey),
             setting: Setting { task, survey, options },
             snapshots: vec![],

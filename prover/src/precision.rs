@@ -35,10 +35,18 @@ impl Level {
     pub const ORDER: Level = Level(1 << 9);
     /// Variables that are never read again still keep memory reachable, as they do in a real run.
     pub const ALL_VARIABLES: Level = Level(1 << 10);
-    pub const COUNT: usize = 1 << 11;
+    /// Heights, sums and first values are learnt as integer parameters.
+    pub const PARAMETERS: Level = Level(1 << 11).with(Level::LENGTHS);
+    /// A user's definition is learnt from its producer, which may find a length or an order that suits a loop better.
+    pub const GENERATED_CODE: Level = Level(1 << 12);
+    /// The shape domain is that of regions, in which a block can have any number of pointers to it.
+    pub const SHARING: Level = Level(1 << 13);
 
     /// Each before those that it implies.
-    const NAMES: [(Level, &str); 11] = [
+    const NAMES: [(Level, &str); 14] = [
+        (Level::GENERATED_CODE, "generated code"),
+        (Level::SHARING, "sharing"),
+        (Level::PARAMETERS, "parameters"),
         (Level::EXACT, "exact"),
         (Level::ENUMERATION, "enumeration"),
         (Level::OWNERS_ONLY, "owners only"),
@@ -62,10 +70,6 @@ impl Level {
 
     pub fn has(self, other: Level) -> bool {
         self.with(other) == self
-    }
-
-    pub fn index(self) -> usize {
-        self.0.into()
     }
 
     pub fn name(self) -> String {

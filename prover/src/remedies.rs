@@ -32,6 +32,7 @@ pub const ALL: &[Level] = &[
     Level::ORIGINS,
     Level::RUNS,
     Level::ORDER,
+    Level::PARAMETERS,
     LENGTHS_AND_TAGS,
     LENGTHS_AND_ORDER,
 ];
@@ -59,7 +60,9 @@ impl Obstacle {
             Some(Kind::OutOfBounds | Kind::OverlappingCopy | Kind::DivisionByZero | Kind::SignedOverflow) => {
                 &[Level::TAGS, Level::LENGTHS, Level::ARRAYS]
             }
-            Some(Kind::AssertionFailure) => &[Level::TAGS, Level::LENGTHS, Level::ORDER, Level::ORIGINS, Level::RUNS],
+            Some(Kind::AssertionFailure) => {
+                &[Level::TAGS, Level::LENGTHS, Level::ORDER, Level::ORIGINS, Level::RUNS, Level::PARAMETERS]
+            }
             // A pointer that was stored at a variable index has become an unknown value.
             Some(Kind::InvalidPointer | Kind::InvalidFree | Kind::MemoryLeak) => &[Level::TAGS, Level::ARRAYS],
             _ => &[Level::TAGS, Level::OWNERS_ONLY, Level::BACK_POINTERS, Level::LENGTHS, Level::ORIGINS],

@@ -1,6 +1,7 @@
 //! Guesses what the pointer fields of the program's structures are for, from its types and from snapshots.
 
-use heapwise_domains::shape::{Inductive, Layout, Roles, Snapshot};
+use heapwise_definitions::Direction;
+use heapwise_domains::shape::{Inductive, Layout, Measured, Roles, Snapshot};
 use heapwise_ir::{Program, Type, TypeId, naming};
 
 use super::interpreter::{Interpreter, Walk};
@@ -50,6 +51,33 @@ pub fn infer(task: &heapwise_definitions::Task, snapshots: &[Snapshot]) -> Roles
     }
     roles.learn(snapshots, &|layout, offset| sounds_backward(program, layout, offset));
     task.roles.iter().for_each(|&(layout, offset, role)| roles.set(layout, offset, role));
+    roles
+}
+
+/// The roles with what a level adds: the other guess, the user's definitions, and the fields to learn parameters from.
+pub fn at_level(roles: &Roles, level: Level, Setting { task, survey, .. }: &Setting) -> Roles {
+    const MOST_NUMBERS: usize = 2;
+    let mut roles = roles.second_guess().filter(|_| level.has(Level::BACK_POINTERS)).unwrap_or_else(|| roles.clone());
+    if !level.has(Level::GENERATED_CODE) {
+        let mut procedures: Vec<_> = survey.calls.reachable().filter_map(|id| task.procedure(id)).collect();
+        // A block that fits several definitions is best folded by one that is to be checked.
+        procedures.sort_by_key(|(procedure, _)| (procedure.direction != Direction::Consume, procedure.definition));
+        procedures.dedup_by_key(|(procedure, _)| procedure.definition);
+        procedures.into_iter().for_each(|(_, lowered)| roles.declare(lowered.definition.clone()));
+    }
+    let program = survey.program;
+    for (id, ty) in (0..).map(TypeId).zip(&program.types).filter(|_| level.has(Level::PARAMETERS)) {
+        let Type::Record(record) = ty else { continue };
+        let offsets = |is_wanted: &dyn Fn(TypeId) -> bool| {
+            Vec::from_iter(record.fields.iter().filter(|field| is_wanted(field.ty)).map(|field| field.offset as i64))
+        };
+        let links = offsets(&|ty| naming::pointee(program, ty) == Some(id));
+        let mut numbers = offsets(&|ty| matches!(program.types[ty.index()], Type::Int { .. }));
+        numbers.truncate(MOST_NUMBERS);
+        if !links.is_empty() {
+            roles.measure(id, Measured { links, numbers });
+        }
+    }
     roles
 }
 

@@ -6,8 +6,8 @@ use heapwise_ir::{BlockId, Stop};
 use heapwise_models::{Body, Operand, Value};
 
 use super::scope::{Scope, address_of, widened};
-use super::{Code, Compiler, Facet, INTEGER, is_divisible};
-use crate::form::{Block, Call, Case, Cell, Contents, VariableId};
+use super::{Code, Compiler, INTEGER};
+use crate::syntax::{Block, Call, Case, Cell, Contents, VariableId};
 
 /// The parts of a case that are still to be visited.
 struct Agenda<'a> {
@@ -16,13 +16,12 @@ struct Agenda<'a> {
 }
 
 impl Compiler {
-    pub(super) fn consumer(&mut self, body: &mut Body, code: &Code, facet: Option<Facet>) {
+    pub(super) fn consumer(&mut self, body: &mut Body, code: &Code) {
         let (head, failure) = (body.label(), body.label());
         body.go_on_at(head);
         for case in &code.definition.cases {
             let next = body.label();
             let mut scope = Scope::new(body, case, &code.parameters);
-            scope.facet = facet.filter(|_| is_divisible(code.definition));
             self.consume_case(body, &mut scope, code, [head, next, failure]);
             body.go_on_at(next);
         }

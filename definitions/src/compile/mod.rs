@@ -1,10 +1,9 @@
-//! Gives definitions their meaning by compiling them to functions, which both interpreters run like any other code.
+//! Compiles definitions to functions, which both interpreters can run like any other code.
 //!
 //! A *producer* builds any instance of a definition. A *consumer* frees one, and fails an assertion on anything else.
 //! Each is compiled once for every set of parameters that its callers know; it returns the values of the others.
 
 mod consumer;
-mod facet;
 mod producer;
 mod scope;
 
@@ -12,34 +11,33 @@ use heapwise_ir::{Expr, Function, FunctionId, Position, Scalar, Stop, forget_dea
 use heapwise_models::{Body, Call as Site, Library, Operand, Value};
 use rustc_hash::FxHashMap;
 
-pub use self::facet::{Facet, is_divisible};
 use self::scope::Scope;
-use super::form::{Call, Definition, DefinitionId};
 use super::segment;
+use super::syntax::{Call, Declaration, DeclarationId};
 
 /// The integers of the definition language.
 pub const INTEGER: Scalar = Scalar::int(64);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Direction {
     Produce,
-    /// With all tests, or without those that the other facet makes.
-    Consume(Option<Facet>),
+    Consume,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Procedure {
-    definition: DefinitionId,
+pub struct Procedure {
+    pub direction: Direction,
+    pub definition: DeclarationId,
     /// For each parameter, whether the caller gives it.
-    given: Vec<bool>,
+    pub given: Vec<bool>,
 }
 
 /// Compiles for one annotation or entry, whose position all the code has.
 pub struct Compiler {
-    definitions: Vec<Definition>,
+    definitions: Vec<Declaration>,
     direction: Direction,
     position: Position,
-    segments: FxHashMap<(DefinitionId, DefinitionId), Option<DefinitionId>>,
+    segments: FxHashMap<(DeclarationId, DeclarationId), Option<DeclarationId>>,
     functions: FxHashMap<Procedure, FunctionId>,
     pending: Vec<(Procedure, FunctionId)>,
 }
@@ -49,17 +47,17 @@ fn scalar_of(body: &Body, is_pointer: bool) -> Scalar {
 }
 
 impl Compiler {
-    pub fn new(definitions: &[Definition], direction: Direction, position: Position) -> Compiler {
+    pub fn new(definitions: &[Declaration], direction: Direction, position: Position) -> Compiler {
         let (segments, functions) = Default::default();
         Compiler { definitions: definitions.to_vec(), direction, position, segments, functions, pending: vec![] }
     }
 
     /// Produces or consumes a structure or segment. Returns the values of the arguments that were not given.
     pub fn run(
-        mut self,
+        &mut self,
         body: &mut Body,
-        definition: DefinitionId,
-        hole: Option<DefinitionId>,
+        definition: DeclarationId,
+        hole: Option<DeclarationId>,
         arguments: &[Option<Value>],
     ) -> Vec<Value> {
         let Some(definition) = self.callee(body, &Call { definition, hole, arguments: vec![] }) else { return vec![] };
@@ -70,12 +68,17 @@ impl Compiler {
         results
     }
 
+    /// The functions that it has written.
+    pub fn into_procedures(self) -> impl Iterator<Item = (FunctionId, Procedure)> {
+        self.functions.into_iter().map(|(procedure, id)| (id, procedure))
+    }
+
     /// The definition that a call stands for, which for a segment is derived on first use.
-    fn callee(&mut self, body: &mut Body, call: &Call) -> Option<DefinitionId> {
+    fn callee(&mut self, body: &mut Body, call: &Call) -> Option<DeclarationId> {
         let (whole, Some(hole)) = (call.definition, call.hole) else { return Some(call.definition) };
         let segment = *self.segments.entry((whole, hole)).or_insert_with(|| match self.direction {
             Direction::Produce => segment::derive(&mut self.definitions, hole)[whole],
-            Direction::Consume(_) => {
+            Direction::Consume => {
                 segment::derive_for_check(&mut self.definitions, whole, hole, body.pointer_type.bits)[whole]
             }
         });
@@ -85,8 +88,9 @@ impl Compiler {
         segment
     }
 
-    fn invoke(&mut self, body: &mut Body, definition: DefinitionId, arguments: &[Option<Value>]) -> Vec<Value> {
-        let procedure = Procedure { definition, given: arguments.iter().map(Option::is_some).collect() };
+    fn invoke(&mut self, body: &mut Body, definition: DeclarationId, arguments: &[Option<Value>]) -> Vec<Value> {
+        let procedure =
+            Procedure { direction: self.direction, definition, given: arguments.iter().map(Option::is_some).collect() };
         let id = *self.functions.entry(procedure.clone()).or_insert_with(|| {
             let functions = &mut body.library.program.functions;
             functions.push(Function::default());
@@ -136,7 +140,7 @@ impl Compiler {
         let code = Code { id: procedure.definition, definition: &definition, parameters };
         match self.direction {
             Direction::Produce => self.producer(&mut body, &code),
-            Direction::Consume(facet) => self.consumer(&mut body, &code, facet),
+            Direction::Consume => self.consumer(&mut body, &code),
         }
         let mut function = Function { position: self.position, ..body.finish() };
         forget_dead_temporaries(&mut function);
@@ -146,8 +150,8 @@ impl Compiler {
 
 /// The function that is being written.
 struct Code<'a> {
-    id: DefinitionId,
-    definition: &'a Definition,
+    id: DeclarationId,
+    definition: &'a Declaration,
     /// The variable of each parameter that is given.
     parameters: Vec<Option<Value>>,
 }

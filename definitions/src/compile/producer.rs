@@ -5,7 +5,7 @@ use heapwise_models::{BYTE, Body, Operand, Value};
 
 use super::scope::{Scope, address_of, field, widened};
 use super::{Code, Compiler, INTEGER};
-use crate::form::{Block, Call, Case, Cell, Contents, Term, VariableId};
+use crate::syntax::{Block, Call, Case, Cell, Contents, Term, VariableId};
 
 /// A list is built in a loop, which costs the prover less than a recursion and keeps more.
 struct Loop {

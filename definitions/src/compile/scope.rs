@@ -3,13 +3,11 @@
 use heapwise_ir::{Comparison, Expr, Scalar, TypeId};
 use heapwise_models::{Body, Operand, Value};
 
-use super::{Facet, INTEGER};
-use crate::form::{Block, Case, Cell, Constraint, Contents, Term, VariableId};
+use super::INTEGER;
+use crate::syntax::{Block, Case, Cell, Constraint, Contents, Term, VariableId};
 
 pub struct Scope<'a> {
     pub case: &'a Case,
-    /// If set, the constraints of the other facet are not tested.
-    pub facet: Option<Facet>,
     pointer: Scalar,
     /// Those of the case's variables, then of the ones that [`Scope::equate`] adds.
     values: Vec<Option<Value>>,
@@ -45,7 +43,7 @@ impl<'a> Scope<'a> {
             case.variables.iter().map(|variable| variable.fixed.clone().map(|expr| Value { expr, scalar: pointer }));
         let mut values: Vec<_> = fixed.collect();
         case.parameters.iter().zip(parameters).for_each(|(&variable, value)| values[variable].clone_from(value));
-        Scope { case, facet: None, pointer, values, pending: case.constraints.clone() }
+        Scope { case, pointer, values, pending: case.constraints.clone() }
     }
 
     pub fn variable(&self, variable: VariableId) -> Option<Value> {
@@ -91,9 +89,7 @@ impl<'a> Scope<'a> {
             let before = self.pending.len();
             for constraint in std::mem::take(&mut self.pending) {
                 if let Some(condition) = self.condition(&constraint) {
-                    let is_skipped =
-                        self.facet.zip(Facet::of(self.case, &constraint)).is_some_and(|(own, its)| own != its);
-                    conditions.extend((!is_skipped).then_some(condition));
+                    conditions.push(condition);
                 } else if let Some((variable, value)) = self.solve(&constraint).filter(|s| !reserved.contains(&s.0)) {
                     self.bind(variable, &value);
                 } else {

@@ -17,8 +17,8 @@ use heapwise_models::{Body, Operand, Value};
 use self::pointers::Pointer;
 use self::uses::Uses;
 use super::compile::{Compiler, Direction};
-use super::form::{Case, Definition, Term};
 use super::roles::FieldRole;
+use super::syntax::{Case, Declaration, Term};
 
 /// How much a guess takes for granted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,7 +45,7 @@ struct Guesser<'a> {
     program: &'a mut Program,
     uses: Uses,
     strength: Strength,
-    definitions: Vec<Definition>,
+    definitions: Vec<Declaration>,
     roles: Vec<FieldRole>,
     /// The records that are being described, outermost first.
     enclosing: Vec<TypeId>,
@@ -83,7 +83,7 @@ pub fn start(program: &mut Program, entry: FunctionId, assumed: &[String], stren
         globals.iter().filter(|(_, may_have_changed)| *may_have_changed).map(|(id, _)| *id).collect();
     let Guesser { mut definitions, mut roles, .. } = guesser;
     let arity = case.parameters.len();
-    definitions.push(Definition::of_cases("arguments", vec![case]));
+    definitions.push(Declaration::of_cases("arguments", vec![case]));
     roles.splice(0..0, super::roles::declared(&definitions));
     let produce = |body: &mut Body, arguments: &[Value]| {
         globals::disturb(body, &changed);
@@ -102,7 +102,7 @@ pub fn start(program: &mut Program, entry: FunctionId, assumed: &[String], stren
 /// The last definition has a parameter for each of the `places` among the arguments, then one for each borrowed block.
 fn produce_arguments(
     body: &mut Body,
-    definitions: &[Definition],
+    definitions: &[Declaration],
     function: &Function,
     places: &[usize],
     arguments: &[Value],
@@ -119,7 +119,7 @@ fn produce_arguments(
     };
     let mut values: Vec<Option<Value>> = places.iter().map(given).collect();
     values.resize(arity, None);
-    let compiler = Compiler::new(definitions, Direction::Produce, function.position);
+    let mut compiler = Compiler::new(definitions, Direction::Produce, function.position);
     let mut pointers = places.iter().map(|&place| &arguments[place]).filter(|argument| argument.scalar.is_pointer);
     for result in compiler.run(body, definitions.len() - 1, None, &values) {
         let name = Some("borrowed".into());
@@ -225,7 +225,7 @@ impl Guesser<'_> {
     }
 
     fn define(&mut self, name: &str, cases: Vec<Case>) -> usize {
-        self.definitions.push(Definition::of_cases(name, cases));
+        self.definitions.push(Declaration::of_cases(name, cases));
         self.definitions.len() - 1
     }
 }

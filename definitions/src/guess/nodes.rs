@@ -5,7 +5,7 @@ use heapwise_ir::{Comparison, TypeId, naming};
 
 use super::records::{Fields, Leaf};
 use super::{Guesser, names};
-use crate::form::{Call, Case, Definition, Term};
+use crate::syntax::{Call, Case, Declaration, Term};
 
 /// What a container knows of its list, each with the name of its field.
 #[derive(Default)]
@@ -133,7 +133,7 @@ impl Guesser<'_> {
         let (node, details) = self.node_case(id, record, &links, &arguments);
         self.borrowed = borrowed;
         let name = naming::type_name(self.program, record);
-        self.definitions[id] = Definition::of_cases(&name, vec![self.empty_case(&arguments), node]);
+        self.definitions[id] = Declaration::of_cases(&name, vec![self.empty_case(&arguments), node]);
         case.calls.push(Call::new(id, arguments.after(root)));
 
         let backs: Vec<String> =

@@ -5,7 +5,7 @@ use heapwise_models::{Body, Call as Site, Library};
 
 use super::Guesser;
 use super::uses::Use;
-use crate::form::{AT_MOST, Block, Call, Case, Cell, Contents, Term};
+use crate::syntax::{AT_MOST, Block, Call, Case, Cell, Contents, Term};
 
 /// Past this many pointers, the rest are left arbitrary.
 const MOST_POINTERS: usize = 200;

@@ -6,8 +6,8 @@ use super::nodes::Extras;
 use super::pointers::{Pointer, block_at};
 use super::uses::Use;
 use super::{Guesser, Strength, names};
-use crate::form::{AT_MOST, Call, Case, Cell, Contents, Term};
 use crate::language::scalar_of;
+use crate::syntax::{AT_MOST, Call, Case, Cell, Contents, Term};
 
 const DEEPEST_RECORD: usize = 4;
 /// Longer arrays inside a record are left arbitrary.

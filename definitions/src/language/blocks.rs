@@ -4,7 +4,7 @@ use heapwise_ir::{Field, Program, Scalar, Type, TypeId, naming};
 
 use super::Parsed;
 use super::parser::Parser;
-use crate::form::{Block, Cell, Contents, Term, VariableId};
+use crate::syntax::{Block, Cell, Contents, Term, VariableId};
 
 /// The first member with this name, also inside members that have none. Returns its offset and type.
 fn member(program: &Program, ty: TypeId, name: &str, depth: usize) -> Option<(u64, TypeId)> {

@@ -1,14 +1,14 @@
 //! What can only be told once the whole file is read: which names are pointers, and whether recursion ends.
 
 use super::{Parsed, Places};
-use crate::form::{Case, Contents, Definition, Term, leading_to};
+use crate::syntax::{Case, Contents, Declaration, Term, leading_to};
 
 fn is_pointer(case: &Case, term: &Term) -> bool {
     term.mentioned().any(|variable| case.variables[variable].is_pointer)
 }
 
 /// A name is a pointer if it is an address, is stored in a pointer field, or is compared with or passed as a pointer.
-pub fn infer_sorts(definitions: &mut [Definition]) {
+pub fn infer_sorts(definitions: &mut [Declaration]) {
     let mut signatures: Vec<Vec<bool>> = definitions.iter().map(|definition| definition.parameters.clone()).collect();
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
@@ -44,7 +44,7 @@ pub fn infer_sorts(definitions: &mut [Definition]) {
     definitions.iter_mut().zip(signatures).for_each(|(definition, signature)| definition.parameters = signature);
 }
 
-pub fn check_sorts(definitions: &[Definition], places: &[Places], pointer_bits: u8) -> Parsed<()> {
+pub fn check_sorts(definitions: &[Declaration], places: &[Places], pointer_bits: u8) -> Parsed<()> {
     let cases =
         definitions.iter().zip(places).flat_map(|(definition, places)| definition.cases.iter().zip(&places.cases));
     for (case, place) in cases {
@@ -73,7 +73,7 @@ pub fn check_sorts(definitions: &[Definition], places: &[Places], pointer_bits: 
 }
 
 /// The definitions for which `holds` is true of some case, given those for which that is known already.
-fn least_solution(definitions: &[Definition], holds: impl Fn(&Case, &[bool]) -> bool) -> Vec<bool> {
+fn least_solution(definitions: &[Declaration], holds: impl Fn(&Case, &[bool]) -> bool) -> Vec<bool> {
     let (mut known, mut has_changed) = (vec![false; definitions.len()], true);
     while std::mem::take(&mut has_changed) {
         for (id, definition) in definitions.iter().enumerate() {
@@ -85,7 +85,7 @@ fn least_solution(definitions: &[Definition], holds: impl Fn(&Case, &[bool]) -> 
     known
 }
 
-pub fn check_base_cases(definitions: &[Definition], places: &[Places]) -> Parsed<()> {
+pub fn check_base_cases(definitions: &[Declaration], places: &[Places]) -> Parsed<()> {
     let is_finite = least_solution(definitions, |case, known| {
         let is_empty_segment = |definition, hole| hole == Some(definition);
         let elements_end = case.blocks.iter().all(|block| match &block.contents {

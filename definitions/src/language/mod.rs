@@ -9,7 +9,7 @@ use heapwise_ir::Program;
 
 pub use self::blocks::scalar_of;
 pub use self::lexer::RESERVED;
-use super::form::Definition;
+use super::syntax::Declaration;
 
 const VERSION: i128 = 1;
 /// The first line of a file of definitions.
@@ -46,7 +46,7 @@ struct Places {
 }
 
 /// Types, fields, globals and functions are looked up in `program`.
-pub fn parse(text: &str, program: &Program) -> Parsed<Vec<Definition>> {
+pub fn parse(text: &str, program: &Program) -> Parsed<Vec<Declaration>> {
     let tokens = lexer::tokens(text)?;
     let (mut definitions, places) = parser::Parser::new(&tokens, program)?.file()?;
     checks::infer_sorts(&mut definitions);

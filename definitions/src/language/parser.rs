@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 
 use super::lexer::{RESERVED, Token};
 use super::{Parsed, Place, Places, VERSION};
-use crate::form::{Call, Case, Definition, DefinitionId, Term, VariableId};
+use crate::syntax::{Call, Case, Declaration, DeclarationId, Term, VariableId};
 
 const MOST_DEFINITIONS: usize = 2000;
 const MOST_CASES: usize = 256;
@@ -89,7 +89,7 @@ impl<'a> Parser<'a> {
         parsed.map(i128::from).or_else(|_| token.place.error(format!("`{}` is no integer of 64 bits", token.text)))
     }
 
-    pub(super) fn file(mut self) -> Parsed<(Vec<Definition>, Vec<Places>)> {
+    pub(super) fn file(mut self) -> Parsed<(Vec<Declaration>, Vec<Places>)> {
         if !self.accept("version") {
             return self.peek().unexpected(&format!("`version {VERSION}` at the start"));
         }
@@ -104,7 +104,7 @@ impl<'a> Parser<'a> {
         Ok(read)
     }
 
-    fn definition(&mut self) -> Parsed<(Definition, Places)> {
+    fn definition(&mut self) -> Parsed<(Declaration, Places)> {
         self.expect("define")?;
         let name = self.name("the name of the definition")?;
         let header = self.header()?;
@@ -127,7 +127,7 @@ impl<'a> Parser<'a> {
         if !matches!(self.peek().text, "" | "define") {
             return self.peek().unexpected("the rest of the case, `|` or `define`");
         }
-        Ok((Definition::of_cases(name.text, cases), Places { name: name.place, cases: places }))
+        Ok((Declaration::of_cases(name.text, cases), Places { name: name.place, cases: places }))
     }
 
     /// A case that has only the parameters.
@@ -202,7 +202,7 @@ impl<'a> Parser<'a> {
         self.block(base, offset as i64)
     }
 
-    pub fn defined(&mut self) -> Parsed<(Token<'a>, DefinitionId, usize)> {
+    pub fn defined(&mut self) -> Parsed<(Token<'a>, DeclarationId, usize)> {
         let name = self.name("the name of a definition")?;
         match self.arities.get_full(name.text) {
             Some((id, _, &arity)) => Ok((name, id, arity)),
@@ -210,7 +210,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn call(&mut self) -> Parsed<(DefinitionId, Vec<Term>)> {
+    fn call(&mut self) -> Parsed<(DeclarationId, Vec<Term>)> {
         let (name, id, arity) = self.defined()?;
         self.expect("(")?;
         let mut arguments = vec![self.term()?];

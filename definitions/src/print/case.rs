@@ -4,18 +4,21 @@ use std::rc::Rc;
 
 use heapwise_domains::numeric::Interval;
 use heapwise_domains::shape::definition::{
-    Alternative, Definition as Learnt, Field, Key, Nested, Numbers, Parameter, Quantity, Rule, Term,
+    Alternative, Condition, Definition as Learnt, Field, IntegerParameter, Key, Nested, Numbers, Parameter, Quantity,
+    Rule, Scope, Symbol, Term,
 };
 use heapwise_domains::shape::{Layout, Static, Value};
 use heapwise_ir::{Program, Type, TypeId, naming};
 
-use super::{CALLEE, Draft, Printer, generalised, widest_root};
+use super::{CALLEE, Paragraph, Printer, conditions, generalised, widest_root};
 use crate::language::{RESERVED, scalar_of};
+use crate::lower::declaration_of;
 
 /// What a definition needs besides its root.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Need {
     Parameter(Parameter),
+    Integer(IntegerParameter),
     /// The least or, if true, the greatest value that a field may have.
     Bound(Layout, i64, bool),
     /// A value of the block that holds the root.
@@ -33,7 +36,7 @@ pub fn unused(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
     names.find(|name| !is_taken(name) && !RESERVED.contains(&name.as_str())).unwrap_or_default()
 }
 
-fn plus(base: &str, constant: i128) -> String {
+pub fn plus(base: &str, constant: i128) -> String {
     match constant {
         0 => base.into(),
         ..0 => format!("{base} - {}", -constant),
@@ -64,7 +67,7 @@ pub fn has_order(learnt: &Learnt) -> bool {
     learnt.rules().keys().any(|key| !bounds(learnt, key.layout).is_empty())
 }
 
-fn field_stem(program: &Program, layout: Layout, offset: i64) -> String {
+pub fn field_stem(program: &Program, layout: Layout, offset: i64) -> String {
     let name = naming::field_name(program, layout.record, offset as u64, None);
     identifier(name.rsplit('.').next().unwrap_or_default())
 }
@@ -75,6 +78,7 @@ fn needs(learnt: &Learnt, choice: &[Alternative]) -> Vec<Need> {
         match alternative {
             Alternative::Block { key, .. } => {
                 needs.extend(learnt.needs(*key).iter().copied().map(Need::Parameter));
+                needs.extend(conditions::own_parameters(learnt.conditions_of(Scope::Block(*key))).map(Need::Integer));
                 needs.extend(bounds(learnt, key.layout));
             }
             Alternative::Term(term) => needs.push(Need::Term(*term)),
@@ -102,9 +106,10 @@ fn bounds(learnt: &Learnt, layout: Layout) -> Vec<Need> {
         .collect()
 }
 
-pub fn write(printer: &mut Printer, learnt: &Rc<Learnt>, choice: &[Alternative]) -> Draft {
+pub fn write(printer: &mut Printer, learnt: &Rc<Learnt>, choice: &[Alternative]) -> Paragraph {
     let program = printer.program;
-    let mut draft = Draft { stem: stem(program, learnt, choice), parameters: vec!["this".into()], ..Draft::default() };
+    let mut paragraph =
+        Paragraph { stem: stem(printer, learnt, choice), parameters: vec!["this".into()], ..Paragraph::default() };
     let needs = needs(learnt, choice);
     for need in &needs {
         let stem = match *need {
@@ -115,12 +120,13 @@ pub fn write(printer: &mut Printer, learnt: &Rc<Learnt>, choice: &[Alternative])
             Need::Bound(layout, offset, is_upper) => {
                 format!("{}_{}", if is_upper { "greatest" } else { "least" }, field_stem(program, layout, offset))
             }
+            Need::Integer(parameter) => printer.name_of_parameter(parameter),
             Need::Term(_) => "other".into(),
         };
-        draft.parameters.push(unused(&stem, |name| draft.parameters.iter().any(|taken| taken == name)));
+        paragraph.parameters.push(unused(&stem, |name| paragraph.parameters.iter().any(|taken| taken == name)));
     }
     for alternative in choice {
-        let (names, pieces, constraints, values) = (draft.parameters.clone(), vec![], vec![], vec![]);
+        let (names, pieces, constraints, values) = (paragraph.parameters.clone(), vec![], vec![], vec![]);
         let mut writer = Writer {
             printer,
             learnt,
@@ -129,20 +135,29 @@ pub fn write(printer: &mut Printer, learnt: &Rc<Learnt>, choice: &[Alternative])
             pieces,
             constraints,
             values,
-            callees: &mut draft.callees,
+            callees: &mut paragraph.callees,
             entry: None,
+            conditions: &[],
+            integers: vec![],
         };
         writer.alternative(alternative);
         let Writer { pieces, constraints, .. } = writer;
         let memory = if pieces.is_empty() { "emp".into() } else { pieces.join(" * ") };
         let separator = if memory.len() > 60 { "\n      where " } else { " where " };
-        draft.cases.push(if constraints.is_empty() { memory } else { memory + separator + &constraints.join(" && ") });
+        paragraph.cases.push(if constraints.is_empty() {
+            memory
+        } else {
+            memory + separator + &constraints.join(" && ")
+        });
     }
-    draft
+    paragraph
 }
 
-fn stem(program: &Program, learnt: &Learnt, choice: &[Alternative]) -> String {
+fn stem(Printer { program, declarations, .. }: &Printer, learnt: &Learnt, choice: &[Alternative]) -> String {
     let Some(key) = choice.iter().find_map(Alternative::key) else { return "link".into() };
+    if let Some(declared) = declaration_of(key, declarations) {
+        return declared.name.clone();
+    }
     let rule = &learnt.rules()[&key];
     let name = match key.layout.record.map(|record| &program.types[record.index()]) {
         Some(Type::Record(record)) if !record.name.is_empty() => identifier(&record.name),
@@ -171,6 +186,9 @@ struct Writer<'a, 'p> {
     callees: &'a mut Vec<usize>,
     /// The block's layout, and how far into it the root points.
     entry: Option<(Layout, i64)>,
+    /// Those of the block, and the variables for their symbols.
+    conditions: &'a [Condition],
+    integers: Vec<(Symbol, String)>,
 }
 
 impl Writer<'_, '_> {
@@ -189,6 +207,40 @@ impl Writer<'_, '_> {
             Alternative::Block { key, offset } => self.block(*key, *offset),
             Alternative::End => {}
         }
+        for need in self.needs.iter().filter(|_| alternative.key().is_none()) {
+            if let Need::Integer(parameter) = *need {
+                conditions::at_leaves(self.learnt, parameter).iter().for_each(|it| self.condition(it, ""));
+            }
+        }
+    }
+
+    fn condition(&mut self, condition: &Condition, size: &str) {
+        let texts =
+            conditions::write(
+                condition,
+                |symbol| if symbol == Symbol::Size { size.into() } else { self.symbol(symbol) },
+            );
+        self.constraints.extend(texts);
+    }
+
+    fn symbol(&mut self, symbol: Symbol) -> String {
+        let stem = match (symbol, self.entry) {
+            (Symbol::Own(parameter), _) => return self.needed(Need::Integer(parameter)),
+            (Symbol::Field(offset), _) => return self.term(Term::Field { offset, plus: 0 }),
+            (Symbol::Below(offset, parameter), Some((layout, _))) => {
+                format!(
+                    "{}_{}",
+                    field_stem(self.printer.program, layout, offset),
+                    self.printer.name_of_parameter(parameter)
+                )
+            }
+            _ => "some".into(),
+        };
+        if self.integers.iter().all(|known| known.0 != symbol) {
+            let name = self.variable(&stem);
+            self.integers.push((symbol, name));
+        }
+        self.integers.iter().find(|known| known.0 == symbol).map_or(stem, |known| known.1.clone())
     }
 
     fn equate_root(&mut self, term: Term) {
@@ -260,7 +312,7 @@ impl Writer<'_, '_> {
         root: &str,
         mut argument: impl FnMut(&mut Self, Need) -> String,
     ) -> String {
-        self.callees.push(self.printer.draft(learnt, choice.to_vec()));
+        self.callees.push(self.printer.paragraph(learnt, choice.to_vec()));
         let arguments: Vec<String> = needs(learnt, choice).into_iter().map(|need| argument(self, need)).collect();
         format!("{CALLEE}({})", [root.to_owned()].into_iter().chain(arguments).collect::<Vec<_>>().join(", "))
     }
@@ -280,6 +332,7 @@ impl Writer<'_, '_> {
     fn block(&mut self, key: Key, entry: i64) {
         let (program, rule) = (self.printer.program, self.learnt.rules()[&key].clone());
         self.entry = Some((key.layout, entry));
+        self.conditions = self.learnt.conditions_of(Scope::Block(key));
         let (record, address) = (named_record(program, key.layout), plus("this", (-entry).into()));
         if is_string(key, &rule) {
             return self.pieces.push(format!("{address} -> string"));
@@ -294,6 +347,15 @@ impl Writer<'_, '_> {
         // Values come first, so that each field knows whether another names it.
         let values: Vec<Option<String>> = rule.fields.iter().map(|field| self.field(&rule, field, record)).collect();
         self.relations(&rule, &size);
+        // What is below a field that always holds a leaf is in no call, and so has no name.
+        let is_named = |writer: &Self, symbol| {
+            !matches!(symbol, Symbol::Below(..)) || writer.integers.iter().any(|it| it.0 == symbol)
+        };
+        for condition in self.conditions {
+            if condition.symbols().all(|symbol| is_named(self, symbol)) {
+                self.condition(condition, &size);
+            }
+        }
         let cell = |(field, value): (&Field, Option<String>)| {
             let named = self.values.iter().find(|value| value.0 == Term::Field { offset: field.offset, plus: 0 });
             let value = named.map(|named| named.1.clone()).or(value.filter(|value| value != "_"))?;
@@ -354,6 +416,14 @@ impl Writer<'_, '_> {
         match need {
             Need::Parameter(name) => self.term(field.binding(name).unwrap_or(Term::Any)),
             Need::Term(term) => self.term(term),
+            Need::Integer(parameter) => {
+                let symbol = Symbol::Below(field.offset, parameter);
+                if self.conditions.iter().any(|it| it.symbols().any(|own| own == symbol)) {
+                    self.symbol(symbol)
+                } else {
+                    "_".into()
+                }
+            }
             Need::Bound(layout, offset, is_upper) => {
                 let order =
                     field.order.iter().find(|order| order.0 == offset && self.entry.is_some_and(|own| own.0 == layout));

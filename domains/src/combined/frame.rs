@@ -123,7 +123,7 @@ fn is_anchor(local: &impl ShapeState, value: Value) -> bool {
 fn pinned_values(local: &impl ShapeState, order: &[Node], roots: &[Root]) -> Vec<Value> {
     let arguments =
         roots.iter().filter_map(|root| local.root(*root)).filter(|value| local.target(*value) == Target::Number);
-    arguments.chain(order.iter().flat_map(|node| local.lengths(*node)).map(|(_, length)| length)).collect()
+    arguments.chain(order.iter().flat_map(|node| local.integer_arguments(*node)).map(|(_, length)| length)).collect()
 }
 
 impl<S: ShapeDomain, N: Numeric> Frame<S, N, S::State> {

@@ -116,7 +116,8 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
 
     /// Restates that a length is not negative, and that its blocks fit in the address space: widening forgets both.
     pub fn bound_lengths(&mut self, context: &Context) {
-        for (layout, length) in self.graph.summary_roots().flat_map(|root| self.graph.lengths(root)) {
+        for (layout, length) in self.graph.summary_roots().flat_map(|root| self.graph.integer_arguments(root)) {
+            let Some(layout) = layout else { continue };
             let most = (1i128 << context.pointer_bits) / i128::from(layout.size.unwrap_or(1).max(1));
             self.numeric.guard(&Constraint::at_most(0, length.linear()));
             self.numeric.guard(&Constraint::at_most(length.linear(), most - 1));

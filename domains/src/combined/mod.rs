@@ -2,8 +2,10 @@
 //!
 //! Here are the operations that would be the same for any language. Those of C are in `semantics`.
 
+mod entailment;
 mod factor;
 mod frame;
+mod instances;
 mod lattice;
 
 use std::marker::PhantomData;
@@ -18,6 +20,7 @@ use crate::semantics::Operation;
 pub use crate::semantics::canonical;
 use crate::shape::{Case, Context, Graph, Target, Value};
 pub use frame::{Frame, Reach};
+pub use instances::Instance;
 
 /// The memories of the graph whose valuations are also those of the numeric value.
 ///

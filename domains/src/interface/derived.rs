@@ -134,14 +134,13 @@ pub(crate) trait Derived: ShapeState {
         count
     }
 
-    /// Up to `most` of the numbers in roots and in the fields of blocks.
+    /// Up to `most` of the numbers in roots, in the fields of blocks and in summaries.
     fn named_numbers(&self, most: usize) -> Vec<Value> {
-        let records = self.blocks().filter(|(_, block)| block.array.is_none()).flat_map(|(_, block)| &block.cells);
-        let values = self
-            .roots()
-            .iter()
-            .map(|root| root.1)
-            .chain(records.filter(|cell| !cell.is_pointer).map(|cell| cell.value));
+        let cells = self.blocks().filter(|(_, block)| block.array.is_none()).flat_map(|(_, block)| &block.cells);
+        let mut in_summaries = vec![];
+        self.summary_roots().for_each(|root| self.for_each_successor(root, |value, _| in_summaries.push(value)));
+        let in_cells = cells.filter(|cell| !cell.is_pointer).map(|cell| cell.value);
+        let values = self.roots().iter().map(|root| root.1).chain(in_cells).chain(in_summaries);
         let mut numbers: Vec<Value> = vec![];
         for value in
             values.filter(|value| *value != Value::NULL && self.target(*value) == Target::Number).take(4 * most)

@@ -8,16 +8,15 @@ mod derived;
 
 use std::fmt::Debug;
 use std::hash::Hash;
-use std::rc::Rc;
 
 use heapwise_ir::Position;
 
 pub(crate) use self::derived::{Derived, Reached};
 use crate::numeric::Node;
 use crate::scratch::{Scratch, Set};
-use crate::shape::definition::Definition;
 use crate::shape::{
-    Arithmetic, Block, Case, Context, Garbage, Inclusion, Joined, Layout, Preparation, Root, Signature, Target, Value,
+    Arithmetic, Block, Case, Context, Garbage, Inclusion, Joined, Layout, Preparation, Root, Signature, Summary,
+    Target, Value,
 };
 
 /// A shape abstract domain. Its elements are values of `State`.
@@ -37,6 +36,10 @@ pub trait ShapeDomain: Clone + Debug {
 
     /// `Some` only if each pair of `left` that meets the obligations is, through the map, one of `right`.
     fn compare(left: &Self::State, right: &Self::State) -> Option<Inclusion>;
+
+    /// Where `compare` fails, cases of `right` with which it may get further. Each pair of a case that meets its
+    /// constraints is one of `right`.
+    fn refinements(left: &Self::State, right: &Self::State, context: &Context) -> Vec<Case<Self::State>>;
 
     /// Each pair of either state is, through its side of the triples, one of the result.
     fn join(left: &Self::State, right: &Self::State) -> Option<Joined<Self::State>>;
@@ -114,11 +117,11 @@ pub trait ShapeState: Clone + Debug + Default + Eq + Hash {
     /// Separates the cases in which a summary has no block from those in which it has some.
     fn split_empty(&self, root: Node) -> Vec<Case<Self>>;
 
-    /// Adds one element of a run in an array, and returns its value. `size` is that of the block it points to.
-    fn add_element(&mut self, run: &Rc<Definition>, size: Option<Value>) -> Value;
+    /// Adds an instance of an inductive definition, whose root is a new node. False if the domain has no way to.
+    fn add_instance(&mut self, instance: Summary) -> bool;
 
-    /// The values that count the blocks of a layout in the summary at `root`.
-    fn lengths(&self, root: Node) -> impl Iterator<Item = (Layout, Value)>;
+    /// The integer arguments of the summary at `root`. One that counts the blocks of a layout comes with that.
+    fn integer_arguments(&self, root: Node) -> impl Iterator<Item = (Option<Layout>, Value)>;
 
     /// The frame rule: moves the memory at some nodes, which are closed under successors, to an element of its own.
     fn take(&mut self, is_taken: impl Fn(Node) -> bool) -> Self;

@@ -3,9 +3,13 @@
 mod learning;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use heapwise_ir::TypeId;
 
 pub use self::learning::Snapshot;
-use crate::shape::{Block, Layout};
+use crate::shape::definition::{Definition, IntegerParameter};
+use crate::shape::{Block, Cell, Layout, Value};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Role {
@@ -31,7 +35,25 @@ pub struct Roles {
     /// The fields that were taken for shared, though they often point to the owner.
     doubtful: BTreeSet<FieldName>,
     /// The records that have a field of their own type, or of one that leads back to it.
-    recursive_records: BTreeSet<heapwise_ir::TypeId>,
+    recursive_records: BTreeSet<TypeId>,
+    declared: Vec<Rc<Definition>>,
+    measured: BTreeMap<TypeId, Measured>,
+}
+
+/// The fields of a recursive record that integer parameters are learnt from.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Measured {
+    /// The offsets of its pointers to its own type.
+    pub links: Vec<i64>,
+    /// The offsets of its integers.
+    pub numbers: Vec<i64>,
+}
+
+impl Measured {
+    pub(crate) fn parameters(&self, record: TypeId) -> impl Iterator<Item = IntegerParameter> + '_ {
+        let of_number = move |&offset| [IntegerParameter::First(record, offset), IntegerParameter::Sum(record, offset)];
+        self.numbers.iter().flat_map(of_number).chain([IntegerParameter::Height(record)])
+    }
 }
 
 impl Roles {
@@ -73,7 +95,34 @@ impl Roles {
         self.recursive.contains(&layout) || layout.record.is_some_and(|record| self.recursive_records.contains(&record))
     }
 
-    pub fn set_recursive(&mut self, record: heapwise_ir::TypeId) {
+    pub fn set_recursive(&mut self, record: TypeId) {
         self.recursive_records.insert(record);
+    }
+
+    /// Lets folding use the rules of a user's definition, in preference to those declared later and to its own.
+    pub fn declare(&mut self, definition: Rc<Definition>) {
+        self.declared.push(definition);
+    }
+
+    pub(crate) fn declared(&self) -> &[Rc<Definition>] {
+        &self.declared
+    }
+
+    /// Lets folding learn integer parameters for the blocks of a record.
+    pub fn measure(&mut self, record: TypeId, fields: Measured) {
+        self.measured.insert(record, fields);
+    }
+
+    /// The cells that a condition may name in a block of this layout, each holding zero.
+    pub(crate) fn zeros_in_conditions(&self, layout: Layout, pointer_bytes: u8) -> Vec<Cell> {
+        let zero = |offset, size, is_pointer| Cell { offset, size, is_pointer, value: Value::NULL };
+        let fields = self.declared.iter().flat_map(|it| it.fields()).filter(|(key, _)| key.layout == layout);
+        let links = layout.record.and_then(|record| self.measured(record)).into_iter().flat_map(|it| &it.links);
+        let declared = fields.map(|(_, field)| zero(field.offset, field.size, field.is_pointer));
+        declared.chain(links.map(|&offset| zero(offset, pointer_bytes, true))).collect()
+    }
+
+    pub(crate) fn measured(&self, record: TypeId) -> Option<&Measured> {
+        self.measured.get(&record)
     }
 }

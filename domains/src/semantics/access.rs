@@ -182,7 +182,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         }
     }
 
-    pub(super) fn number_in(&mut self, range: Interval) -> Value {
+    pub(crate) fn number_in(&mut self, range: Interval) -> Value {
         if let Some(point) = range.as_point() {
             return self.value_of(point.into());
         }

@@ -8,7 +8,7 @@ use crate::combined::{Combined, Step};
 use crate::interface::{ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Linear, Node, Numeric, machine};
 use crate::shape::definition::{Alternative, Numbers};
-use crate::shape::{Array, Block, Cell, Column, Content, Context, Part, Value, divided};
+use crate::shape::{Array, Block, Cell, Column, Content, Context, Measure, Part, Summary, Value, divided};
 
 /// One element of one column.
 #[derive(Clone, Copy)]
@@ -125,7 +125,14 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         let is_first = self.entails_at_most(index.clone(), start.linear());
         let value = match run.root() {
             [Alternative::Number(numbers)] => self.element_in(numbers, scalar),
-            _ => self.graph.add_element(&run, size),
+            _ => {
+                let root = self.graph.new_node();
+                let mut summary = Summary::whole(root, run.clone());
+                size.into_iter().for_each(|size| summary.measures.set(Measure::FirstSize, size));
+                // A domain without instances makes no runs that own memory, and any value covers the others.
+                self.graph.add_instance(summary);
+                root.into()
+            }
         };
         let index = if is_first { start } else { self.value_of(index.clone()) };
         let rest = |start| Part { start, content: Content::Run(run.clone()), size };

@@ -96,6 +96,10 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
                 step.context.lose_track_of_pointer();
             }
             let replaced = state.overwrite(destination, &length, sure, step, |block| {
+                // A struct that is assigned as a whole has the type of its source.
+                if (source.offset, destination.offset) == (0, 0) && block.size == from.size {
+                    block.record = block.record.or(from.record);
+                }
                 block.copy_from(&from, source.offset..source.offset + sure, destination.offset)
             });
             if length.as_constant().is_none() || destination.index.is_some() || from.terminator.is_some() {

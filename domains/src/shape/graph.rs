@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use heapwise_ir::{Position, VarId};
 
-use super::definition::{Definition, Parameter};
+use super::definition::Parameter;
 use super::{Block, Case, Context, Garbage, Layout, Measure, Signature, Static, Summary, Value, reach};
 use crate::interface::ShapeState;
 use crate::numeric::Node;
@@ -263,17 +263,17 @@ impl ShapeState for Graph {
         Graph::split_empty(self, root)
     }
 
-    fn add_element(&mut self, run: &Rc<Definition>, size: Option<Value>) -> Value {
-        let root = self.new_node();
-        let mut summary = Summary::whole(root, run.clone());
-        size.into_iter().for_each(|size| summary.measures.set(Measure::FirstSize, size));
-        self.insert_summary(summary);
-        root.into()
+    fn add_instance(&mut self, instance: Summary) -> bool {
+        self.insert_summary(instance);
+        true
     }
 
-    fn lengths(&self, root: Node) -> impl Iterator<Item = (Layout, Value)> {
-        let measures = self.summary(root).into_iter().flat_map(|summary| summary.measures.iter());
-        measures.filter_map(|(measure, value)| if let Measure::Length(of) = measure { Some((of, value)) } else { None })
+    fn integer_arguments(&self, root: Node) -> impl Iterator<Item = (Option<Layout>, Value)> {
+        self.summary(root).into_iter().flat_map(|Summary { measures, .. }| {
+            let length =
+                |(measure, value)| if let Measure::Length(of) = measure { Some((Some(of), value)) } else { None };
+            measures.iter().filter_map(length).chain(measures.integers().map(|(_, _, value)| (None, value)))
+        })
     }
 
     fn take(&mut self, is_taken: impl Fn(Node) -> bool) -> Graph {

@@ -1,7 +1,9 @@
 //! Numbers that describe a whole summary, such as its length. They are nodes like any other, so the numeric domain
 //! relates them to the program's integers.
 
-use super::definition::Definition;
+use std::collections::BTreeMap;
+
+use super::definition::{Definition, IntegerParameter};
 use super::{Context, Layout, Summary, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,9 +32,21 @@ pub struct Contents {
     pub above_end: Option<i64>,
 }
 
-/// By ascending measure. Nothing is known of a measure that is missing.
+/// Where in a derivation an integer parameter has a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum At {
+    Root,
+    /// The end of a segment.
+    End,
+}
+
+/// The integer arguments of a summary. Nothing is known of one that is missing.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Measures(Vec<(Measure, Value)>);
+pub struct Measures {
+    /// By ascending measure.
+    measures: Vec<(Measure, Value)>,
+    integers: BTreeMap<(IntegerParameter, At), Value>,
+}
 
 impl Side {
     pub const BOTH: [Side; 2] = [Side::Lower, Side::Upper];
@@ -49,7 +63,7 @@ impl Side {
 
 impl Measures {
     pub fn iter(&self) -> impl Iterator<Item = (Measure, Value)> + '_ {
-        self.0.iter().copied()
+        self.measures.iter().copied()
     }
 
     pub fn get(&self, measure: Measure) -> Option<Value> {
@@ -57,14 +71,37 @@ impl Measures {
     }
 
     pub fn set(&mut self, measure: Measure, value: Value) {
-        match self.0.binary_search_by_key(&measure, |entry| entry.0) {
-            Ok(index) => self.0[index].1 = value,
-            Err(index) => self.0.insert(index, (measure, value)),
+        match self.measures.binary_search_by_key(&measure, |entry| entry.0) {
+            Ok(index) => self.measures[index].1 = value,
+            Err(index) => self.measures.insert(index, (measure, value)),
         }
     }
 
+    /// The values of the definition's integer parameters.
+    pub fn integers(&self) -> impl Iterator<Item = (IntegerParameter, At, Value)> + '_ {
+        self.integers.iter().map(|(&(parameter, at), &value)| (parameter, at, value))
+    }
+
+    /// The value of one of them.
+    pub fn integer(&self, parameter: IntegerParameter, at: At) -> Option<Value> {
+        self.integers.get(&(parameter, at)).copied()
+    }
+
+    /// Gives one of them a value.
+    pub fn set_integer(&mut self, parameter: IntegerParameter, at: At, value: Value) {
+        self.integers.insert((parameter, at), value);
+    }
+
+    pub(crate) fn keep_integers_of(&mut self, definition: &Definition) {
+        self.integers.retain(|(parameter, _), _| definition.integer_parameters().contains(parameter));
+    }
+
+    pub(crate) fn values(&self) -> impl Iterator<Item = Value> + '_ {
+        self.measures.iter().map(|entry| entry.1).chain(self.integers.values().copied())
+    }
+
     pub(crate) fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
-        self.0.iter_mut().map(|(_, value)| value)
+        self.measures.iter_mut().map(|(_, value)| value).chain(self.integers.values_mut())
     }
 }
 

@@ -19,7 +19,7 @@ use std::fmt::Debug;
 
 use crate::interface::ShapeDomain;
 use crate::numeric::Node;
-pub use crate::roles::{Role, Roles, Snapshot};
+pub use crate::roles::{Measured, Role, Roles, Snapshot};
 pub use array::{Array, Column, Content, Part};
 pub use block::{Block, Cell, Layout, Storage, Terminator};
 pub use context::{Context, Precision};
@@ -27,7 +27,7 @@ pub use fold::{Arithmetic, Preparation};
 pub use graph::{Graph, Root, Target};
 pub use join::{Inclusion, Joined, Triple};
 pub(crate) use join::{divided, gcd};
-pub use measure::{Contents, Measure, Measures, Side};
+pub use measure::{At, Contents, Measure, Measures, Side};
 pub use reach::Garbage;
 pub use signature::{Flag, Signature};
 pub use summary::{Arguments, End, Summary};
@@ -83,6 +83,10 @@ impl<S: Shape> ShapeDomain for S {
 
     fn compare(left: &Graph, right: &Graph) -> Option<Inclusion> {
         <S as Shape>::compare(left, right)
+    }
+
+    fn refinements(left: &Graph, right: &Graph, context: &Context) -> Vec<Case> {
+        left.refinements(right, context)
     }
 
     fn join(left: &Graph, right: &Graph) -> Option<Joined> {

@@ -50,7 +50,7 @@ impl Summary {
     }
 
     pub(crate) fn values(&self) -> impl Iterator<Item = Value> + '_ {
-        self.pointers().chain(self.measures.iter().map(|(_, value)| value))
+        self.pointers().chain(self.measures.values())
     }
 
     pub(crate) fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {

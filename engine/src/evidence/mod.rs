@@ -4,10 +4,7 @@ mod findings;
 mod picture;
 mod statistics;
 
-use std::rc::Rc;
-
 use heapwise_definitions::Printer;
-use heapwise_domains::shape::definition::Definition;
 use heapwise_ir::{Command, Expr, FunctionId, Position, Stop, Terminator};
 use heapwise_options::{Detail, Property};
 use heapwise_outcome::{Finding, Invariant, Picture};
@@ -41,12 +38,11 @@ pub fn invariants(prover: &Prover, entry: &str) -> (Vec<Invariant>, String) {
     let program = prover.setting.survey.program;
     let recorded = prover.best.iter().flat_map(|best| &best.states);
     let summaries = recorded.clone().flat_map(|(_, states)| states).flat_map(|state| state.graph().summaries());
-    let printer = Printer::new(program, entry, summaries.map(|summary| summary.definition.clone()));
-    let mut name_of = |definition: &Rc<Definition>| printer.name_of(definition);
+    let printer = Printer::new(prover.setting.task, entry, summaries.map(|summary| summary.definition.clone()));
     let invariants = recorded.map(|(point, states)| {
         let function = program.function(point.function);
         let pictures: IndexSet<Picture> =
-            states.iter().map(|state| picture::draw(program, function, state, &mut name_of)).collect();
+            states.iter().map(|state| picture::draw(program, function, state, &printer)).collect();
         Invariant {
             function: function.name.clone(),
             position: point.position,

@@ -1,17 +1,15 @@
 //! Draws an abstract state over source names.
 
+use heapwise_definitions::Printer;
 use heapwise_domains::combined::Combined;
 use heapwise_domains::numeric::{AnyNumeric, Constraint, Linear, Node, Numeric};
 use heapwise_domains::shape::definition::{Alternative, Definition, Field, Parameter};
 use heapwise_domains::shape::{
-    Block, Content, Contents, Graph, Inductive, Measure, Root, Side, Static, Storage, Summary, Target, Value,
+    At, Block, Content, Contents, Graph, Inductive, Measure, Root, Side, Static, Storage, Summary, Target, Value,
 };
 use heapwise_ir::{Function, Program, Type, TypeId, naming};
 use heapwise_outcome::{Picture, PictureBlock, PictureCell, PictureSummary, PictureValue};
 use rustc_hash::FxHashMap;
-
-/// Names the definitions that summaries use.
-pub type DefinitionNames<'a> = &'a mut dyn FnMut(&std::rc::Rc<Definition>) -> String;
 
 struct Painter<'a> {
     program: &'a Program,
@@ -27,7 +25,7 @@ pub fn draw(
     program: &Program,
     function: &Function,
     state: &Combined<Inductive, AnyNumeric>,
-    name_of: DefinitionNames,
+    printer: &Printer,
 ) -> Picture {
     let graph = state.graph();
     let mut painter = Painter { program, graph, names: FxHashMap::default(), types: FxHashMap::default(), unnamed: 0 };
@@ -52,8 +50,8 @@ pub fn draw(
         .map(|&(name, variable, value)| (name.into(), painter.value(value, variable.scalar.is_pointer)))
         .collect();
     let is_shown = |&(node, block): &(Node, &Block)| block.storage != Storage::Permanent || is_users(program, node);
-    let blocks = graph.blocks().filter(is_shown).map(|(node, block)| painter.block(node, block, name_of)).collect();
-    let summaries = graph.summaries().iter().map(|summary| painter.summary(summary, name_of)).collect();
+    let blocks = graph.blocks().filter(is_shown).map(|(node, block)| painter.block(node, block, printer)).collect();
+    let summaries = graph.summaries().iter().map(|summary| painter.summary(summary, printer)).collect();
     Picture { variables, blocks, summaries, facts: painter.facts(state.numeric()) }
 }
 
@@ -103,7 +101,7 @@ impl Painter<'_> {
         (linear.terms().iter().map(name).collect(), constant)
     }
 
-    fn block(&mut self, node: Node, block: &Block, name_of: DefinitionNames) -> PictureBlock {
+    fn block(&mut self, node: Node, block: &Block, printer: &Printer) -> PictureBlock {
         let global =
             if let Some(Static::Global(id)) = Static::of(node) { self.program.globals[id.index()].ty } else { None };
         let ty = global.or(self.types.get(&node).copied()).or(block.record);
@@ -126,7 +124,7 @@ impl Painter<'_> {
                 PictureCell { field, value: self.value(cell.value, cell.is_pointer) }
             })
             .collect();
-        cells.extend(self.columns(block, name_of));
+        cells.extend(self.columns(block, printer));
         let more =
             (block.cells.len() > Painter::MOST_CELLS).then_some(("…", "…")).or(block.is_zeroed.then_some(("…", "0")));
         cells.extend(block.terminator.map(|zero| PictureCell {
@@ -140,7 +138,7 @@ impl Painter<'_> {
     }
 
     /// The parts of an array, such as `[0 .. i)` and `[i]`.
-    fn columns(&mut self, block: &Block, name_of: DefinitionNames) -> Vec<PictureCell> {
+    fn columns(&mut self, block: &Block, printer: &Printer) -> Vec<PictureCell> {
         let mut cells = vec![];
         for (array, column) in
             block.array.iter().flat_map(|array| array.columns.iter().map(move |column| (array, column)))
@@ -156,7 +154,7 @@ impl Painter<'_> {
                     Content::One(value) => (format!("[{start}]"), self.value(*value, column.is_pointer)),
                     Content::Run(run) => (
                         format!("[{start} ..{end})"),
-                        PictureValue::Text(describe_run(run, column.is_pointer, name_of)),
+                        PictureValue::Text(describe_run(run, column.is_pointer, printer)),
                     ),
                 };
                 cells.push(PictureCell { field: indices + &within, value });
@@ -165,7 +163,7 @@ impl Painter<'_> {
         cells
     }
 
-    fn summary(&mut self, summary: &Summary, name_of: DefinitionNames) -> PictureSummary {
+    fn summary(&mut self, summary: &Summary, printer: &Printer) -> PictureSummary {
         let program = self.program;
         let field = |record, offset: i64| naming::field_name(program, record, offset as u64, None);
         let parameter = |name: Parameter| {
@@ -194,12 +192,15 @@ impl Painter<'_> {
             };
             Some((label, value))
         }));
+        labelled.extend(summary.measures.integers().map(|(parameter, at, value)| {
+            (printer.name_of_parameter(parameter) + if at == At::End { " at the end" } else { "" }, value)
+        }));
         let node = self.name(summary.root).0;
         let mut arguments: Vec<String> =
             labelled.into_iter().map(|(label, value)| format!("{label}: {}", self.text(value))).collect();
         arguments.extend((!summary.definition.may_be_empty()).then(|| "not empty".into()));
         let end = summary.end.as_ref().map(|end| self.value(end.value, true));
-        PictureSummary { node, definition: name_of(&summary.definition), arguments, end }
+        PictureSummary { node, definition: printer.name_of(&summary.definition), arguments, end }
     }
 
     /// The constraints on the nodes that are drawn, but for those that only restate the range of a type.
@@ -232,7 +233,7 @@ impl Painter<'_> {
     }
 }
 
-fn describe_run(run: &std::rc::Rc<Definition>, is_pointer: bool, name_of: DefinitionNames) -> String {
+fn describe_run(run: &std::rc::Rc<Definition>, is_pointer: bool, printer: &Printer) -> String {
     match run.root() {
         [Alternative::Dangling] => "freed".into(),
         [Alternative::Number(numbers)] => match (numbers.range.low, numbers.range.high) {
@@ -241,7 +242,7 @@ fn describe_run(run: &std::rc::Rc<Definition>, is_pointer: bool, name_of: Defini
             (Some(low), Some(high)) => format!("{low} to {high}"),
             _ => "?".into(),
         },
-        _ => format!("each a {}", name_of(run)),
+        _ => format!("each a {}", printer.name_of(run)),
     }
 }
 

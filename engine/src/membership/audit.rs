@@ -136,7 +136,7 @@ fn fault_of(task: &Task, outcome: &Outcome, effort: Effort) -> Option<Finding> {
     if outcome.verdict != Verdict::Safe {
         return outcome.findings.iter().find(|finding| finding.is_confirmed()).cloned();
     }
-    let mut search = search::Search::new(&task.program, task.start, &task.options);
+    let mut search = search::Search::new(task);
     search.run(effort.fuel_of_fault_search, &[]);
     task.checks.restate(search.findings()).into_iter().next()
 }

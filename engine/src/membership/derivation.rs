@@ -5,11 +5,12 @@ use std::rc::Rc;
 
 use heapwise_domains::numeric::{Constraint, Interval, Linear, Node};
 use heapwise_domains::shape::definition::{
-    Alternative, Definition, Field, Key, Nested, Numbers, Parameter, Quantity, Rule, Term,
+    Alternative, Definition, Field, Key, Nested, Numbers, Parameter, Quantity, Rule, Scope, Symbol, Term,
 };
-use heapwise_domains::shape::{Layout, Measure, Measures, Side, Storage, Summary, Value};
+use heapwise_domains::shape::{At, Layout, Measure, Measures, Side, Storage, Summary, Value};
 use heapwise_execution::concrete::{BlockKind, BlockRef};
 
+use super::conditions::{self, Integers, Symbols};
 use super::memory::Datum;
 use super::search::Search;
 use super::solver::congruent;
@@ -27,8 +28,11 @@ pub(super) struct Goal<'a> {
     /// Whether the end of the segment is here or below.
     holds_end: bool,
     arguments: Arguments,
+    integers: Integers,
+    /// Has the conditions for the case that the value is a leaf.
+    scope: Scope,
     /// The block that holds the value, unless it is a root.
-    holder: Option<Rc<Scope>>,
+    owner: Option<Rc<Environment>>,
     /// What the blocks above say of the numbers in all blocks from here on.
     orders: Vec<Order>,
     /// For a first block, if there is one: its size, less each expression, lies in the interval.
@@ -48,7 +52,7 @@ struct Whole<'a> {
 
 /// What the terms of a rule refer to.
 #[derive(Hash)]
-struct Scope {
+struct Environment {
     block: BlockRef,
     arguments: Arguments,
     locals: BTreeMap<i64, Node>,
@@ -115,7 +119,9 @@ impl<'a> Search<'a> {
             bits,
             holds_end: whole.end.is_some(),
             arguments: complete(witness, arguments, whole.definition),
-            holder: None,
+            integers: whole.measures.map(|(_, all)| conditions::arguments(all, At::Root)).unwrap_or_default(),
+            scope: Scope::RootLeaf,
+            owner: None,
             orders: vec![],
             sizes: whole.first_size.map(|size| (size.linear(), Interval::point(0))).into_iter().collect(),
             whole: Rc::new(whole),
@@ -151,7 +157,15 @@ impl<'a> Search<'a> {
 
     fn match_leaf(&mut self, witness: &mut Witness<'a>, goal: &Goal<'a>, alternative: &'a Alternative) -> Match {
         let memory = self.memory;
-        match (alternative, &goal.holder, &goal.whole.end) {
+        if *alternative == Alternative::End {
+            let at_end = goal.whole.measures.map(|(_, all)| conditions::arguments(all, At::End)).unwrap_or_default();
+            for (expected, found) in at_end.into_iter().filter_map(|(name, it)| Some((it, goal.integers.get(&name)?))) {
+                witness.state(Constraint::equal(expected, found.clone()), "a parameter differs at the end")?;
+            }
+        } else {
+            Symbols::with_own(&goal.integers).state(witness, goal.whole.definition.conditions_of(goal.scope))?;
+        }
+        match (alternative, &goal.owner, &goal.whole.end) {
             (Alternative::Number(numbers), ..) => match witness.resolve(goal.value, memory) {
                 Operand::Known(datum) => representative(witness, numbers, datum, goal.bits, false).map(drop),
                 Operand::Symbolic(_) => {
@@ -218,10 +232,20 @@ impl<'a> Search<'a> {
             quantity(left).map_or(Ok(()), |left| witness.confine(&(left - right), range, "a relation is broken"))?;
         }
 
+        let (definition, mut symbols) = (goal.whole.definition, Symbols::with_own(&goal.integers));
+        symbols.0.extend(numbers.iter().map(|(offset, number)| (Symbol::Field(*offset), number.clone())));
+        symbols.0.insert(Symbol::Size, size.clone());
+        symbols.state(witness, definition.conditions_of(Scope::Block(key)))?;
+
         let locals = local_names(rule).map(|name| (name, witness.existential())).collect();
-        let scope = Rc::new(Scope { block, arguments: goal.arguments.clone(), locals });
-        let mut fields: Vec<&Field> =
-            rule.fields.iter().filter(|field| field.numbers().is_none() || end_below == Some(field.offset)).collect();
+        let scope = Rc::new(Environment { block, arguments: goal.arguments.clone(), locals });
+        let mut fields: Vec<&Field> = rule
+            .fields
+            .iter()
+            .filter(|field| {
+                field.numbers().is_none() || end_below == Some(field.offset) || !symbols.below(field.offset).is_empty()
+            })
+            .collect();
         // The last goal is met first, and those that lead nowhere are quick to fail.
         fields.sort_by_key(|field| !field.is_link());
         for field in fields {
@@ -236,7 +260,9 @@ impl<'a> Search<'a> {
                 bits: 8 * field.size,
                 holds_end: end_below == Some(field.offset),
                 arguments: self.terms(witness, &scope, &field.bindings)?,
-                holder: Some(scope.clone()),
+                integers: symbols.below(field.offset),
+                scope: Scope::Leaf(key, field.offset),
+                owner: Some(scope.clone()),
                 orders: goal.orders.iter().cloned().chain(field.order.iter().filter_map(order)).collect(),
                 sizes: behind.map(|(_, right, range)| (right, range)).collect(),
             };
@@ -278,7 +304,8 @@ impl<'a> Search<'a> {
     ) -> Match<BTreeMap<i64, Linear>> {
         let rule = &goal.whole.definition.rules()[&key];
         let measures = goal.whole.measures.iter().flat_map(|(_, measures)| measures.iter());
-        let is_related = !(rule.relations.is_empty() && goal.orders.is_empty())
+        let is_related = !goal.whole.definition.conditions().is_empty()
+            || !(rule.relations.is_empty() && goal.orders.is_empty())
             || rule.fields.iter().any(|field| !field.order.is_empty())
             || measures.into_iter().any(|(measure, _)| matches!(measure, Measure::Bound(..)));
         let mut integers = BTreeMap::new();
@@ -290,7 +317,7 @@ impl<'a> Search<'a> {
         Ok(integers)
     }
 
-    fn term(&self, witness: &mut Witness<'a>, scope: &Scope, term: Term) -> Match<Operand> {
+    fn term(&self, witness: &mut Witness<'a>, scope: &Environment, term: Term) -> Match<Operand> {
         Ok(match term {
             Term::This(offset) => Operand::Known(self.memory.start_of(scope.block).plus(offset)),
             Term::Parameter(name) => {
@@ -305,7 +332,7 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn terms(&self, witness: &mut Witness<'a>, scope: &Scope, terms: &[(Parameter, Term)]) -> Match<Arguments> {
+    fn terms(&self, witness: &mut Witness<'a>, scope: &Environment, terms: &[(Parameter, Term)]) -> Match<Arguments> {
         terms.iter().map(|&(name, term)| Ok((name, self.term(witness, scope, term)?))).collect()
     }
 }

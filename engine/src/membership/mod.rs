@@ -7,6 +7,7 @@
 mod arrays;
 mod audit;
 mod blocks;
+mod conditions;
 mod derivation;
 mod memory;
 mod search;

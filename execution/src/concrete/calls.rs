@@ -15,6 +15,11 @@ impl<'p> Machine<'p, '_> {
         let values = self.evaluate_all(arguments)?;
         let id = self.function_at(pointer).map_err(|end| self.blame(end, callee))?;
         let function = self.program.function(id);
+        if let Some((_, query)) = self.image.queries.iter().find(|query| query.0 == id) {
+            let may_hold = self.may_hold(query, &values);
+            self.assign_all(results, &[(Value::of(may_hold.into()), 1)]);
+            return Ok(());
+        }
         match self.image.natives.get(id.index()) {
             _ if function.has_body() => self.enter(id, results, &values),
             Some(Some(native)) => self.call_native(native, &function.name, results, arguments, &values),

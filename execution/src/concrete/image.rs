@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use heapwise_definitions::Query;
 use heapwise_ir::{Expr, FunctionId, GlobalId, Program, sign_extend};
 use heapwise_options::Property;
 
@@ -20,6 +21,8 @@ pub struct Image<'p> {
     pub natives: Vec<Option<Native>>,
     /// In those functions.
     pub allocation_may_fail: bool,
+    /// The functions whose result is whether a check of a structure may hold.
+    pub queries: &'p [(FunctionId, Query)],
     /// `None` if the globals do not fit, or their initialisers fault.
     pub(super) memory: Option<Memory>,
     /// For each function, and for the end, how many basic blocks come before it.
@@ -40,6 +43,7 @@ impl<'p> Image<'p> {
             constants,
             natives: vec![],
             allocation_may_fail: true,
+            queries: &[],
             memory,
             first_blocks,
         };

@@ -17,6 +17,7 @@ mod float;
 mod host;
 mod image;
 mod inspect;
+mod instances;
 mod leaks;
 mod machine;
 mod memory;

@@ -15,7 +15,8 @@ mod symbolic;
 
 use std::rc::Rc;
 
-use heapwise_ir::{FunctionId, Position, Program};
+use heapwise_definitions::Task;
+use heapwise_ir::Position;
 use heapwise_options::Options;
 use heapwise_outcome::{Finding, Kind};
 use rustc_hash::FxHashSet;
@@ -67,8 +68,10 @@ pub struct Search<'p> {
 }
 
 impl<'p> Search<'p> {
-    pub fn new(program: &'p Program, start: FunctionId, options: &Options) -> Search<'p> {
-        let image = Image::new(program, start, options.property);
+    pub fn new(task: &'p Task) -> Search<'p> {
+        let options = &task.options;
+        let mut image = Image::new(&task.program, task.start, options.property);
+        image.queries = &task.queries;
         Search {
             coverage: Coverage::new(image.edge_count()),
             image,

@@ -48,6 +48,11 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
             let target = state.operand(call.arguments.len());
             match target.fixed_node().filter(|_| target.offset == 0).and_then(Static::of) {
                 Some(Static::Function(callee)) if self.survey.program.function(callee).has_body() => {
+                    if let Some(states) = self.call_instance(call, callee, &state) {
+                        self.spend(state.graph().weight(), call.position)?;
+                        returned.extend(states);
+                        continue;
+                    }
                     // The entry of a recursion is folded outside its body.
                     let is_recursive = self.survey.recursion(callee).is_some();
                     let level = if is_recursive { self.level_of_body(callee) } else { self.inherited };

@@ -1,27 +1,28 @@
 //! Switches precision on the way into a function, a loop or a call.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
 
+use elsa::FrozenMap;
 use heapwise_domains::interface::ShapeDomain;
 use heapwise_domains::numeric::AnyNumeric;
 use heapwise_domains::shape::{Context, Roles};
 use heapwise_ir::FunctionId;
 use heapwise_options::NumericDomain;
 
-use super::{Interpreter, State, start};
+use super::{Interpreter, Setting, State, start};
 use crate::precision::{Level, Tuning};
+use crate::roles;
 use crate::survey::Survey;
 
 /// What the domains are told at each level.
 pub struct Contexts {
     base: Context,
-    by_level: Vec<OnceCell<Box<Context>>>,
+    by_level: FrozenMap<Level, Box<Context>>,
 }
 
 impl Contexts {
     pub fn new(survey: &Survey) -> Contexts {
-        Contexts { base: start::context(survey), by_level: vec![OnceCell::new(); Level::COUNT] }
+        Contexts { base: start::context(survey), by_level: FrozenMap::new() }
     }
 
     pub fn roles(&self) -> &Roles {
@@ -30,14 +31,14 @@ impl Contexts {
 
     pub fn set_roles(&mut self, roles: Roles) {
         self.base.roles = roles;
-        self.by_level.fill(OnceCell::new());
+        self.by_level = FrozenMap::new();
     }
 
-    pub(super) fn at(&self, tuning: &Tuning) -> &Context {
-        self.by_level[tuning.level.index()].get_or_init(|| {
-            let second_guess = self.roles().second_guess().filter(|_| tuning.level.has(Level::BACK_POINTERS));
-            let roles = second_guess.unwrap_or_else(|| self.roles().clone());
-            Box::new(Context { precision: tuning.precision, roles, ..self.base.clone() })
+    pub(super) fn at(&self, tuning: &Tuning, setting: &Setting) -> &Context {
+        self.by_level.get(&tuning.level).unwrap_or_else(|| {
+            let roles = roles::at_level(self.roles(), tuning.level, setting);
+            self.by_level
+                .insert(tuning.level, Box::new(Context { precision: tuning.precision, roles, ..self.base.clone() }))
         })
     }
 }
@@ -74,7 +75,7 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
     fn tune(&mut self, level: Level) {
         if level != self.tuning.level {
             self.tuning = level.tuning(self.options.numeric);
-            let context = self.contexts.at(&self.tuning);
+            let context = self.contexts.at(&self.tuning, self.setting);
             context.has_forgotten_pointer.set(self.context.has_forgotten_pointer.get());
             context.effort.set(self.context.effort.take());
             self.context = context;

@@ -1,7 +1,10 @@
 //! Loops: unrolled while the states decide them, then solved by widening, on the part of memory that they can reach.
 
+use std::mem::replace;
+
 use heapwise_domains::disjunctive::{Disjunction, Merge};
 use heapwise_domains::interface::{ShapeDomain, ShapeState};
+use heapwise_domains::numeric::AnyNumeric;
 use heapwise_options::Detail;
 
 use super::memo::Code;
@@ -9,6 +12,8 @@ use super::regions::Exits;
 use super::{Cause, Flow, GaveUp, Interpreter, Point, Run, States};
 use crate::precision::Loops;
 use crate::survey::Loop;
+
+type Invariant<S> = Disjunction<S, AnyNumeric, <S as ShapeDomain>::State>;
 
 impl<S: ShapeDomain> Interpreter<'_, S> {
     /// A loop whose states have more blocks and summaries than this, beyond those it started with, does not fold.
@@ -75,7 +80,10 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
         let has_side_entry = !flow.waiting.is_empty();
         let exits = |flow: &Flow<S>| flow.waiting.iter().filter(|(block, _)| !nest.contains(**block)).count();
         let is_folded = states.iter().any(|state| state.0.graph().summary_roots().len() > 0);
-        let is_over_summary = is_folded && !has_side_entry && nest.constants.iter().all(|&constant| constant == 0);
+        // A consumer compares sizes with constants, and never counts up to one.
+        let may_count =
+            nest.constants.iter().any(|&constant| constant != 0) && !self.setting.task.is_consumer(self.place.function);
+        let is_over_summary = is_folded && !has_side_entry && !may_count;
         let most = if is_over_summary { 0 } else { self.tuning.unrolling };
         for iteration in 0..most {
             self.record_head(nest, states.iter());
@@ -119,21 +127,44 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
             arriving = self.iterate(nest, new, flow)?;
         }
         self.log.counts.most_states = self.log.counts.most_states.max(invariant.states().count() as u64);
-        let is_clean = |before: &super::Effects| before.alarms.len() == self.effects.alarms.len();
-        match before {
-            // The states that enter and those that one more iteration gives are an invariant too, and a smaller one.
-            Some((mut states, waiting, effects)) if invariant.has_widened() || !is_clean(&effects) => {
-                states.extend(self.iterate(nest, invariant.into_states(), flow)?);
-                let narrowed =
-                    Disjunction::partition(self.fold_at(nest, states)?, Merge::Join, self.context).into_states();
-                // The alarms so far are taken back, and with them the loss of patience.
-                (flow.waiting, self.effects, self.fuel) = (waiting, effects, fuel);
-                self.record_head(nest, narrowed.iter());
-                self.iterate(nest, narrowed, flow)?;
+        if let Some((entry, waiting, effects)) = before
+            && (invariant.has_widened() || effects.alarms.len() < self.effects.alarms.len())
+        {
+            let mut states = entry;
+            states.extend(self.iterate(nest, invariant.states().cloned().collect(), flow)?);
+            // The alarms so far are taken back, and with them the loss of patience.
+            let widened = (
+                replace(&mut flow.waiting, waiting),
+                replace(&mut self.effects, effects),
+                replace(&mut self.fuel, fuel),
+            );
+            if let Some(narrowed) = self.narrowed(nest, states, flow)? {
+                invariant = narrowed;
+            } else {
+                (flow.waiting, self.effects, self.fuel) = widened;
             }
-            _ => self.record_head(nest, invariant.states()),
         }
+        self.record_head(nest, invariant.states());
         Ok(())
+    }
+
+    /// An invariant from the states that enter a loop and those that one iteration gives from its widened invariant.
+    ///
+    /// Folding is not monotone, so these need not be inductive. What they do not cover is added, a few times.
+    fn narrowed(&mut self, nest: &Loop, mut states: States<S>, flow: &mut Flow<S>) -> Run<Option<Invariant<S>>> {
+        const MOST_ROUNDS: usize = 4;
+        let mut invariant = Invariant::<S>::default();
+        states = self.fold_at(nest, states)?;
+        for _ in 0..MOST_ROUNDS {
+            invariant.extend(states, Merge::Join, self.context);
+            let back = self.iterate(nest, invariant.take_new(), flow)?;
+            states = self.fold_at(nest, back)?;
+            states.retain(|state| !invariant.covers(state, self.context));
+            if states.is_empty() {
+                return Ok(Some(invariant));
+            }
+        }
+        Ok(None)
     }
 
     fn fold_at(&mut self, nest: &Loop, mut states: States<S>) -> Run<States<S>> {

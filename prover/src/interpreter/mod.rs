@@ -5,6 +5,7 @@ mod crowds;
 mod effects;
 mod external;
 mod factors;
+mod instances;
 mod leaks;
 mod levels;
 mod loops;
@@ -52,13 +53,13 @@ type Run<T> = Result<T, GaveUp>;
 
 /// What stays the same in all attempts at one proof.
 pub struct Setting<'a> {
-    pub task: &'a Task,
+    pub task: &'a Task<'a>,
     pub survey: Survey<'a>,
     pub options: &'a Options,
 }
 
 pub struct Interpreter<'a, S: ShapeDomain> {
-    task: &'a Task,
+    setting: &'a Setting<'a>,
     survey: &'a Survey<'a>,
     options: &'a Options,
     contexts: &'a Contexts,
@@ -115,10 +116,10 @@ impl<'a, S: ShapeDomain> Interpreter<'a, S> {
     pub fn new(setting: &'a Setting<'a>, contexts: &'a Contexts, plan: &'a Plan, fuel: u64) -> Self {
         let Setting { task, survey, options } = setting;
         let tuning = plan.everywhere.tuning(options.numeric);
-        let context = contexts.at(&tuning);
+        let context = contexts.at(&tuning, setting);
         context.has_forgotten_pointer.set(false);
         Interpreter {
-            task,
+            setting,
             survey,
             options,
             contexts,

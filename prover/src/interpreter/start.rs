@@ -93,6 +93,6 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
         {
             graph.set_block(Static::Global(id).node(), initial_block(global, self.context));
         }
-        self.run_function(self.task.start, Memory(Combined::new(graph, self.top()))).map(drop)
+        self.run_function(self.setting.task.start, Memory(Combined::new(graph, self.top()))).map(drop)
     }
 }

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::{
-    Alternative, Choice, Definition, Field, Key, Nested, Numbers, Parameter, Quantity, Rule, Rules, Term, hull,
+    Alternative, Choice, Definition, Field, Key, Nested, Numbers, Parameter, Quantity, Rule, Rules, Scope, Term, hull,
 };
 use crate::numeric::Interval;
 use crate::shape::Value;
@@ -32,7 +32,13 @@ impl Definition {
         let has_rule = |(key, rule): (&Key, &Rc<Rule>)| {
             self.rules.get(key).is_some_and(|own| Rc::ptr_eq(own, rule) || rule_includes(own, rule))
         };
-        self.exports == other.exports && choice_includes(&self.root, &other.root) && other.rules.iter().all(has_rule)
+        if std::ptr::eq(self, other) {
+            return true;
+        }
+        self.exports == other.exports
+            && choice_includes(&self.root, &other.root)
+            && other.rules.iter().all(has_rule)
+            && self.has_weaker_conditions(other)
     }
 
     /// Has the derivations of both; a widening if there are thresholds. `None` if their blocks do not fit together.
@@ -46,12 +52,14 @@ impl Definition {
         let (mut root, mut rules) = (self.root.clone(), self.rules.clone());
         other.root.iter().try_for_each(|alternative| add_alternative(&mut root, alternative, thresholds))?;
         merge_rules(&mut rules, &other.rules, thresholds)?;
-        Definition::new(root, rules, self.exports.clone()).map(Rc::new)
+        let conditions = self.common_conditions(other, thresholds);
+        Some(Rc::new(Definition::new(root, rules, self.exports.clone())?.with_conditions(conditions)))
     }
 
     /// The same rules from another root.
     pub fn with_root(&self, root: Choice) -> Option<Rc<Definition>> {
-        Definition::new(root, self.rules.clone(), self.exports.clone()).map(Rc::new)
+        let definition = Definition::new(root, self.rules.clone(), self.exports.clone())?;
+        Some(Rc::new(definition.with_conditions(self.conditions.clone())))
     }
 
     /// The same memory, seen from a root that lies `distance` bytes further on. `None` unless it has a first block.
@@ -105,7 +113,12 @@ impl Definition {
         let known = self.parts.0.borrow().iter().find(|part| part.0 == name).map(|part| part.1.clone());
         let part = known.unwrap_or_else(|| {
             let root = field.choice.iter().filter(|alternative| alternative.stands_alone()).cloned().collect();
-            let part = match Definition::new(root, self.rules.clone(), self.exports.clone().filter(|_| holds_end)) {
+            let mut conditions = self.conditions.clone();
+            if !conditions.is_empty() {
+                conditions.insert(Scope::RootLeaf, self.conditions_of(Scope::Leaf(key, field.offset)).to_vec());
+            }
+            let below = Definition::new(root, self.rules.clone(), self.exports.clone().filter(|_| holds_end));
+            let part = match below.map(|below| below.with_conditions(conditions)) {
                 None => Part::Nothing,
                 Some(below) if below == **self => Part::Same,
                 Some(below) => Part::Other(Rc::new(below)),
@@ -201,7 +214,7 @@ fn interval_includes(large: Interval, small: Interval) -> bool {
     hull(large, small, None) == large
 }
 
-fn rule_includes(large: &Rule, small: &Rule) -> bool {
+pub(crate) fn rule_includes(large: &Rule, small: &Rule) -> bool {
     let field_includes = |large: &Field, small: &Field| {
         choice_includes(&large.choice, &small.choice)
             && small

@@ -2,9 +2,11 @@
 //!
 //! A definition is a grammar. A [`Rule`] describes one block, and each of its fields lists the [`Alternative`]s for
 //! what it holds: a number, a pointer to a further block, or a term over the parameters. Rules have names
-//! ([`Key`]s) that are the same in all definitions, so inclusion and union go rule by rule, with no search.
+//! ([`Key`]s) that are the same in all definitions, so inclusion and union go rule by rule, with no search. Integer
+//! parameters and their side conditions are in [`Conditions`]. Folding and the user's files give the same type.
 
 mod algebra;
+mod conditions;
 mod normal_form;
 mod numbers;
 
@@ -12,13 +14,15 @@ use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-pub(crate) use algebra::{add_alternative, merge_rules, order_of};
 use heapwise_ir::Position;
-pub use numbers::Numbers;
-pub(crate) use numbers::{confine, hull};
 
 use super::{Layout, Storage, Value};
 use crate::numeric::Interval;
+pub(crate) use algebra::{add_alternative, merge_rules, order_of, rule_includes};
+pub use conditions::{Condition, Conditions, IntegerParameter, Scope, Symbol};
+pub(crate) use conditions::{Hull, Valuation, has_leaf, scopes, solve};
+pub use numbers::Numbers;
+pub(crate) use numbers::{confine, hull};
 
 /// The derivations that start with an alternative of `root`. In a segment, each uses [`Alternative::End`] once.
 #[derive(Clone, Debug)]
@@ -31,6 +35,8 @@ pub struct Definition {
     parameters: Vec<Parameter>,
     /// For each rule, what it derives and needs.
     uses: BTreeMap<Key, normal_form::Use>,
+    conditions: Conditions,
+    integer_parameters: Vec<IntegerParameter>,
     fingerprint: u64,
     parts: algebra::Parts,
 }
@@ -323,6 +329,7 @@ impl PartialEq for Definition {
     fn eq(&self, other: &Definition) -> bool {
         self.fingerprint == other.fingerprint
             && (&self.root, &self.exports, &self.rules) == (&other.root, &other.exports, &other.rules)
+            && self.conditions == other.conditions
     }
 }
 

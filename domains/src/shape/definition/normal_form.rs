@@ -62,8 +62,24 @@ impl Definition {
             }
         }
         let parameters = needed_by(&root, exported, &uses);
-        let fingerprint = FxBuildHasher.hash_one((&root, &rules, &exports));
-        Some(Definition { root, rules, exports, parameters, uses, fingerprint, parts: Default::default() })
+        let (conditions, integer_parameters, parts) = Default::default();
+        let mut definition = Definition {
+            root,
+            rules,
+            exports,
+            parameters,
+            uses,
+            conditions,
+            integer_parameters,
+            fingerprint: 0,
+            parts,
+        };
+        definition.fingerprint = definition.hashed();
+        Some(definition)
+    }
+
+    pub(super) fn hashed(&self) -> u64 {
+        FxBuildHasher.hash_one((&self.root, &self.rules, &self.exports, &self.conditions))
     }
 }
 
@@ -110,9 +126,9 @@ fn trim(root: &Choice, rules: &mut Rules, uses: &Uses, is_segment: bool) {
                 fields.iter().enumerate().all(|(other, f)| other == index || any(f, may_be_whole, uses));
             holds_end && any(&fields[index], may_end, uses) && others_may_be_whole
         };
-        let holders: Vec<usize> = (0..fields.len()).filter(|&index| may_hold_end(index)).collect();
+        let end_fields: Vec<usize> = (0..fields.len()).filter(|&index| may_hold_end(index)).collect();
         for (index, field) in fields.iter().enumerate() {
-            let (with_end, without_end) = (holders.contains(&index), holders != [index]);
+            let (with_end, without_end) = (end_fields.contains(&index), end_fields != [index]);
             for (position, alternative) in field.choice.iter().enumerate() {
                 let ways = [
                     (true, with_end && may_end(alternative, uses)),
@@ -182,8 +198,8 @@ fn needed_bindings(field: &Field, exported: &[Parameter], uses: &Uses) -> Vec<(P
     needed_by(&field.choice, exported, uses).into_iter().map(bind).collect()
 }
 
-fn sorted(parameters: impl Iterator<Item = Parameter>) -> Vec<Parameter> {
-    let mut parameters: Vec<Parameter> = parameters.collect();
+pub(super) fn sorted<T: Ord>(parameters: impl Iterator<Item = T>) -> Vec<T> {
+    let mut parameters: Vec<T> = parameters.collect();
     parameters.sort_unstable();
     parameters.dedup();
     parameters

@@ -29,27 +29,30 @@ impl Folder<'_> {
             return None;
         }
 
-        let key = Key { layout: block.layout(), tags, form: self.form(&block, &draft.fields) };
-        let rule = Rule {
+        let mut key = Key { layout: block.layout(), tags, form: self.form(&block, &draft.fields) };
+        let mut rule = Rule {
             size: self.numbers(block.size),
             site: block.site,
             storage: block.storage,
             is_zeroed: block.is_zeroed,
             terminator: self.least_terminator(&block),
             relations: self.relations(&block, &draft.fields, &draft.below),
-            fields: draft.fields,
+            fields: draft.fields.clone(),
         };
+        let attribution = self.attribute(&block, &draft, &mut key, &mut rule);
         let mut rules = Rules::from([(key, Rc::new(rule))]);
+        let (conditions, mut measures) = self.conclude(attribution, key, &rules, &draft);
         draft.below.iter().try_for_each(|(_, child)| merge_rules(&mut rules, child.definition.rules(), None))?;
         let exports = draft.end.as_ref().map(|(_, end)| end.exports.iter().map(|export| export.0).collect());
-        let definition = Definition::new(vec![Alternative::Block { key, offset: 0 }], rules, exports)?;
+        let definition =
+            Definition::new(vec![Alternative::Block { key, offset: 0 }], rules, exports)?.with_conditions(conditions);
         if definition.depth() > Folder::DEEPEST_NESTING {
             return None;
         }
 
         let below: Vec<&Summary> = draft.below.iter().map(|(_, child)| child).collect();
-        let (holder, end) = draft.end.unzip();
-        let measures = self.block_measures(&definition, &block, holder, &below);
+        let (end_field, end) = draft.end.unzip();
+        self.block_measures(&definition, &block, end_field, &below, &mut measures);
         let mut arguments = draft.arguments;
         arguments.retain(|(name, _)| definition.parameters().contains(name));
         arguments.sort_unstable();
@@ -62,7 +65,7 @@ impl Folder<'_> {
         Some(())
     }
 
-    /// The block without its columns, and with a cell for each back pointer even if the program never set it.
+    /// The block without its columns, and with the cells that parameters need even if the program never set them.
     fn as_cells(&mut self, node: Node) -> Option<Block> {
         let mut block = self.graph.block(node)?.clone();
         if let Some(array) = block.array.take().filter(|array| !array.columns.is_empty()) {
@@ -77,6 +80,13 @@ impl Folder<'_> {
             if block.overlapping(&(offset..offset + i64::from(size))).is_empty() {
                 let value = if block.is_zeroed { Value::NULL } else { self.graph.new_node().into() };
                 block.mutate(Cell { offset, size, is_pointer: true, value });
+            }
+        }
+        if block.is_zeroed {
+            for cell in self.context.roles.zeros_in_conditions(block.layout(), size) {
+                if block.overlapping(&cell.bytes()).is_empty() {
+                    block.mutate(cell);
+                }
             }
         }
         Some(block)

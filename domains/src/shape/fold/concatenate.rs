@@ -3,10 +3,13 @@
 use std::rc::Rc;
 
 use super::{Folder, Holder};
-use crate::numeric::Node;
-use crate::shape::definition::{Alternative, Definition, Parameter, Term, add_alternative, merge_rules};
+use crate::numeric::{Interval, Node};
+use crate::shape::definition::{
+    Alternative, Condition, Conditions, Definition, Hull, IntegerParameter, Key, Parameter, Scope, Symbol, Term,
+    add_alternative, has_leaf, merge_rules,
+};
 use crate::shape::summary::{Arguments, lookup};
-use crate::shape::{Summary, Value};
+use crate::shape::{At, Measures, Summary, Value};
 
 impl Folder<'_> {
     /// `None` if there is no such pair at `root`, or if something else points to where they meet.
@@ -69,14 +72,63 @@ impl Folder<'_> {
         merge_rules(&mut rules, continuation.rules(), None)?;
         let definition =
             Definition::new(first.definition.root().to_vec(), rules, continuation.exports().map(<[_]>::to_vec))?;
+        let (conditions, mut measures) = self.concatenated_integers(&first, &second);
+        let definition = definition.with_conditions(conditions);
 
-        let measures = self.concatenated_measures(&definition, &first, &second);
+        self.add_measures(&definition, &[&second], &mut measures, |measure| first.measure(measure));
         arguments.retain(|(name, _)| definition.parameters().contains(name));
         arguments.sort_unstable();
         self.graph.remove_summary(middle);
         *self.graph.summary_mut(root)? =
             Summary { root, definition: Rc::new(definition), arguments, end: second.end, measures };
         Some(())
+    }
+
+    /// The conditions for the rules of both, and the integer arguments of the whole.
+    fn concatenated_integers(&mut self, first: &Summary, second: &Summary) -> (Conditions, Measures) {
+        let (mut hull, mut measures) = (Hull::default(), Measures::default());
+        if first.definition.conditions().is_empty() && second.definition.conditions().is_empty() {
+            return (hull.conditions, measures);
+        }
+        hull.add_inner(&first.definition);
+        for &parameter in first.definition.integer_parameters() {
+            let (at_root, at_end) =
+                (first.measures.integer(parameter, At::Root), first.measures.integer(parameter, At::End));
+            let actual = second.measures.integer(parameter, At::Root);
+            let change = actual.zip(at_end).map(|(actual, expected)| actual.linear() - expected.linear());
+            let bounds = change.as_ref().map_or(Interval::ALL, |change| self.arithmetic.bounds(change));
+            let tolerates = |key, it: &Condition, is_shifted| {
+                tolerates(&first.definition, (key, it), parameter, bounds, is_shifted)
+            };
+            let blocks = || {
+                hull.conditions
+                    .iter()
+                    .filter_map(|(scope, list)| if let Scope::Block(key) = scope { Some((*key, list)) } else { None })
+            };
+            let losses = |is_shifted| {
+                blocks().flat_map(|(key, list)| list.iter().filter(move |it| !tolerates(key, it, is_shifted))).count()
+            };
+            // A length takes the change all the way up to the root, and a bound only lets the end have it.
+            let shift = change.filter(|_| losses(true) < losses(false));
+            for (scope, list) in &mut hull.conditions {
+                list.retain(
+                    |it| if let Scope::Block(key) = scope { tolerates(*key, it, shift.is_some()) } else { true },
+                );
+            }
+            if let Some(at_root) = at_root {
+                measures.set_integer(parameter, At::Root, self.value_of(at_root.linear() + shift.unwrap_or_default()));
+            }
+        }
+        for (parameter, _, value) in second.measures.integers().filter(|(_, at, _)| *at == At::End) {
+            measures.set_integer(parameter, At::End, value);
+        }
+        hull.add_inner(&second.definition);
+        for (key, field) in first.definition.fields().filter(|(_, field)| field.choice.contains(&Alternative::End)) {
+            if has_leaf(second.definition.root()) {
+                hull.add(Scope::Leaf(key, field.offset), second.definition.conditions_of(Scope::RootLeaf));
+            }
+        }
+        (hull.conditions, measures)
     }
 
     /// Makes a parameter have `value` at the end of `first`. The inner `None` means that its bindings do so already.
@@ -108,6 +160,24 @@ impl Folder<'_> {
         let is_lost = self.graph.target(value).holds_memory();
         (!is_lost || self.may_forget_at(first.root)).then_some(Some(Handover::Term(Term::Any)))
     }
+}
+
+/// Whether a condition of a rule stays true if a parameter changes at the end of the segment; or, if it `is_shifted`,
+/// at every block on the way there too.
+fn tolerates(
+    segment: &Definition,
+    (key, condition): (Key, &Condition),
+    parameter: IntegerParameter,
+    change: Interval,
+    is_shifted: bool,
+) -> bool {
+    let own = if is_shifted { condition.factor(Symbol::Own(parameter)) } else { 0 };
+    segment.rules()[&key].fields.iter().all(|field| {
+        let is_changed =
+            if is_shifted { segment.may_end_in(&field.choice) } else { field.choice.contains(&Alternative::End) };
+        let factor = own + condition.factor(Symbol::Below(field.offset, parameter));
+        !is_changed || factor == 0 || condition.tolerates(change.times(factor))
+    })
 }
 
 /// A new binding for the fields that held the end.

@@ -32,6 +32,11 @@ struct Writer<'a, 'b> {
 }
 
 impl Draft {
+    /// The child whose rules hang from the field at this offset.
+    pub fn child_at(&self, offset: i64) -> Option<&Summary> {
+        self.below.iter().find(|(index, _)| self.fields[*index].offset == offset).map(|(_, child)| child)
+    }
+
     pub fn of(folder: &mut Folder, node: Node, block: &Block, children: &[Node]) -> Option<Draft> {
         let names = vec![(node, Term::This(0))];
         let mut writer = Writer { folder, node, block, children, names, draft: Draft::default() };
@@ -134,7 +139,9 @@ impl Writer<'_, '_> {
         let is_head = matches!(parameter, Some(Parameter::Shared(..))) && value.node == Some(self.node);
         let is_exit = value.node.is_some_and(|node| node != self.node && !self.children.contains(&node))
             && !self.is_export_of_nested(value);
-        if let Some(term) = self.name(value).filter(|_| !(is_head || is_exit && parameter.is_some())) {
+        // A shared head, or a block outside, is the same for the next block too, and so is a parameter.
+        let is_handed_on = is_head || (is_exit && parameter.is_some());
+        if !is_handed_on && let Some(term) = self.name(value) {
             return Some(vec![Alternative::Term(term)]);
         }
         let is_argument = match parameter {

@@ -11,40 +11,35 @@ use crate::shape::{Block, Contents, Layout, Measure, Measures, Side, Summary, Va
 type Known = Vec<((Side, Value, Value), Value)>;
 
 impl Folder<'_> {
-    /// The measures of a block together with the summaries below it. `holder` is the field that leads to the end.
+    /// The measures of a block together with the summaries below it. `end_field` is the field that leads to the end.
     pub(super) fn block_measures(
         &mut self,
         definition: &Definition,
         block: &Block,
-        holder: Option<i64>,
+        end_field: Option<i64>,
         below: &[&Summary],
-    ) -> Measures {
-        self.measures(definition, below, |measure| match measure {
+        measures: &mut Measures,
+    ) {
+        self.add_measures(definition, below, measures, |measure| match measure {
             Measure::Length(_) => Some(Value::constant(1)),
             Measure::FirstSize => Some(block.size),
-            Measure::Bound(_, contents) if contents.above_end.is_none() || contents.above_end == holder => {
+            Measure::Bound(_, contents) if contents.above_end.is_none() || contents.above_end == end_field => {
                 Some(block.cell_at(contents.offset).filter(|cell| !cell.is_pointer)?.value)
             }
             Measure::Bound(side, _) => Some(side.vacuous()),
         })
     }
 
-    pub(super) fn concatenated_measures(
-        &mut self,
-        definition: &Definition,
-        first: &Summary,
-        second: &Summary,
-    ) -> Measures {
-        self.measures(definition, &[second], |measure| first.measure(measure))
-    }
-
-    fn measures(
+    /// `on_top` gives the measures of what lies above the summaries `below`.
+    pub(super) fn add_measures(
         &mut self,
         definition: &Definition,
         below: &[&Summary],
+        measures: &mut Measures,
         on_top: impl Fn(Measure) -> Option<Value>,
-    ) -> Measures {
-        let (mut measures, mut known) = (Measures::default(), Known::new());
+    ) {
+        let mut known = Known::new();
+        measures.keep_integers_of(definition);
         for measure in Measure::wanted(definition, self.context) {
             let mut parts = below.iter().filter(|_| measure != Measure::FirstSize).map(|part| part.measure(measure));
             let value = on_top(measure).and_then(|top| {
@@ -55,11 +50,10 @@ impl Folder<'_> {
             });
             value.into_iter().for_each(|value| measures.set(measure, value));
         }
-        measures
     }
 
     /// A bound that is as weak as both.
-    fn extreme(&mut self, side: Side, left: Value, right: Value, known: &mut Known) -> Value {
+    pub(super) fn extreme(&mut self, side: Side, left: Value, right: Value, known: &mut Known) -> Value {
         if let Some(&(_, value)) = known.iter().find(|(operands, _)| *operands == (side, left, right)) {
             return value;
         }

@@ -12,6 +12,7 @@ mod draft;
 mod holders;
 mod measures;
 mod numbers;
+mod parameters;
 
 use rustc_hash::FxHashSet;
 

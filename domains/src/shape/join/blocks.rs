@@ -12,7 +12,7 @@ impl Pairing<'_> {
                 let result = self.result.new_node();
                 self.left.paired.insert(left, result.into());
                 self.right.paired.insert(right, result.into());
-                self.pending.push_back(Pending::Blocks { result, left, right });
+                self.pending.push(Pending::Blocks { result, left, right });
                 Some(result)
             }
             (from_left, from_right) => from_left.filter(|_| from_left == from_right)?.node,

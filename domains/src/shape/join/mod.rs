@@ -9,14 +9,14 @@ mod blocks;
 mod numbers;
 mod summaries;
 
-use std::collections::VecDeque;
-
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use bumpalo::Bump;
+use hashbrown::HashTable;
+use rustc_hash::FxHashMap;
 
 pub(crate) use self::numbers::{divided, gcd};
-use super::{Block, Graph, Root, Static, Target, Value};
+use super::{Block, Case, Context, Graph, Root, Static, Target, Value};
 use crate::numeric::{Constraint, Linear, Node};
+use crate::scratch::{List, Map, Scratch};
 
 /// The node `result` stands for `left` in the left graph and for `right` in the right one.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -52,7 +52,7 @@ enum Goal<'a> {
 struct Side<'a> {
     graph: &'a Graph,
     /// The value in the result for each node that was paired.
-    paired: FxHashMap<Node, Value>,
+    paired: Map<'a, Node, Value>,
     ports: FxHashMap<Node, (Root, i64)>,
 }
 
@@ -62,15 +62,20 @@ struct Pairing<'a> {
     right: Side<'a>,
     result: Graph,
     /// The node for each pair of numbers, which are shifted so that the left one has no constant.
-    numbers: IndexMap<(Linear, Linear), Value, FxBuildHasher>,
-    /// Pairs whose contents are still to be joined.
-    pending: VecDeque<Pending>,
+    numbers: List<'a, ((Linear, Linear), Value)>,
+    /// The place of each pair in `numbers`, by its hash.
+    places: HashTable<usize, &'a Bump>,
+    /// Pairs whose contents are to be joined, in order.
+    pending: List<'a, Pending>,
     /// Arguments that only one side needs, to be settled when all else is.
     lone_arguments: Vec<summaries::LoneArgument>,
     /// The summaries of the result that are null on one side.
-    has_empty_side: Vec<Node>,
+    has_empty_side: List<'a, Node>,
+    /// The summary of the right graph at which pairing failed.
+    unmatched: Option<Node>,
 }
 
+#[derive(Clone, Copy)]
 enum Pending {
     Blocks { result: Node, left: Node, right: Node },
     Summaries { result: Node, left: Option<Node>, right: Option<Node> },
@@ -79,41 +84,68 @@ enum Pending {
 impl Graph {
     /// `Some` only if each memory of `self` is one of `other`, with the nodes of `other` valued as the map says.
     pub fn compare(&self, other: &Graph) -> Option<Inclusion> {
-        Pairing::run(self, other, Goal::Compare)?.inclusion()
+        let scratch = Scratch::take();
+        let mut pairing = Pairing::new(self, other, Goal::Compare, &scratch);
+        pairing.run()?;
+        pairing.inclusion()
+    }
+
+    /// Cases of `other`, in which the summary at which `compare` failed is unfolded. Each is included in `other`.
+    pub fn refinements(&self, other: &Graph, context: &Context) -> Vec<Case> {
+        let scratch = Scratch::take();
+        let mut pairing = Pairing::new(self, other, Goal::Compare, &scratch);
+        pairing.run();
+        pairing.unmatched.map_or(vec![], |root| other.unfold_exactly(root, context))
     }
 
     /// A graph that has the memories of both, or `None` if their shapes differ. Widens if there are thresholds.
     pub fn join(&self, other: &Graph, thresholds: Option<&[i128]>) -> Option<Joined> {
-        let pairing = Pairing::run(self, other, Goal::Join(thresholds))?;
+        let scratch = Scratch::take();
+        let mut pairing = Pairing::new(self, other, Goal::Join(thresholds), &scratch);
+        pairing.run()?;
         Some(Joined { triples: pairing.triples().collect(), graph: pairing.result })
     }
 }
 
 impl<'a> Pairing<'a> {
-    fn run(left: &'a Graph, right: &'a Graph, goal: Goal<'a>) -> Option<Pairing<'a>> {
+    fn new(left: &'a Graph, right: &'a Graph, goal: Goal<'a>, scratch: &'a Scratch) -> Pairing<'a> {
         let side = |graph: &'a Graph| {
             let ports = graph.ports().filter_map(|(root, value)| Some((value.node?, (root, value.offset))));
-            Side { graph, paired: FxHashMap::default(), ports: ports.collect() }
+            Side { graph, paired: scratch.map(), ports: ports.collect() }
         };
-        let mut pairing = Pairing {
+        Pairing {
             goal,
             left: side(left),
             right: side(right),
             result: Graph::default(),
-            numbers: IndexMap::default(),
-            pending: VecDeque::new(),
+            numbers: scratch.list([]),
+            places: HashTable::with_capacity_in(28, scratch),
+            pending: scratch.list([]),
             lone_arguments: vec![],
-            has_empty_side: vec![],
-        };
-        pairing.roots()?;
-        while let Some(pending) = pairing.pending.pop_front() {
-            match pending {
-                Pending::Blocks { result, left, right } => pairing.blocks(result, left, right)?,
-                Pending::Summaries { result, left, right } => pairing.summaries(result, left, right)?,
-            }
+            has_empty_side: scratch.list([]),
+            unmatched: None,
         }
-        pairing.settle_lone_arguments()?;
-        (pairing.left.is_all_paired() && pairing.right.is_all_paired()).then_some(pairing)
+    }
+
+    fn run(&mut self) -> Option<()> {
+        self.roots()?;
+        let mut done = 0;
+        while let Some(&pending) = self.pending.get(done) {
+            match pending {
+                Pending::Blocks { result, left, right } => self.blocks(result, left, right)?,
+                Pending::Summaries { result, left, right } => {
+                    self.summaries(result, left, right).or_else(|| self.fail_at(right))?
+                }
+            }
+            done += 1;
+        }
+        self.settle_lone_arguments()?;
+        (self.left.is_all_paired() && self.right.is_all_paired()).then_some(())
+    }
+
+    fn fail_at<T>(&mut self, right: Option<Node>) -> Option<T> {
+        self.unmatched = right.filter(|root| self.right.graph.summary(*root).is_some());
+        None
     }
 
     /// `None` when comparing, since the result is about to say less than the right graph.
@@ -140,7 +172,7 @@ impl<'a> Pairing<'a> {
         for (node, _) in left.blocks().filter(|(node, _)| Static::of(*node).is_some()) {
             self.left.paired.insert(node, node.into());
             self.right.paired.insert(node, node.into());
-            self.pending.push_back(Pending::Blocks { result: node, left: node, right: node });
+            self.pending.push(Pending::Blocks { result: node, left: node, right: node });
         }
         Some(())
     }
@@ -177,9 +209,9 @@ impl<'a> Pairing<'a> {
                 Some(self.number(left.node?.into(), right.node?.into()).plus(left.offset))
             }
             (Target::Summary, Target::Summary | Target::Number) | (Target::Number, Target::Summary) => {
-                self.summary_pair(left, right, false)
+                self.summary_pair(left, right, false).or_else(|| self.fail_at(right.node))
             }
-            _ => None,
+            _ => self.fail_at(right.node),
         }
     }
 }

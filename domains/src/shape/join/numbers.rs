@@ -1,5 +1,9 @@
 //! Pairs of numbers, and the node map and triples that they give.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
 use super::{Inclusion, Pairing, Triple};
 use crate::numeric::{Constraint, Linear, Node};
 use crate::shape::Value;
@@ -55,9 +59,14 @@ impl Pairing<'_> {
         if left == right && left.terms().is_empty() {
             return Value::constant(offset as i64);
         }
-        let result = &mut self.result;
-        let first = || Value::at(result.new_node(), (offset as i64).wrapping_neg());
-        self.numbers.entry((left - offset, right - offset)).or_insert_with(first).plus(offset as i64)
+        let (pair, numbers) = ((left - offset, right - offset), &mut self.numbers);
+        let hash_at = |place: &usize| FxBuildHasher.hash_one(&numbers[*place].0);
+        let entry = self.places.entry(FxBuildHasher.hash_one(&pair), |place| numbers[*place].0 == pair, hash_at);
+        let place = *entry.or_insert(numbers.len()).get();
+        if place == numbers.len() {
+            numbers.push((pair, Value::at(self.result.new_node(), (offset as i64).wrapping_neg())));
+        }
+        numbers[place].1.plus(offset as i64)
     }
 
     pub(super) fn triples(&self) -> impl Iterator<Item = Triple> + '_ {
@@ -71,7 +80,7 @@ impl Pairing<'_> {
     pub(super) fn inclusion(&self) -> Option<Inclusion> {
         let mut map: Vec<(Node, Linear)> = vec![];
         let mut others = vec![];
-        for (left, right) in self.numbers.keys() {
+        for ((left, right), _) in &self.numbers {
             match *right.terms() {
                 [(node, sign @ (1 | -1))] if map.iter().all(|entry| entry.0 != node) => {
                     map.push((node, (left.clone() - right.constant()) * sign));

@@ -1,12 +1,15 @@
 //! The bijection rule for summaries, and the weakening of null into an empty summary.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::{Goal, Pairing, Pending, Side};
 use crate::numeric::Node;
-use crate::shape::definition::{Alternative, Definition, Numbers, Parameter, Rules};
+use crate::shape::definition::{
+    Alternative, Condition, Conditions, Definition, Numbers, Parameter, Rules, Scope, Symbol,
+};
 use crate::shape::summary::{End, lookup};
-use crate::shape::{Summary, Target, Value};
+use crate::shape::{At, Measures, Summary, Target, Value};
 
 /// An argument of the summary at `root`. The other side does not use it, and so accepts any value.
 pub(super) struct LoneArgument {
@@ -58,12 +61,18 @@ impl Pairing<'_> {
             (empty.offset == offset).then_some(())?;
             self.has_empty_side.push(result);
         }
-        self.pending.push_back(Pending::Summaries { result, left: left.node, right: right.node });
+        self.pending.push(Pending::Summaries { result, left: left.node, right: right.node });
         Some(Value::at(result, offset))
     }
 
     pub(super) fn summaries(&mut self, root: Node, left: Option<Node>, right: Option<Node>) -> Option<()> {
-        let (left, right) = (self.left.summary_at(left, root)?, self.right.summary_at(right, root)?);
+        let (left, right) = match (left, right) {
+            (Some(left), Some(right)) => (self.left.summary_at(left)?, self.right.summary_at(right)?),
+            (Some(left), None) => {
+                self.left.summary_at(left).and_then(|left| Some((left.clone(), null_like(&left)?)))?
+            }
+            (None, right) => self.right.summary_at(right?).and_then(|right| Some((null_like(&right)?, right)))?,
+        };
         let definition = match self.goal {
             Goal::Compare => right.definition.includes(&left.definition).then(|| right.definition.clone())?,
             Goal::Join(thresholds) => left.definition.union(&right.definition, thresholds)?,
@@ -97,6 +106,13 @@ impl Pairing<'_> {
         for measure in measures {
             match left.measure(measure).zip(right.measures.get(measure).or(right.measure(measure))) {
                 Some((left, right)) => joined.measures.set(measure, self.number(left, right)),
+                None => self.weaken_right()?,
+            }
+        }
+        for (parameter, at, right) in right.measures.integers() {
+            match left.measures.integer(parameter, at) {
+                _ if !joined.definition.integer_parameters().contains(&parameter) => {}
+                Some(left) => joined.measures.set_integer(parameter, at, self.number(left, right)),
                 None => self.weaken_right()?,
             }
         }
@@ -136,14 +152,26 @@ impl Pairing<'_> {
     }
 }
 
-impl Side<'_> {
-    /// The summary at a node as seen from the root that it has in the result; for no node, an empty one.
-    fn summary_at(&self, node: Option<Node>, root: Node) -> Option<Summary> {
-        let Some(node) = node else {
-            let null = Definition::new(vec![Alternative::Number(Numbers::point(0))], Rules::new(), None)?;
-            return Some(Summary::whole(root, Rc::new(null)));
-        };
+impl<'a> Side<'a> {
+    /// The summary at a node, as seen from the root that it has in the result.
+    fn summary_at(&self, node: Node) -> Option<Cow<'a, Summary>> {
         let summary = self.graph.summary(node)?;
-        Some(Summary { definition: summary.definition.shifted(-self.paired[&node].offset)?, ..summary.clone() })
+        Some(match self.paired[&node].offset {
+            0 => Cow::Borrowed(summary),
+            offset => Cow::Owned(Summary { definition: summary.definition.shifted(-offset)?, ..summary.clone() }),
+        })
     }
+}
+
+/// Null as a summary, with values for the integer parameters of another.
+fn null_like(other: &Summary) -> Option<Cow<'static, Summary>> {
+    let (mut measures, mut at_leaf) = (Measures::default(), vec![]);
+    for &parameter in other.definition.integer_parameters() {
+        let value = other.definition.value_at_leaf(parameter);
+        measures.set_integer(parameter, At::Root, Value::constant(value));
+        at_leaf.push(Condition { terms: vec![(Symbol::Own(parameter), 1)], sum: Numbers::point(value) });
+    }
+    let conditions = Conditions::from_iter((!at_leaf.is_empty()).then_some((Scope::RootLeaf, at_leaf)));
+    let null = Definition::new(vec![Alternative::NULL], Rules::new(), None)?.with_conditions(conditions);
+    Some(Cow::Owned(Summary { measures, ..Summary::whole(other.root, Rc::new(null)) }))
 }

@@ -40,7 +40,7 @@ impl Graph {
         case.graph.insert_summary(prefix);
 
         let ending = Ending::Here(segment.end.clone()?);
-        let last = Instance { definition: whole.clone(), key, base, arguments, ending, measures };
+        let last = Instance { definition: whole.clone(), key, base, arguments, ending, measures, is_exact: false };
         Some(last.cases(case, context).into_iter().filter_map(|case| case.settled(segment.root)).collect())
     }
 }
@@ -74,5 +74,5 @@ fn before(whole: &Definition, last: &Alternative, exports: Vec<Parameter>) -> Op
     for rule in rules.values_mut() {
         Rc::make_mut(rule).fields.iter_mut().for_each(|field| move_end(&mut field.choice));
     }
-    Definition::new(root, rules, Some(exports))
+    Some(Definition::new(root, rules, Some(exports))?.with_conditions(whole.conditions().clone()))
 }

@@ -18,6 +18,8 @@ pub(super) struct Instance {
     pub ending: Ending,
     /// Of the block together with all that lies below it.
     pub measures: Measures,
+    /// Whether the cases must not say less than the rule.
+    pub is_exact: bool,
 }
 
 /// Where the end of the segment lies.
@@ -44,15 +46,15 @@ impl Instance {
             Ending::Here(_) => field.choice.contains(&Alternative::End),
             _ => self.definition.may_end_in(&field.choice),
         };
-        let holders: Vec<Option<i64>> = match self.ending {
+        let end_fields: Vec<Option<i64>> = match self.ending {
             Ending::Nowhere => vec![None],
             _ => rule.fields.iter().filter(|field| may_hold_end(field)).map(|field| Some(field.offset)).collect(),
         };
         let mut plans = vec![];
-        for holder in holders {
+        for end_field in end_fields {
             let mut partial: Vec<Vec<Pick>> = vec![vec![]];
             for field in &rule.fields {
-                let picks = self.picks(field, holder == Some(field.offset));
+                let picks = self.picks(field, end_field == Some(field.offset));
                 partial = match &picks[..] {
                     [only] => partial.into_iter().map(|mut plan| (plan.push(only.clone()), plan).1).collect(),
                     _ => (partial.iter())
@@ -60,10 +62,13 @@ impl Instance {
                         .collect(),
                 };
             }
-            plans.extend(partial.into_iter().map(|plan| (holder, plan)));
+            plans.extend(partial.into_iter().map(|plan| (end_field, plan)));
         }
         let copies = std::iter::repeat_n(case, plans.len());
-        copies.zip(plans).filter_map(|(case, (holder, plan))| self.build(case, rule, holder, &plan, context)).collect()
+        copies
+            .zip(plans)
+            .filter_map(|(case, (end_field, plan))| self.build(case, rule, end_field, &plan, context))
+            .collect()
     }
 
     fn picks<'a>(&self, field: &'a Field, holds_end: bool) -> Vec<Pick<'a>> {
@@ -96,7 +101,7 @@ impl Instance {
         &self,
         mut case: Case,
         rule: &Rule,
-        holder: Option<i64>,
+        end_field: Option<i64>,
         plan: &[Pick],
         context: &Context,
     ) -> Option<Case> {
@@ -127,7 +132,7 @@ impl Instance {
                 Pick::Below(definition) => {
                     let needed = field.bindings.iter().filter(|(name, _)| definition.parameters().contains(name));
                     let arguments = scope.values(needed, graph);
-                    let end = self.end().filter(|_| holder == Some(field.offset)).cloned();
+                    let end = self.end().filter(|_| end_field == Some(field.offset)).cloned();
                     below.push((field, Summary { arguments, end, ..Summary::whole(root, definition.clone()) }));
                 }
                 Pick::Segment(Nested { definition, shape }) => {
@@ -152,8 +157,9 @@ impl Instance {
             cells: scope.cells,
             ..Block::new(size, rule.storage, rule.site)
         };
-        let unfolded = Unfolded { rule, block: &block, layout: self.key.layout, holder, whole: &self.measures };
+        let unfolded = Unfolded { rule, block: &block, layout: self.key.layout, end_field, whole: &self.measures };
         unfolded.share_out(&mut below, &mut nested, &mut case, context);
+        case.require_block((&self.definition, self.key), &block, &self.measures, &mut below);
         case.graph.insert_block(self.base, block);
         let summaries: Vec<Summary> = below.into_iter().map(|(_, summary)| summary).chain(nested).collect();
         let roots: Vec<Node> = summaries.iter().map(|summary| summary.root).collect();
@@ -172,9 +178,10 @@ impl Instance {
         let bits = 8 * field.size;
         let is_too_wide = numbers.range.low.zip(numbers.range.high).is_none_or(|(low, high)| high - low >= 1 << bits);
         let is_related = !rule.relations.is_empty()
+            || !self.definition.conditions().is_empty()
             || rule.fields.iter().any(|field| !field.order.is_empty())
             || self.measures.iter().any(|(measure, _)| matches!(measure, Measure::Bound(..)));
-        if is_too_wide && !is_related && !field.is_pointer {
+        if is_too_wide && !is_related && !field.is_pointer && (numbers.except.is_empty() || !self.is_exact) {
             // Any congruent number will do, and guards work best on one that is in the range of a type.
             return case.some_number(&Numbers::within(machine::range(bits, true)));
         }

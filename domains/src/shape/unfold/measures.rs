@@ -3,7 +3,7 @@
 use super::Case;
 use crate::numeric::{Constraint, Interval, Linear};
 use crate::shape::definition::{Field, Quantity, Rule, confine, hull, order_of};
-use crate::shape::{Block, Contents, Context, Layout, Measure, Measures, Side, Summary, Value};
+use crate::shape::{At, Block, Contents, Context, Layout, Measure, Measures, Side, Summary, Value};
 
 /// The first block of a summary, just made.
 pub(super) struct Unfolded<'a> {
@@ -11,7 +11,7 @@ pub(super) struct Unfolded<'a> {
     pub block: &'a Block,
     pub layout: Layout,
     /// The field at or below which the end lies.
-    pub holder: Option<i64>,
+    pub end_field: Option<i64>,
     pub whole: &'a Measures,
 }
 
@@ -117,7 +117,7 @@ impl Unfolded<'_> {
         case: &mut Case,
     ) {
         let is_counted =
-            self.layout == contents.layout && (contents.above_end.is_none() || contents.above_end == self.holder);
+            self.layout == contents.layout && (contents.above_end.is_none() || contents.above_end == self.end_field);
         if let Some(number) = self.number(contents.offset).filter(|_| is_counted) {
             case.constraints.push(bounds(side, bound.linear(), number));
         }
@@ -161,6 +161,12 @@ pub(super) fn cut(segment: &Summary, prefix: &mut Summary, case: &mut Case) -> M
         }
         prefix.measures.set(measure, in_prefix);
         rest.set(measure, in_rest);
+    }
+    for (parameter, at, value) in segment.measures.integers() {
+        let joint = prefix.measures.integer(parameter, At::End).unwrap_or_else(|| case.graph.new_node().into());
+        prefix.measures.set_integer(parameter, At::End, joint);
+        rest.set_integer(parameter, At::Root, joint);
+        if at == At::Root { &mut prefix.measures } else { &mut rest }.set_integer(parameter, at, value);
     }
     // The rest lies below each block that is above the end of the prefix, so those blocks' order applies to it.
     for (measure, value) in segment.measures.iter() {

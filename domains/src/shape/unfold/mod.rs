@@ -1,6 +1,8 @@
 //! Unfolding (section 4.2 of the paper): replaces a summary by cases that together stand for the same memory.
 
 mod backward;
+mod conditions;
+mod exact;
 mod instance;
 mod measures;
 
@@ -22,7 +24,7 @@ impl Graph {
     /// Unfolds the summary that hides the block at `node`, from whichever end that is.
     pub fn unfold(&self, node: Node, context: &Context) -> Vec<Case> {
         match self.target(node.into()) {
-            Target::Summary => self.unfold_forward(node, context),
+            Target::Summary => self.unfold_forward(node, false, context),
             Target::Export(root) => self.unfold_backward(root, context),
             _ => vec![self.as_case()],
         }
@@ -53,7 +55,7 @@ impl Graph {
         alternatives.filter_map(|first| self.as_case().emptied(summary.root, first)).collect()
     }
 
-    fn unfold_forward(&self, root: Node, context: &Context) -> Vec<Case> {
+    fn unfold_forward(&self, root: Node, is_exact: bool, context: &Context) -> Vec<Case> {
         let Some(folded) = self.summary(root) else { return vec![] };
         let mut cases = self.empty_cases(folded);
         for first in folded.definition.root() {
@@ -66,7 +68,9 @@ impl Graph {
             let Some(summary) = case.graph.remove_summary(root) else { continue };
             let Summary { definition, arguments, end, measures, .. } = summary;
             let ending = end.map_or(Ending::Nowhere, Ending::Below);
-            cases.extend(Instance { definition, key, base: root, arguments, ending, measures }.cases(case, context));
+            cases.extend(
+                Instance { definition, key, base: root, arguments, ending, measures, is_exact }.cases(case, context),
+            );
         }
         cases
     }
@@ -81,6 +85,7 @@ impl Case {
                 self.constraints.push(Constraint::Zero(value.linear()));
             }
         }
+        self.require_empty(&summary);
         let mut equalities = vec![];
         match (alternative, summary.end) {
             (Alternative::Number(numbers), _) => match numbers.as_point() {

@@ -1,14 +1,16 @@
-//! Definitions as data: what the parser and the guesses build, and what the compiler reads.
+//! The syntax of definitions, as the parser and the guesses build it.
 
+use heapwise_domains::shape::Layout;
 use heapwise_ir::{Comparison, Expr, Scalar, TypeId};
+use indexmap::IndexSet;
 
 /// An index into a list of definitions.
-pub type DefinitionId = usize;
+pub type DeclarationId = usize;
 /// An index into [`Case::variables`].
 pub type VariableId = usize;
 
 #[derive(Clone, Debug, Default)]
-pub struct Definition {
+pub struct Declaration {
     pub name: String,
     /// For each parameter, whether it is a pointer. The first one is the root.
     pub parameters: Vec<bool>,
@@ -59,7 +61,7 @@ pub enum Contents {
     },
     /// `count` pointers, each the root of a structure of its own.
     Array {
-        element: DefinitionId,
+        element: DeclarationId,
         count: Term,
     },
     String,
@@ -76,9 +78,9 @@ pub struct Cell {
 
 #[derive(Clone, Debug)]
 pub struct Call {
-    pub definition: DefinitionId,
+    pub definition: DeclarationId,
     /// In a segment, the definition of the part that is left out. Its arguments follow those of `definition`.
-    pub hole: Option<DefinitionId>,
+    pub hole: Option<DeclarationId>,
     pub arguments: Vec<Term>,
 }
 
@@ -140,7 +142,7 @@ impl Term {
 }
 
 impl Call {
-    pub fn new(definition: DefinitionId, arguments: Vec<Term>) -> Call {
+    pub fn new(definition: DeclarationId, arguments: Vec<Term>) -> Call {
         Call { definition, hole: None, arguments }
     }
 
@@ -152,6 +154,15 @@ impl Call {
 impl Block {
     pub fn cells(&self) -> &[Cell] {
         if let Contents::Cells { cells, .. } = &self.contents { cells } else { &[] }
+    }
+
+    pub fn layout(&self) -> Layout {
+        match &self.contents {
+            Contents::Cells { record, size, .. } => {
+                Layout { record: *record, size: size.variables.is_empty().then_some(size.constant) }
+            }
+            _ => Layout { record: None, size: None },
+        }
     }
 
     /// The size or the count.
@@ -188,6 +199,26 @@ impl Case {
         self.constraints.push(Constraint { left: left.clone(), relation, right: right.clone() });
     }
 
+    pub fn root_block(&self) -> Option<&Block> {
+        self.blocks.iter().find(|block| block.base == self.parameters[0])
+    }
+
+    pub fn is_null_term(&self, term: &Term) -> bool {
+        term.as_variable().is_some_and(|id| matches!(self.variables[id].fixed, Some(Expr::Const { value: 0, .. })))
+    }
+
+    pub fn compares_root_with_null(&self, Constraint { left, relation, right }: &Constraint) -> Option<Comparison> {
+        let is_root = |term: &Term| term.as_variable() == Some(self.parameters[0]);
+        ((is_root(left) && self.is_null_term(right)) || (self.is_null_term(left) && is_root(right)))
+            .then_some(*relation)
+    }
+
+    /// Whether it has no memory, and its root is null.
+    pub fn is_null(&self) -> bool {
+        let says_so = |constraint| self.compares_root_with_null(constraint) == Some(Comparison::Equal);
+        self.blocks.is_empty() && self.calls.is_empty() && self.constraints.iter().any(says_so)
+    }
+
     pub fn cells(&self) -> impl Iterator<Item = &Cell> {
         self.blocks.iter().flat_map(Block::cells)
     }
@@ -217,16 +248,16 @@ impl Case {
     }
 }
 
-impl Definition {
+impl Declaration {
     /// All cases must have the same parameters.
-    pub fn of_cases(name: &str, cases: Vec<Case>) -> Definition {
+    pub fn of_cases(name: &str, cases: Vec<Case>) -> Declaration {
         let parameters = cases[0].parameters.iter().map(|&id| cases[0].variables[id].is_pointer).collect();
-        Definition { name: name.into(), parameters, cases }
+        Declaration { name: name.into(), parameters, cases }
     }
 }
 
 /// For each definition, whether a chain of plain calls leads from it to `goal`, or it is `goal`.
-pub fn leading_to(definitions: &[Definition], goal: DefinitionId) -> Vec<bool> {
+pub fn leading_to(definitions: &[Declaration], goal: DeclarationId) -> Vec<bool> {
     let mut leads: Vec<bool> = (0..definitions.len()).map(|id| id == goal).collect();
     let mut pending = vec![goal];
     while let Some(callee) = pending.pop() {
@@ -239,4 +270,20 @@ pub fn leading_to(definitions: &[Definition], goal: DefinitionId) -> Vec<bool> {
         }
     }
     leads
+}
+
+/// A definition, and all that it calls or has arrays of.
+pub fn reached_from(definitions: &[Declaration], start: DeclarationId) -> IndexSet<DeclarationId> {
+    let (mut reached, mut done) = (IndexSet::from([start]), 0);
+    while let Some(&id) = reached.get_index(done) {
+        for case in &definitions[id].cases {
+            reached.extend(case.calls.iter().map(|call| call.definition));
+            reached.extend(case.blocks.iter().filter_map(|block| match block.contents {
+                Contents::Array { element, .. } => Some(element),
+                _ => None,
+            }));
+        }
+        done += 1;
+    }
+    reached
 }

@@ -1,0 +1,9 @@
+// verdict: unsafe
+// options: --definitions tree_parameters.def --entry children
+#include "parameters.h"
+
+int children(struct tree *tree) {
+    int height = HEAPWISE_ANY(int);
+    HEAPWISE_ASSUME_STRUCTURE(tree, balanced, height);
+    return height >= 2 ? tree->right->key : 0; // expect: null-dereference
+}

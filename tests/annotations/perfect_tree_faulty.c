@@ -1,0 +1,14 @@
+// verdict: unsafe
+// options: --definitions tree_parameters.def --entry grow
+#include "parameters.h"
+
+struct tree *grow(struct tree *left, struct tree *right) {
+    int height = HEAPWISE_ANY(int);
+    HEAPWISE_ASSUME_STRUCTURE(left, perfect, height);
+    HEAPWISE_ASSUME_STRUCTURE(right, perfect, height - 1L);
+    struct tree *root = xmalloc(sizeof *root);
+    root->left = left;
+    root->right = right;
+    HEAPWISE_CHECK_STRUCTURE(root, perfect, height + 1L); // expect: assertion-failure
+    return root;
+}

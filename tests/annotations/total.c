@@ -1,0 +1,16 @@
+// What is added at the end of a list shifts the sum of each block above it.
+// verdict: safe
+// options: --definitions list_parameters.def --entry append
+#include "parameters.h"
+
+struct node *append(struct node *list, unsigned char value) {
+    int sum = HEAPWISE_ANY(int);
+    HEAPWISE_ASSUME_STRUCTURE(list, total, sum);
+    struct node **link = &list;
+    while (*link)
+        link = &(*link)->next;
+    *link = xmalloc(sizeof **link);
+    **link = (struct node){NULL, value};
+    HEAPWISE_CHECK_STRUCTURE(list, total, (long)sum + value);
+    return list;
+}

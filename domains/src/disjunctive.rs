@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::combined::Step;
+use crate::combined::{STEPS_THAT_ADD_BACK, Step};
 use crate::interface::{Derived, ShapeDomain, ShapeState};
 use crate::memory::Memory;
 use crate::numeric::Numeric;
@@ -16,7 +16,7 @@ use crate::shape::{Context, Flag, Graph, Signature};
 #[derive(Clone, Debug)]
 pub struct Disjunction<S, N, G = Graph> {
     disjuncts: Vec<Disjunct<S, N, G>>,
-    by_shape: FxHashMap<u64, Vec<usize>>,
+    by_shape: FxHashMap<u64, SmallVec<[usize; 4]>>,
     /// The constants that each place has shown.
     seen: FxHashMap<u64, SmallVec<[i64; 4]>>,
 }
@@ -35,9 +35,11 @@ struct Disjunct<S, N, G> {
 pub enum Merge<'a> {
     /// Not at all: only states that others include are dropped.
     Never,
+    /// By a join.
     Join,
     /// By a join at first, then by widening.
     Widen {
+        /// Where a moving bound may stop, in ascending order.
         thresholds: &'a [i128],
     },
 }
@@ -66,6 +68,7 @@ impl<S: ShapeDomain, N: Numeric> Disjunction<S, N, S::State> {
         Self::partition(Self::fold(states, context), Merge::Join, context)
     }
 
+    /// Folded states that together have the memories of these.
     pub fn fold(states: Vec<Memory<S, N, S::State>>, context: &Context) -> Vec<Memory<S, N, S::State>> {
         Memory::each(states, |state, out| out.extend(state.fold(context)))
     }
@@ -79,10 +82,12 @@ impl<S: ShapeDomain, N: Numeric> Disjunction<S, N, S::State> {
         Self::partition(apply(self.into_states(), step), Merge::Never, step.context)
     }
 
+    /// Its disjuncts.
     pub fn states(&self) -> impl Iterator<Item = &Memory<S, N, S::State>> {
         self.disjuncts.iter().filter_map(|disjunct| disjunct.memory.as_ref())
     }
 
+    /// Its disjuncts.
     pub fn into_states(self) -> Vec<Memory<S, N, S::State>> {
         self.disjuncts.into_iter().filter_map(|disjunct| disjunct.memory).collect()
     }
@@ -92,14 +97,17 @@ impl<S: ShapeDomain, N: Numeric> Disjunction<S, N, S::State> {
         self.take_new_numbers().into_iter().filter_map(|number| self.get(number).cloned()).collect()
     }
 
+    /// Like `take_new`, by their numbers.
     pub fn take_new_numbers(&mut self) -> Vec<usize> {
         (0..self.disjuncts.len()).filter(|&number| std::mem::take(&mut self.disjuncts[number].is_new)).collect()
     }
 
+    /// Whether `take_new` would give any.
     pub fn has_new(&self) -> bool {
         self.disjuncts.iter().any(|disjunct| disjunct.is_new)
     }
 
+    /// Whether widening may have lost what narrowing could win back.
     pub fn has_widened(&self) -> bool {
         self.disjuncts.iter().any(|disjunct| disjunct.joins > Self::JOINS_BEFORE_WIDENING)
     }
@@ -128,6 +136,7 @@ impl<S: ShapeDomain, N: Numeric> Disjunction<S, N, S::State> {
         self.extend(other.into_states(), Merge::Widen { thresholds }, context);
     }
 
+    /// Adds the memories of the states.
     pub fn extend(&mut self, states: Vec<Memory<S, N, S::State>>, merge: Merge, context: &Context) {
         let tagged: Vec<_> = states.into_iter().map(|state| (state.0.signature(context), state)).collect();
         tagged.iter().for_each(|(tag, _)| self.observe(tag, context));
@@ -180,12 +189,12 @@ impl<S: ShapeDomain, N: Numeric> Disjunction<S, N, S::State> {
     }
 
     fn add_tagged(&mut self, state: Memory<S, N, S::State>, tag: Signature, merge: Merge, context: &Context) -> usize {
-        let mut candidates: Vec<usize> = self.same_shape(tag.shape).map(|(number, _)| number).collect();
+        let mut candidates: SmallVec<[usize; 8]> = self.same_shape(tag.shape).map(|(number, _)| number).collect();
         if let Merge::Never = merge
             && candidates.len() > Self::MOST_CANDIDATES
         {
             // Without joins there can be very many, and an inclusion that is missed only costs a disjunct.
-            candidates.retain(|&number| self.disjuncts[number].tag == tag);
+            candidates.retain(|&mut number| self.disjuncts[number].tag == tag);
             candidates.drain(..candidates.len().saturating_sub(Self::MOST_CANDIDATES));
         }
         context
@@ -209,7 +218,9 @@ impl<S: ShapeDomain, N: Numeric> Disjunction<S, N, S::State> {
                 }
                 _ => memory.join(&state)?,
             };
-            merged.0.bound_lengths(context);
+            if *joins < STEPS_THAT_ADD_BACK {
+                merged.0.bound_lengths(context);
+            }
             [memory, &state].into_iter().for_each(|small| note_dangling(small, Some(&merged), context));
             Some((
                 number,

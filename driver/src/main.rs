@@ -17,6 +17,10 @@ use heapwise_session::{ERROR_STATUS, Results, Settings, note, print};
 
 use crate::cli::Action;
 
+/// States are small and short-lived, which the C library's allocator is slow at.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() {
     let status = perform(cli::parse().action).unwrap_or_else(|error| {
         let _ = writeln!(stderr(), "error: {error:#}");

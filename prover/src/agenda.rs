@@ -169,7 +169,8 @@ impl Agenda {
     fn attack(&mut self, plan: &Plan, obstacle: Obstacle, survey: &Survey, roles: &Roles) {
         for remedy in obstacle.remedies(survey, roles).into_iter().rev() {
             let raised = plan.raising(&obstacle.slices, remedy);
-            if !self.tried.contains(&raised) && !(self.knows_fault && remedy == Level::ENUMERATION) {
+            let is_too_dear = self.knows_fault && remedy == Level::ENUMERATION;
+            if !self.tried.contains(&raised) && !is_too_dear {
                 self.queue.retain(|other| other.plan != raised);
                 self.queue.push_front(self.trial(raised, Purpose::Remove(obstacle.clone(), remedy)));
             }

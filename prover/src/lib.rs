@@ -10,17 +10,21 @@ mod remedies;
 mod roles;
 mod survey;
 
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use heapwise_definitions::Task;
+use heapwise_domains::canonical::{Canonical, Structure};
+use heapwise_domains::combined::Combined;
 use heapwise_domains::interface::ShapeDomain;
+use heapwise_domains::numeric::AnyNumeric;
 use heapwise_domains::shape::{Inductive, Snapshot};
 use heapwise_ir::{FunctionId, Kind, Position};
 use heapwise_options::{Detail, Options};
 use indexmap::IndexSet;
 
 use self::agenda::{Agenda, Trial};
-pub use self::interpreter::{Cause, Counts, Effects, GaveUp, Log, Point, Raised, Recorded};
+pub use self::interpreter::{Cause, Counts, Effects, GaveUp, Log, Point, Raised};
 use self::interpreter::{Contexts, Interpreter, Memo, Setting};
 use self::precision::{Level, Plan};
 use self::roles::Effort;
@@ -46,7 +50,17 @@ pub struct Attempt {
     pub result: Result<(), GaveUp>,
     pub effects: Effects,
     pub log: Log,
-    pub states: Recorded<Inductive>,
+    pub states: BTreeMap<Point, Vec<State>>,
+}
+
+/// A state of either shape domain.
+pub enum State {
+    Inductive(Combined<Inductive, AnyNumeric>),
+    Canonical(Combined<Canonical, AnyNumeric, Structure>),
+}
+
+fn wrapped<T>(recorded: BTreeMap<Point, Vec<T>>, wrap: fn(T) -> State) -> BTreeMap<Point, Vec<State>> {
+    recorded.into_iter().map(|(point, states)| (point, states.into_iter().map(wrap).collect())).collect()
 }
 
 /// What the prover spent time on.
@@ -146,6 +160,16 @@ impl<'a> Prover<'a> {
     }
 
     fn attempt(&mut self, trial: &Trial) -> Attempt {
+        if trial.plan.everywhere.has(Level::SHARING) {
+            let mut interpreter = self.interpreter::<Canonical>(trial);
+            let (result, effects) = interpreter.run();
+            return Attempt {
+                result,
+                effects,
+                log: interpreter.log,
+                states: wrapped(interpreter.recorded, State::Canonical),
+            };
+        }
         // A solution that is reused records no states.
         let legacy = self.legacy.take().filter(|_| self.setting.options.detail == Detail::None);
         let mut interpreter = self.interpreter::<Inductive>(trial);
@@ -160,7 +184,7 @@ impl<'a> Prover<'a> {
         let Interpreter { memo, log, recorded, .. } = interpreter;
         self.legacy =
             is_portable.then(|| Legacy { plan: trial.plan.clone(), memo, assumptions: log.assumptions.clone() });
-        Attempt { result, effects, log, states: recorded }
+        Attempt { result, effects, log, states: wrapped(recorded, State::Inductive) }
     }
 
     /// Guesses the roles of fields. With new ones, the search for a proof starts again.

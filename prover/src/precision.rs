@@ -39,7 +39,7 @@ impl Level {
     pub const PARAMETERS: Level = Level(1 << 11).with(Level::LENGTHS);
     /// A user's definition is learnt from its producer, which may find a length or an order that suits a loop better.
     pub const GENERATED_CODE: Level = Level(1 << 12);
-    /// The shape domain is that of regions, in which a block can have any number of pointers to it.
+    /// The shape domain is canonical abstraction, in which a block can have any number of pointers to it.
     pub const SHARING: Level = Level(1 << 13);
 
     /// Each before those that it implies.
@@ -116,7 +116,7 @@ impl Level {
             relations: numeric != NumericDomain::Intervals,
             lengths,
             order,
-            arrays,
+            arrays: arrays && !self.has(Level::SHARING),
             flag_values,
             index_cases: if loops == Loops::Enumerated { 64 } else { index_cases },
             obstacles,
@@ -168,6 +168,11 @@ impl Plan {
 
     pub fn raising(&self, slices: &[Slice], level: Level) -> Plan {
         let mut plan = self.clone();
+        if level.has(Level::SHARING) {
+            // States cannot move from one shape domain to another.
+            plan.everywhere = plan.everywhere.with(level);
+            return plan;
+        }
         for &slice in slices.iter().filter(|_| !self.everywhere.has(level)) {
             let raised = plan.raised.entry(slice).or_default();
             *raised = raised.with(level);

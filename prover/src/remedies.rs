@@ -24,6 +24,7 @@ const LENGTHS_AND_ORDER: Level = Level::LENGTHS.with(Level::ORDER);
 /// From the cheapest.
 pub const ALL: &[Level] = &[
     Level::TAGS,
+    Level::SHARING,
     Level::OWNERS_ONLY,
     Level::BACK_POINTERS,
     Level::LENGTHS,
@@ -75,7 +76,7 @@ impl Obstacle {
 pub fn can_matter(remedy: Level, survey: &Survey, roles: &Roles) -> bool {
     match remedy {
         Level::ARRAYS => survey.has_subscripts,
-        Level::OWNERS_ONLY => roles.most_dispensable().is_some(),
+        Level::OWNERS_ONLY | Level::SHARING => roles.most_dispensable().is_some(),
         Level::BACK_POINTERS => roles.second_guess().is_some(),
         _ => true,
     }
@@ -83,5 +84,5 @@ pub fn can_matter(remedy: Level, survey: &Survey, roles: &Roles) -> bool {
 
 /// Whether a remedy only adds precision. One that trades it can hide an alarm behind a new one.
 pub fn only_adds(remedy: Level) -> bool {
-    ![Level::OWNERS_ONLY, Level::BACK_POINTERS, Level::ENUMERATION].contains(&remedy)
+    ![Level::SHARING, Level::OWNERS_ONLY, Level::BACK_POINTERS, Level::ENUMERATION].contains(&remedy)
 }

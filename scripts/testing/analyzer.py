@@ -36,7 +36,7 @@ class Analyzer:
         return self.run(f"--check-invariants={audited_proofs}", arguments)
 
     def prove(self, arguments: Sequence[str | Path]) -> Report:
-        """Without the search, which may find a fault before a strategy wrongly proves the program."""
+        """Without the search, which may find a fault before an attempt wrongly proves the program."""
         return self.run("--prover-only", arguments)
 
     def run(self, mode: str, arguments: Sequence[str | Path]) -> Report:

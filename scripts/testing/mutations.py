@@ -18,7 +18,7 @@ from analyzer import ROOT
 SECONDS_FOR_TESTS = 180
 SECONDS_FOR_PROGRAM = 3
 UNIT_TESTS = ["-p", "heapwise-domains", "--lib", "--test", "domains"]
-UNIT_FILTERS = ["laws::exact", "laws::summaries", "ownership::", "paper::", "tests::machine"]
+UNIT_FILTERS = ["laws::exact", "laws::summaries", "laws::canonical", "ownership::", "paper::", "tests::machine"]
 PROGRAM_FOLDERS = ["tests/lists", "tests/data", "tests/integers", "tests/soundness"]
 FAULTY_FOLDERS = ["tests/annotations", "tests/soundness"]
 
@@ -48,35 +48,41 @@ MUTATIONS = [
     # Forgetting a variable drops the garbage along with the stack blocks.
     Mutation(
         "vanishing",
-        "domains/src/combined/ownership.rs",
-        "_ = self.keep_only(&self.graph.mentioned(step.context), step);",
-        "self.graph.drop_unmentioned(step.context);",
+        "domains/src/semantics/ownership.rs",
+        "_ = self.keep_only(|node| mentioned.has_entered(node), step);",
+        "self.graph.keep_reached(|node| mentioned.has_entered(node));",
     ),
-    # A cutpoint that its frame does not hold passes for a holder.
-    Mutation("cutpoint", "domains/src/combined/ownership.rs", "root.keeps_alive())", "root.keeps_alive() || true)"),
+    # A cutpoint that its frame does not hold keeps its block alive.
+    Mutation("cutpoint", "domains/src/semantics/ownership.rs", "root.keeps_alive())", "root.keeps_alive() || true)"),
     # Nothing is collected where an execution stops or loops.
-    Mutation("no-collection", "engine/src/prover/interpreter/leaks.rs", "self.walk.is_some()", "self.walk.is_none()"),
+    Mutation("no-collection", "prover/src/interpreter/leaks.rs", "self.walk.is_some()", "self.walk.is_none()"),
     # A port is a root although nothing else holds its value.
     Mutation(
         "port", "domains/src/combined/factor.rs", "if is_anchor(factor, index)", "if false && is_anchor(factor, index)"
     ),
     # An address on a 32-bit target never wraps.
     Mutation(
-        "address-wrap", "domains/src/combined/guard.rs", "context.pointer_bits > 32", "context.pointer_bits >= 32"
+        "address-wrap", "domains/src/semantics/guard.rs", "context.pointer_bits > 32", "context.pointer_bits >= 32"
     ),
     # A number that equals an address becomes that address, with all its narrow copies.
     Mutation(
         "number-to-address",
-        "domains/src/combined/guard.rs",
+        "domains/src/semantics/guard.rs",
         "!= Target::Number && self.graph.target(right) != Target::Number",
         "!= Target::Number || self.graph.target(right) != Target::Number",
     ),
     # The low bits of an address are compared as the whole.
-    Mutation("low-bits", "domains/src/combined/guard.rs", "if bits < context.pointer_bits", "if bits < 1"),
-    # An unsigned field of 64 bits is read as a signed one.
+    Mutation("low-bits", "domains/src/semantics/guard.rs", "if bits < context.pointer_bits", "if bits < 1"),
+    # A block takes a user's rule although its side conditions are not known to hold.
     Mutation(
-        "unsigned-field", "engine/src/definitions/compile/consumer.rs", "bits < INTEGER.bits", "bits <= INTEGER.bits"
+        "conditions", "domains/src/shape/fold/parameters.rs", "required.iter().all(holds)", "required.iter().any(holds)"
     ),
+    # A check passes if the graphs match, whatever the numbers are.
+    Mutation("entailment", "domains/src/combined/entailment.rs", "if numeric.is_bottom() {", "if !ways.is_empty() {"),
+    # One region includes another whatever its fields may hold.
+    Mutation("regions", "domains/src/canonical/join.rs", "|= sites_aside(&joined)", "|= false && sites_aside(&joined)"),
+    # An unsigned field of 64 bits is read as a signed one.
+    Mutation("unsigned-field", "definitions/src/compile/consumer.rs", "bits < INTEGER.bits", "bits <= INTEGER.bits"),
 ]
 
 

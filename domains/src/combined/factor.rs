@@ -53,6 +53,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
             .filter_map(|(root, value)| if let Root::Port { factor, .. } = root { Some((factor, value)) } else { None })
     }
 
+    /// Whether a part of its memory is kept elsewhere, behind ports.
     pub fn has_factors(&self) -> bool {
         self.ports().next().is_some()
     }

@@ -127,6 +127,7 @@ fn pinned_values(local: &impl ShapeState, order: &[Node], roots: &[Root]) -> Vec
 }
 
 impl<S: ShapeDomain, N: Numeric> Frame<S, N, S::State> {
+    /// Whether it may have a live heap block.
     pub fn has_heap(&self) -> bool {
         self.rest.graph.has_heap()
     }
@@ -160,6 +161,7 @@ impl<S: ShapeDomain, N: Numeric> Frame<S, N, S::State> {
         }
     }
 
+    /// What keeps it apart from other frames.
     pub fn signature(&self, context: &Context) -> Signature {
         self.rest.signature(context)
     }

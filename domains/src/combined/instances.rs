@@ -11,7 +11,9 @@ use crate::shape::{At, Case, Context, Root, Side, Summary, Target, Value};
 /// A definition with arguments. `None` stands for some value.
 #[derive(Clone, Debug)]
 pub struct Instance {
+    /// Has no end.
     pub definition: Rc<Definition>,
+    /// The arguments for its pointer parameters.
     pub pointers: Vec<(Parameter, Option<Value>)>,
     /// As mathematical integers.
     pub integers: Vec<(IntegerParameter, Option<Value>)>,

@@ -5,6 +5,10 @@ use crate::interface::{Derived, ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Interval, Linear, Node, Numeric};
 use crate::shape::{Arithmetic, Context, Joined, Preparation, Side, Signature};
 
+/// A constraint that is added after widening can bring a dropped bound back: with `a <= b + 1` and `b <= a + 1`, each
+/// restores the other's, one higher each time. So only the first steps of a chain add any.
+pub(crate) const STEPS_THAT_ADD_BACK: usize = 32;
+
 impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// Splitting cases and folding can call for each other, so they alternate a bounded number of times.
     const FOLDING_ROUNDS: usize = 3;
@@ -40,8 +44,11 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// Like `join`, and a chain of widenings is finite.
     pub fn widen(&self, other: &Self, thresholds: &[i128]) -> Option<Self> {
         let joined = S::widen(&self.graph, &other.graph, thresholds)?;
-        Some(self.combine(other, joined, |graph, left, right| {
+        let widened = self.combine(other, joined, |graph, left, right| {
             let mut widened = left.widen(right, thresholds);
+            if self.widenings >= STEPS_THAT_ADD_BACK {
+                return widened;
+            }
             // Thresholds cannot know that `count` stays below `capacity`. An order that once fails is gone for good.
             let numbers = graph.named_numbers(Self::MOST_ORDERED_NUMBERS);
             for (small, large) in numbers.iter().flat_map(|small| numbers.iter().map(move |large| (small, large))) {
@@ -55,7 +62,8 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
                 }
             }
             widened
-        }))
+        });
+        Some(Combined { widenings: self.widenings + 1, ..widened })
     }
 
     fn combine(
@@ -124,6 +132,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         }
     }
 
+    /// What keeps it apart from other disjuncts.
     pub fn signature(&self, context: &Context) -> Signature {
         self.graph.signature(&|value| self.constant(value), context)
     }

@@ -9,6 +9,7 @@ mod instances;
 mod lattice;
 
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use heapwise_ir::{Kind, Position, Reader};
 
@@ -21,6 +22,7 @@ pub use crate::semantics::canonical;
 use crate::shape::{Case, Context, Graph, Target, Value};
 pub use frame::{Frame, Reach};
 pub use instances::Instance;
+pub(crate) use lattice::STEPS_THAT_ADD_BACK;
 
 /// The memories of the graph whose valuations are also those of the numeric value.
 ///
@@ -31,6 +33,8 @@ pub struct Combined<S, N, G = Graph> {
     pub(crate) numeric: N,
     /// The graph's next node when dead nodes were last removed.
     tidied_at: u32,
+    /// How many widenings have led here.
+    widenings: usize,
     /// Results that the numeric value cannot tie to their operands, so that `key % n` is the same node the next time.
     pub(crate) computed: Vec<(Operation, Value)>,
     shape: PhantomData<S>,
@@ -39,7 +43,9 @@ pub struct Combined<S, N, G = Graph> {
 /// A fault that the analysis could not rule out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Alarm {
+    /// What may go wrong.
     pub kind: Kind,
+    /// Where it may.
     pub position: Position,
     /// Where the block in question was allocated, if that is known.
     pub site: Position,
@@ -47,15 +53,22 @@ pub struct Alarm {
 
 /// What a transfer function needs besides the state.
 pub struct Step<'a> {
+    /// What holds throughout the attempt.
     pub context: &'a Context,
+    /// Of the command, for alarms and allocation sites.
     pub position: Position,
+    /// Whether unreachable heap memory is a fault.
     pub checks_leaks: bool,
+    /// Whether signed overflow is one.
     pub checks_overflow: bool,
+    /// Which version of a library model applies.
     pub reader: Reader,
+    /// Those raised so far, each once.
     pub alarms: Vec<Alarm>,
 }
 
 impl<'a> Step<'a> {
+    /// One that checks leaks and not overflow.
     pub fn new(context: &'a Context, position: Position) -> Step<'a> {
         Step {
             context,
@@ -67,6 +80,7 @@ impl<'a> Step<'a> {
         }
     }
 
+    /// Raises an alarm at its position, about a block that was allocated at `site`.
     pub fn alarm(&mut self, kind: Kind, site: Position) {
         let alarm = Alarm { kind, position: self.position, site };
         if !self.alarms.contains(&alarm) {
@@ -86,14 +100,17 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// Unfolding may fail to reach a block, so it has to be bounded (section 4.2).
     const MOST_UNFOLDINGS: usize = 12;
 
+    /// The memories of `graph` under the valuations of `numeric`.
     pub fn new(graph: S::State, numeric: N) -> Self {
-        Combined { tidied_at: graph.node_bound(), graph, numeric, computed: vec![], shape: PhantomData }
+        Combined { tidied_at: graph.node_bound(), widenings: 0, graph, numeric, computed: vec![], shape: PhantomData }
     }
 
+    /// The element of the shape domain.
     pub fn graph(&self) -> &S::State {
         &self.graph
     }
 
+    /// The caller must not reuse a node that the numeric value constrains.
     pub fn graph_mut(&mut self) -> &mut S::State {
         &mut self.graph
     }
@@ -103,6 +120,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         Combined::new(self.graph, self.numeric)
     }
 
+    /// The element of the numeric domain.
     pub fn numeric(&self) -> &N {
         &self.numeric
     }
@@ -112,10 +130,12 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         &mut self.numeric
     }
 
+    /// Puts a value on the stack of operands.
     pub fn push(&mut self, value: Value) {
         self.graph.operands_mut().push(value);
     }
 
+    /// Takes the top operand.
     pub fn pop(&mut self) -> Value {
         self.graph.operands_mut().pop().expect("each operation pops what was pushed for it")
     }
@@ -133,29 +153,32 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
 
     /// Unfolds until the operand does not point into a summary.
     pub fn unfold(self, depth: usize, context: &Context) -> Vec<Self> {
-        let mut states = vec![self];
-        for _ in 0..Self::MOST_UNFOLDINGS {
-            let hidden = |state: &Self| {
-                let value = state.operand(depth);
-                value.node.filter(|_| matches!(state.graph.target(value), Target::Summary | Target::Export(_)))
-            };
-            if states.iter().all(|state| hidden(state).is_none()) {
-                break;
-            }
-            states = each(states, |state, out| match hidden(&state) {
-                Some(node) => state.take_cases(S::unfold(&state.graph, node, context), out),
-                None => out.push(state),
-            });
-        }
-        states
+        self.unfold_at(depth..depth + 1, context)
     }
 
     /// Unfolds at the top `count` operands.
     pub fn unfold_all(self, count: usize, context: &Context) -> Vec<Self> {
-        if self.graph.summary_roots().len() == 0 {
-            return vec![self];
+        self.unfold_at(0..count, context)
+    }
+
+    fn unfold_at(self, depths: Range<usize>, context: &Context) -> Vec<Self> {
+        let mut states = vec![self];
+        for depth in depths {
+            let hidden = |state: &Self| {
+                let value = state.operand(depth);
+                value.node.filter(|_| matches!(state.graph.target(value), Target::Summary | Target::Export(_)))
+            };
+            for _ in 0..Self::MOST_UNFOLDINGS {
+                if states.iter().all(|state| hidden(state).is_none()) {
+                    break;
+                }
+                states = each(states, |state, out| match hidden(&state) {
+                    Some(node) => state.take_cases(S::unfold(&state.graph, node, context), out),
+                    None => out.push(state),
+                });
+            }
         }
-        (0..count).fold(vec![self], |states, depth| each(states, |state, out| out.extend(state.unfold(depth, context))))
+        states
     }
 
     /// Keeps the cases whose constraints the numeric value allows.
@@ -174,10 +197,12 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         !self.numeric.is_bottom()
     }
 
+    /// Includes the value of the expression in each valuation.
     pub fn bounds(&self, linear: &Linear) -> Interval {
         linear.as_constant().map_or_else(|| self.numeric.bounds(linear), Interval::point)
     }
 
+    /// True only if `left <= right` in each valuation.
     pub fn entails_at_most(&self, left: impl Into<Linear>, right: impl Into<Linear>) -> bool {
         let gap = right.into() - left;
         gap.as_constant().map_or_else(|| self.numeric.entails(&Constraint::NonNegative(gap)), |gap| gap >= 0)

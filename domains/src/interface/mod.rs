@@ -5,6 +5,7 @@
 //! on one element, and [`ShapeDomain`] those that make summaries, open them and relate two elements.
 
 mod derived;
+mod pairs;
 
 use std::fmt::Debug;
 use std::hash::Hash;
@@ -12,6 +13,7 @@ use std::hash::Hash;
 use heapwise_ir::Position;
 
 pub(crate) use self::derived::{Derived, Reached};
+pub(crate) use self::pairs::{Pairs, divided, gcd};
 use crate::numeric::Node;
 use crate::scratch::{Scratch, Set};
 use crate::shape::{

@@ -89,6 +89,7 @@ impl<S: ShapeDomain, N: Numeric> Memory<S, N, S::State> {
         }
     }
 
+    /// Pushes the value of each expression in turn.
     pub fn eval_all<'e>(states: Vec<Self>, exprs: impl IntoIterator<Item = &'e Expr>, step: &mut Step) -> Vec<Self> {
         exprs.into_iter().fold(states, |states, expr| Self::eval(states, expr, step))
     }

@@ -19,6 +19,7 @@ use crate::shape::{Graph, Root, Value};
 pub struct Memory<S, N, G = Graph>(pub Combined<S, N, G>);
 
 impl<S: ShapeDomain, N: Numeric> Memory<S, N, S::State> {
+    /// Its value, unless it is uninitialised.
     pub fn variable(&self, variable: VarId) -> Option<Value> {
         self.0.graph().root(Root::Variable(variable))
     }
@@ -57,6 +58,7 @@ impl<S: ShapeDomain, N: Numeric> Memory<S, N, S::State> {
         })
     }
 
+    /// Makes variables uninitialised, with an alarm if that loses memory.
     pub fn forget(states: Vec<Self>, variables: &[VarId], step: &mut Step) -> Vec<Self> {
         Self::each(states, |mut state, out| {
             let graph = state.graph_mut();

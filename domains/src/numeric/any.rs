@@ -10,21 +10,27 @@ use super::{Constraint, Interval, Intervals, Linear, Node, Numeric, Octagons, Po
 /// An operation on values of two different domains first expresses one in the domain of the other.
 #[derive(Clone, Debug)]
 pub enum AnyNumeric {
+    /// A range for each node.
     Intervals(WithEqualities<Intervals>),
+    /// Bounds on the sums and differences of two nodes.
     Octagons(WithEqualities<Octagons>),
+    /// Any linear inequalities.
     Polyhedra(WithEqualities<Polyhedra>),
 }
 
 /// Each of these holds every valuation.
 impl AnyNumeric {
+    /// All valuations, as intervals.
     pub fn intervals() -> AnyNumeric {
         AnyNumeric::Intervals(WithEqualities::default())
     }
 
+    /// All valuations, as octagons.
     pub fn octagons() -> AnyNumeric {
         AnyNumeric::Octagons(WithEqualities::default())
     }
 
+    /// All valuations, as polyhedra.
     pub fn polyhedra() -> AnyNumeric {
         AnyNumeric::Polyhedra(WithEqualities::default())
     }

@@ -5,33 +5,42 @@ use super::arithmetic::{divide_down, divide_up, product, sum};
 /// The integers from `low` to `high`; `None` is unbounded. Empty if `low > high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Interval {
+    /// The least member, if there is one.
     pub low: Option<i128>,
+    /// The greatest member, if there is one.
     pub high: Option<i128>,
 }
 
 impl Interval {
+    /// Every integer.
     pub const ALL: Interval = Interval { low: None, high: None };
 
+    /// From `low` to `high`, both included.
     pub fn new(low: i128, high: i128) -> Interval {
         Interval { low: Some(low), high: Some(high) }
     }
 
+    /// One integer.
     pub fn point(value: i128) -> Interval {
         Interval::new(value, value)
     }
 
+    /// Its member, if it has just one.
     pub fn as_point(self) -> Option<i128> {
         self.low.filter(|_| self.low == self.high)
     }
 
+    /// Whether `value` is a member.
     pub fn contains(self, value: i128) -> bool {
         self.includes(Interval::point(value))
     }
 
+    /// Whether each member of `other` is one of `self`.
     pub fn includes(self, other: Interval) -> bool {
         self.join(other) == self
     }
 
+    /// The least interval that includes both.
     pub fn join(self, other: Interval) -> Interval {
         Interval {
             low: self.low.zip(other.low).map(|(a, b)| a.min(b)),
@@ -39,11 +48,13 @@ impl Interval {
         }
     }
 
+    /// Their common members.
     pub fn meet(self, other: Interval) -> Interval {
         let high = self.high.zip(other.high).map(|(a, b)| a.min(b));
         Interval { low: self.low.max(other.low), high: high.or(self.high).or(other.high) }
     }
 
+    /// Whether it has no member.
     pub fn is_empty(self) -> bool {
         self.low.zip(self.high).is_some_and(|(low, high)| low > high)
     }

@@ -24,15 +24,18 @@ pub struct Linear {
 }
 
 impl Linear {
+    /// Each node with its factor, by ascending node. No factor is 0.
     #[inline]
     pub fn terms(&self) -> &[(Node, i128)] {
         &self.terms
     }
 
+    /// Its value where all nodes are 0.
     pub fn constant(&self) -> i128 {
         self.constant
     }
 
+    /// Its value, if it mentions no node.
     #[inline]
     pub fn as_constant(&self) -> Option<i128> {
         self.terms.is_empty().then_some(self.constant)
@@ -43,10 +46,12 @@ impl Linear {
         self.terms.iter().fold(Linear::from(self.constant), |sum, &(node, factor)| sum + value_of(node) * factor)
     }
 
+    /// Those that it mentions, in ascending order.
     pub fn nodes(&self) -> impl Iterator<Item = Node> + '_ {
         self.terms.iter().map(|term| term.0)
     }
 
+    /// The factor of a node, or 0.
     pub fn coefficient(&self, node: Node) -> i128 {
         self.terms.iter().find(|term| term.0 == node).map_or(0, |term| term.1)
     }
@@ -208,10 +213,14 @@ impl Mul<i128> for Linear {
     }
 }
 
+/// A set of valuations.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Constraint {
+    /// Those in which the expression is 0.
     Zero(Linear),
+    /// Those in which it is not.
     NonZero(Linear),
+    /// Those in which it is at least 0.
     NonNegative(Linear),
     /// The expression is a multiple of the modulus, which is at least 2.
     Multiple(Linear, i128),
@@ -223,10 +232,12 @@ impl Constraint {
         Constraint::Zero(Linear::from(1))
     }
 
+    /// `left == right`
     pub fn equal(left: impl Into<Linear>, right: impl Into<Linear>) -> Constraint {
         Constraint::Zero(left.into() - right)
     }
 
+    /// `left != right`
     pub fn not_equal(left: impl Into<Linear>, right: impl Into<Linear>) -> Constraint {
         Constraint::NonZero(left.into() - right)
     }
@@ -236,6 +247,7 @@ impl Constraint {
         Constraint::NonNegative(right.into() - left)
     }
 
+    /// What it constrains.
     pub fn expression(&self) -> &Linear {
         match self {
             Constraint::Zero(e) | Constraint::NonZero(e) | Constraint::NonNegative(e) | Constraint::Multiple(e, _) => e,

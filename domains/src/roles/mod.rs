@@ -11,6 +11,7 @@ pub use self::learning::Snapshot;
 use crate::shape::definition::{Definition, IntegerParameter};
 use crate::shape::{Block, Cell, Layout, Value};
 
+/// What a pointer field is for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Role {
     /// Leads to the next block of the structure: `next`, `left`, a payload.
@@ -24,6 +25,7 @@ pub enum Role {
 
 type FieldName = (Layout, i64);
 
+/// What folding expects of each field. It is never assumed, so a wrong role only costs precision.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Roles {
     fields: BTreeMap<FieldName, Role>,
@@ -57,19 +59,27 @@ impl Measured {
 }
 
 impl Roles {
+    /// The role of the field at `offset`. Outside the heap, all fields own.
     pub fn of(&self, block: &Block, offset: i64) -> Role {
         self.fields.get(&(block.layout(), offset)).copied().filter(|_| block.is_live_heap()).unwrap_or_default()
     }
 
+    /// Gives the field at `offset` a role in all blocks of a layout.
     pub fn set(&mut self, layout: Layout, offset: i64, role: Role) {
         self.fields.insert((layout, offset), role);
     }
 
+    /// The offsets of the fields whose role is `Back`.
     pub fn back_pointers(&self, layout: Layout) -> Vec<i64> {
-        let fields = self.fields.range((layout, i64::MIN)..=(layout, i64::MAX));
-        fields.filter(|(_, role)| **role == Role::Back).map(|((_, offset), _)| *offset).collect()
+        self.back_fields(layout).collect()
     }
 
+    pub(crate) fn back_fields(&self, layout: Layout) -> impl Iterator<Item = i64> + '_ {
+        let fields = self.fields.range((layout, i64::MIN)..=(layout, i64::MAX));
+        fields.filter(|(_, role)| **role == Role::Back).map(|((_, offset), _)| *offset)
+    }
+
+    /// How far into a block of this layout its owner points.
     pub fn link(&self, layout: Layout) -> i64 {
         self.links.get(&layout).copied().unwrap_or(0)
     }
@@ -86,6 +96,7 @@ impl Roles {
         (roles != *self).then_some(roles)
     }
 
+    /// Whether links in such blocks end at one shared block, and not at null.
     pub fn has_sentinel(&self, layout: Layout) -> bool {
         self.with_sentinel.contains(&layout)
     }
@@ -95,6 +106,7 @@ impl Roles {
         self.recursive.contains(&layout) || layout.record.is_some_and(|record| self.recursive_records.contains(&record))
     }
 
+    /// Notes that a block of this type can lead to another.
     pub fn set_recursive(&mut self, record: TypeId) {
         self.recursive_records.insert(record);
     }

@@ -11,6 +11,7 @@ use super::definition::{Alternative, Definition, Numbers, Rules};
 pub struct Array {
     /// The offset of element 0.
     pub origin: i64,
+    /// The size of an element.
     pub stride: i64,
     /// The offset at which it stops, if that is before the end of the block.
     pub limit: Option<i64>,
@@ -23,21 +24,26 @@ pub struct Array {
 pub struct Column {
     /// Within the element.
     pub offset: i64,
+    /// From 1 to 8 bytes.
     pub size: u8,
+    /// Whether it was written as a pointer. Only heuristics use it.
     pub is_pointer: bool,
     /// The first starts at element 0, each lasts until the next starts, and the last until the array stops.
     pub parts: Vec<Part>,
 }
 
+/// Neighbouring elements of a column.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Part {
     /// Not less than the start of the part before.
     pub start: Value,
+    /// What they hold.
     pub content: Content,
     /// In a run, the size of every block that an element points to, if they all have the same.
     pub size: Option<Value>,
 }
 
+/// What the elements of a part hold.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Content {
     /// The part is one element, which holds this value.
@@ -56,10 +62,12 @@ pub(crate) enum Sort {
 }
 
 impl Array {
+    /// The offsets in its block that it spans.
     pub fn bytes(&self) -> Range<i64> {
         self.origin..self.limit.unwrap_or(i64::MAX)
     }
 
+    /// Those of all columns.
     pub fn parts(&self) -> impl Iterator<Item = &Part> {
         self.columns.iter().flat_map(|column| &column.parts)
     }
@@ -69,6 +77,7 @@ impl Array {
         self.parts().filter_map(|part| if let Content::One(value) = part.content { Some(value) } else { None })
     }
 
+    /// The definitions of the parts that are runs.
     pub fn runs(&self) -> impl Iterator<Item = &Rc<Definition>> {
         self.parts().filter_map(|part| if let Content::Run(run) = &part.content { Some(run) } else { None })
     }
@@ -98,6 +107,7 @@ impl Array {
 }
 
 impl Part {
+    /// One that says nothing of sizes.
     pub fn new(start: Value, content: Content) -> Part {
         Part { start, content, size: None }
     }
@@ -117,6 +127,7 @@ impl Content {
         Content::Run(Rc::new(run.expect("an alternative without a block is a derivation")))
     }
 
+    /// A run whose elements may hold any number.
     pub fn unknown() -> Content {
         Content::plain(Alternative::Number(Numbers::ALL))
     }

@@ -6,9 +6,12 @@ use heapwise_ir::{Position, TypeId, sign_extend};
 
 use super::{Array, Value};
 
+/// The points-to edges of one allocation.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Block {
+    /// In bytes.
     pub size: Value,
+    /// Which decides how it ends.
     pub storage: Storage,
     /// False once it is freed or out of scope. A dead block has no cells.
     pub is_live: bool,
@@ -20,13 +23,16 @@ pub struct Block {
     pub is_zeroed: bool,
     /// Disjoint, by ascending offset.
     pub cells: Vec<Cell>,
+    /// A zero byte, if one is known.
     pub terminator: Option<Terminator>,
+    /// The part that is indexed, if any.
     pub array: Option<Array>,
 }
 
 /// An offset, not always a constant, at which the byte is zero if the block has one. It is what makes a string.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Terminator {
+    /// From the start of the block.
     pub offset: Value,
     /// Whether the block surely has that byte, which intervals could not remember.
     pub is_inside: bool,
@@ -48,39 +54,48 @@ impl Terminator {
     }
 }
 
+/// Where a block lives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Storage {
+    /// Until it is freed.
     Heap,
+    /// Until its scope ends.
     Stack,
     /// A global, or memory of the C library.
     Permanent,
+    /// A constant or a string literal.
     ReadOnly,
 }
 
 /// `block + offset ↦ value`
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Cell {
+    /// From the start of the block.
     pub offset: i64,
     /// From 1 to 8 bytes.
     pub size: u8,
     /// Whether it was written as a pointer. This only tells null from 0 in heuristics.
     pub is_pointer: bool,
+    /// The bytes hold this modulo their width.
     pub value: Value,
 }
 
 /// What stands in for the type of a heap block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Layout {
+    /// The struct that it was used as, if any.
     pub record: Option<TypeId>,
     /// `None` if it is not a constant.
     pub size: Option<i64>,
 }
 
 impl Cell {
+    /// One that was not written as a pointer.
     pub fn number(offset: i64, size: u8, value: Value) -> Cell {
         Cell { offset, size, is_pointer: false, value }
     }
 
+    /// The offsets that it spans.
     pub fn bytes(&self) -> Range<i64> {
         self.offset..self.offset + i64::from(self.size)
     }
@@ -97,6 +112,7 @@ impl Block {
     /// How many cells are worth making in order to remember that bytes are zero.
     const MOST_EXPLICIT_BYTES: i64 = 512;
 
+    /// A live block with unknown contents.
     pub fn new(size: Value, storage: Storage, site: Position) -> Block {
         Block {
             size,
@@ -116,14 +132,17 @@ impl Block {
         Block { is_live: false, ..Block::new(Value::constant(0), Storage::Heap, Position::default()) }
     }
 
+    /// Whether it is on the heap and not freed.
     pub fn is_live_heap(&self) -> bool {
         self.is_live && self.storage == Storage::Heap
     }
 
+    /// Its stand-in for a type.
     pub fn layout(&self) -> Layout {
         Layout { record: self.record, size: self.size.as_constant() }
     }
 
+    /// The cell that starts at `offset`.
     pub fn cell_at(&self, offset: i64) -> Option<&Cell> {
         self.cells.binary_search_by_key(&offset, |cell| cell.offset).ok().map(|index| &self.cells[index])
     }
@@ -133,6 +152,7 @@ impl Block {
         first..first + self.cells[first..].partition_point(|cell| cell.offset < bytes.end)
     }
 
+    /// The cells that have some of these bytes.
     pub fn overlapping(&self, bytes: &Range<i64>) -> &[Cell] {
         &self.cells[self.overlapping_indices(bytes)]
     }
@@ -157,6 +177,7 @@ impl Block {
         Some(Value::constant(sign_extend(word, 8 * size)))
     }
 
+    /// Whether its array describes some of these bytes.
     pub fn is_in_column(&self, bytes: &Range<i64>) -> bool {
         self.array.as_ref().is_some_and(|array| array.covers(bytes))
     }
@@ -286,16 +307,19 @@ impl Block {
 
     /// All the values in it: those of the cells, and then its size and bounds.
     pub fn values(&self) -> impl Iterator<Item = Value> + '_ {
-        self.cells
-            .iter()
-            .map(|cell| cell.value)
-            .chain([self.size])
-            .chain(
-                self.terminator
-                    .into_iter()
-                    .flat_map(|zero| [zero.offset].into_iter().chain(zero.start).chain(zero.later)),
-            )
-            .chain(self.array.iter().flat_map(Array::values))
+        self.cells.iter().map(|cell| cell.value).chain([self.size]).chain(self.bounds())
+    }
+
+    /// The offsets of its terminator, and the values of its array. Most blocks have neither.
+    fn bounds(&self) -> Vec<Value> {
+        let mut bounds = vec![];
+        if let Some(zero) = &self.terminator {
+            bounds.extend([zero.offset].into_iter().chain(zero.start).chain(zero.later));
+        }
+        if let Some(array) = &self.array {
+            bounds.extend(array.values());
+        }
+        bounds
     }
 
     /// The places of its `values`.

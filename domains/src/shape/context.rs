@@ -6,8 +6,10 @@ use super::{Block, Roles};
 use crate::interface::ShapeState;
 use crate::numeric::Node;
 
+/// What all states of an attempt share: facts about the program, and guidance for folding.
 #[derive(Clone, Debug, Default)]
 pub struct Context {
+    /// The width of an address.
     pub pointer_bits: u8,
     /// Read-only globals. They never change, so no state holds them.
     pub read_only: std::rc::Rc<FxHashMap<Node, Block>>,
@@ -19,7 +21,9 @@ pub struct Context {
     pub constants: Vec<i64>,
     /// Those, and the ones that it stores.
     pub tags: Vec<i64>,
+    /// Which pointers own their targets.
     pub roles: Roles,
+    /// What folding and joining keep apart.
     pub precision: Precision,
     /// How much comparing and joining has been done, in units of about one transfer function.
     pub effort: std::cell::Cell<u64>,

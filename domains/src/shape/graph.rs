@@ -14,17 +14,22 @@ use crate::shared::Shared;
 /// A place outside memory that holds a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Root {
+    /// One whose address is never taken.
     Variable(VarId),
     /// One scalar of a returned value.
     Result(u32),
     /// A value that a frame, which was set aside, also mentions. Only if it `is_held` there does it keep memory reachable.
     Cutpoint {
+        /// Its place among the cutpoints of the state.
         index: u32,
+        /// Whether the frame keeps its target reachable.
         is_held: bool,
     },
     /// A value that leads into a part with several cases, which is kept elsewhere. Ports sort last.
     Port {
+        /// The number of that part.
         factor: u32,
+        /// Its place among the ports of that part.
         index: u32,
     },
 }
@@ -36,6 +41,7 @@ impl Root {
     }
 }
 
+/// A separating shape graph: the separating conjunction of its blocks and summaries.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Graph {
     /// By ascending root. A root that is missing is uninitialised.
@@ -55,8 +61,11 @@ pub struct Graph {
 pub enum Target {
     /// A number, or an address of which nothing is known.
     Number,
+    /// A global or a function.
     Static,
+    /// A block that can be accessed.
     Live,
+    /// A block that is freed or out of scope.
     Dead,
     /// The root of a summary.
     Summary,
@@ -92,6 +101,7 @@ impl Graph {
         self.block_index(node).ok().map(|index| self.blocks.to_mut().remove(index).1)
     }
 
+    /// By ascending root.
     pub fn summaries(&self) -> &[Summary] {
         &self.summaries
     }
@@ -100,6 +110,7 @@ impl Graph {
         self.summaries.binary_search_by_key(&root, |summary| summary.root)
     }
 
+    /// The one that starts at a node.
     pub fn summary(&self, root: Node) -> Option<&Summary> {
         self.summary_index(root).ok().map(|index| &self.summaries[index])
     }

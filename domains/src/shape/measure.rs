@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use super::definition::{Definition, IntegerParameter};
 use super::{Context, Layout, Summary, Value};
 
+/// A number that describes a whole summary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Measure {
     /// How many blocks have this layout, nested segments aside.
@@ -16,16 +17,21 @@ pub enum Measure {
     Bound(Side, Contents),
 }
 
+/// The direction of a bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Side {
+    /// No number is less.
     Lower,
+    /// No number is greater.
     Upper,
 }
 
 /// The numbers at `offset` in the blocks with this layout.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Contents {
+    /// Which blocks.
     pub layout: Layout,
+    /// Which field.
     pub offset: i64,
     /// Only the blocks that have the segment's end below their field at this offset. In a search tree, these bound
     /// what may be put at the end.
@@ -35,6 +41,7 @@ pub struct Contents {
 /// Where in a derivation an integer parameter has a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum At {
+    /// At the first block, or the leaf in its place.
     Root,
     /// The end of a segment.
     End,
@@ -49,8 +56,10 @@ pub struct Measures {
 }
 
 impl Side {
+    /// Lower, then upper.
     pub const BOTH: [Side; 2] = [Side::Lower, Side::Upper];
 
+    /// The other one.
     pub fn opposite(self) -> Side {
         if self == Side::Lower { Side::Upper } else { Side::Lower }
     }
@@ -62,14 +71,17 @@ impl Side {
 }
 
 impl Measures {
+    /// Each measure that is known, with its value.
     pub fn iter(&self) -> impl Iterator<Item = (Measure, Value)> + '_ {
         self.measures.iter().copied()
     }
 
+    /// Its value, if it is known.
     pub fn get(&self, measure: Measure) -> Option<Value> {
         self.iter().find(|(name, _)| *name == measure).map(|(_, value)| value)
     }
 
+    /// Replaces what was known of a measure.
     pub fn set(&mut self, measure: Measure, value: Value) {
         match self.measures.binary_search_by_key(&measure, |entry| entry.0) {
             Ok(index) => self.measures[index].1 = value,
@@ -155,6 +167,7 @@ impl Measure {
 }
 
 impl Summary {
+    /// Its value, if it is known.
     pub fn measure(&self, measure: Measure) -> Option<Value> {
         measure.trivial_value(&self.definition).or_else(|| self.measures.get(measure))
     }

@@ -18,6 +18,7 @@ mod value;
 use std::fmt::Debug;
 
 use crate::interface::ShapeDomain;
+pub(crate) use crate::interface::{divided, gcd};
 use crate::numeric::Node;
 pub use crate::roles::{Measured, Role, Roles, Snapshot};
 pub use array::{Array, Column, Content, Part};
@@ -26,7 +27,6 @@ pub use context::{Context, Precision};
 pub use fold::{Arithmetic, Preparation};
 pub use graph::{Graph, Root, Target};
 pub use join::{Inclusion, Joined, Triple};
-pub(crate) use join::{divided, gcd};
 pub use measure::{At, Contents, Measure, Measures, Side};
 pub use reach::Garbage;
 pub use signature::{Flag, Signature};

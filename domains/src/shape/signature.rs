@@ -1,13 +1,14 @@
 //! A cheap description of a graph, by which the disjunctive layer decides what to join.
 
-use std::collections::VecDeque;
 use std::hash::{BuildHasher, Hash, Hasher};
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
+use rustc_hash::{FxBuildHasher, FxHasher};
 
 use super::array::Sort;
 use super::{Array, Content, Context, Graph, Static, Target, Value};
+use crate::scratch::Scratch;
 
+/// The context by which disjuncts are kept apart (section 4.6 of the paper).
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Signature {
     /// The same for any two graphs that can be joined: a hash of the paths between their blocks and segments.
@@ -16,10 +17,12 @@ pub struct Signature {
     pub flags: Vec<Flag>,
 }
 
+/// A constant at some place of a state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Flag {
     /// A hash of the access path.
     pub place: u64,
+    /// The constant.
     pub value: i64,
     /// Whether it is the offset of a pointer, and so says which field the pointer is at.
     pub is_offset: bool,
@@ -32,9 +35,11 @@ impl Graph {
         let roots = self.roots.iter().map(|(root, value)| (FxBuildHasher.hash_one(("root", root)), *value, true));
         let statics = self.blocks().filter(|(node, _)| Static::of(*node).is_some());
         let statics = statics.map(|(node, _)| (path(0, node.0.into()), Value::from(node), true));
-        let mut pending: VecDeque<(u64, Value, bool)> = roots.chain(statics).collect();
-        let (mut shape, mut flags, mut first_paths) = (FxHasher::default(), vec![], FxHashMap::default());
-        while let Some((place, value, may_be_flag)) = pending.pop_front() {
+        let scratch = Scratch::take();
+        let (mut pending, mut done) = (scratch.list(roots.chain(statics)), 0);
+        let (mut shape, mut flags, mut first_paths) = (FxHasher::default(), scratch.list([]), scratch.map());
+        while let Some(&(place, value, may_be_flag)) = pending.get(done) {
+            done += 1;
             let end = match self.target(value) {
                 Target::Number => {
                     let constant = constant_of(value).filter(|_| may_be_flag && context.precision.flag_values > 0);
@@ -69,13 +74,13 @@ impl Graph {
             let Some(block) = self.block(node) else { continue };
             for (part, position) in block.array.iter().flat_map(Array::parts).zip(2..) {
                 match &part.content {
-                    Content::One(value) => pending.push_back((path(place, -position), *value, false)),
+                    Content::One(value) => pending.push((path(place, -position), *value, false)),
                     Content::Run(run) => (place, position, Sort::of(run)).hash(&mut shape),
                 }
             }
             for cell in &block.cells {
                 let is_element = block.array.as_ref().is_some_and(|array| array.bytes().contains(&cell.offset));
-                pending.push_back((
+                pending.push((
                     path(place, cell.offset),
                     cell.value,
                     !is_element && (!cell.is_pointer || context.precision.null_cells),
@@ -83,6 +88,6 @@ impl Graph {
             }
         }
         flags.sort_unstable_by_key(|flag| flag.place);
-        Signature { shape: shape.finish(), flags }
+        Signature { shape: shape.finish(), flags: flags.to_vec() }
     }
 }

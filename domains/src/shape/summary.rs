@@ -13,17 +13,22 @@ pub type Arguments = Vec<(Parameter, Value)>;
 /// `root · definition(arguments)`: all the memory that the definition derives from `root`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Summary {
+    /// Stands for the first value of the derivation.
     pub root: Node,
+    /// The grammar that it is a derivation of.
     pub definition: Rc<Definition>,
     /// A parameter without an argument has some unknown value.
     pub arguments: Arguments,
     /// In a segment, the one place where the derivation stops.
     pub end: Option<End>,
+    /// Its integer arguments.
     pub measures: Measures,
 }
 
+/// Where a segment stops.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct End {
+    /// What the last link holds.
     pub value: Value,
     /// What the parameters are at the end. For a back pointer that is the segment's last block, so these are the
     /// nodes at which a segment unfolds backwards.
@@ -35,10 +40,12 @@ pub(crate) fn lookup(arguments: &Arguments, parameter: Parameter) -> Option<Valu
 }
 
 impl Summary {
+    /// One without an end, of whose arguments nothing is known.
     pub fn whole(root: Node, definition: Rc<Definition>) -> Summary {
         Summary { root, definition, arguments: vec![], end: None, measures: Measures::default() }
     }
 
+    /// What it hands on at its end, if it has one.
     pub fn exports(&self) -> &[(Parameter, Value)] {
         self.end.as_ref().map_or(&[], |end| &end.exports)
     }

@@ -10,27 +10,34 @@ use crate::numeric::{Linear, Node};
 /// its own. A machine integer is any value congruent to it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Value {
+    /// `None` in a constant.
     pub node: Option<Node>,
     /// `(index, scale)`
     pub index: Option<(Node, i32)>,
+    /// Added to the rest.
     pub offset: i64,
 }
 
 impl Value {
+    /// The number 0.
     pub const NULL: Value = Value::constant(0);
 
+    /// A number.
     pub const fn constant(offset: i64) -> Value {
         Value { node: None, index: None, offset }
     }
 
+    /// `node + offset`
     pub const fn at(node: Node, offset: i64) -> Value {
         Value { node: Some(node), index: None, offset }
     }
 
+    /// Further by `offset`.
     pub fn plus(self, offset: i64) -> Value {
         Value { offset: self.offset.wrapping_add(offset), ..self }
     }
 
+    /// The number, if it mentions no node.
     pub fn as_constant(self) -> Option<i64> {
         (self.node.is_none() && self.index.is_none()).then_some(self.offset)
     }
@@ -45,6 +52,7 @@ impl Value {
         self.index.is_none() && self.node.is_none_or(|node| Static::of(node).is_some())
     }
 
+    /// Those that it mentions.
     pub fn nodes(self) -> impl Iterator<Item = Node> {
         self.node.into_iter().chain(self.index.map(|(index, _)| index))
     }
@@ -58,6 +66,7 @@ impl Value {
         }
     }
 
+    /// The same sum, for the numeric domain.
     pub fn linear(self) -> Linear {
         match self.node {
             Some(node) => self.displacement() + node,
@@ -116,7 +125,9 @@ impl From<Node> for Value {
 /// An address that has the same node in every state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Static {
+    /// The start of its block.
     Global(GlobalId),
+    /// Its address.
     Function(FunctionId),
 }
 
@@ -124,6 +135,7 @@ impl Static {
     const FIRST_GLOBAL: u32 = 0x8000_0000;
     const FIRST_FUNCTION: u32 = 0xC000_0000;
 
+    /// What a node stands for, if it is static.
     pub fn of(node: Node) -> Option<Static> {
         match node.0 {
             Static::FIRST_FUNCTION.. => Some(Static::Function(FunctionId(node.0 - Static::FIRST_FUNCTION))),
@@ -132,6 +144,7 @@ impl Static {
         }
     }
 
+    /// The node that stands for it in every state.
     pub fn node(self) -> Node {
         match self {
             Static::Global(global) => Node(Static::FIRST_GLOBAL + global.0),

@@ -1,10 +1,12 @@
 //! The laws of a lattice, on the combined, memory and disjunctive layers over each shape and numeric domain.
 
+use heapwise_domains::canonical::Canonical;
 use heapwise_domains::combined::Combined;
 use heapwise_domains::disjunctive::{Disjunction, Merge};
+use heapwise_domains::interface::{ShapeDomain, ShapeState};
 use heapwise_domains::memory::Memory;
 use heapwise_domains::numeric::{AnyNumeric, machine};
-use heapwise_domains::shape::{Context, Exact, Inductive, Precision, Shape};
+use heapwise_domains::shape::{Context, Exact, Inductive, Precision};
 
 use crate::lists::context;
 use crate::sample::{Concrete, Sample};
@@ -13,10 +15,10 @@ const SEEDS: u64 = 4;
 const CHANGES: usize = 9;
 const LONGEST_CHAIN: usize = 40;
 
-type State<S> = Memory<S, AnyNumeric>;
+type State<S> = Memory<S, AnyNumeric, <S as ShapeDomain>::State>;
 
 /// What the three layers have in common. A join may be undefined, where shapes differ.
-trait Layer<S: Shape>: Clone + std::fmt::Debug {
+trait Layer<S: ShapeDomain>: Clone + std::fmt::Debug {
     fn of(state: State<S>, context: &Context) -> Self;
     fn into_states(self) -> Vec<State<S>>;
     fn is_below(&self, other: &Self) -> bool;
@@ -24,7 +26,7 @@ trait Layer<S: Shape>: Clone + std::fmt::Debug {
     fn merged(&self, other: &Self, thresholds: Option<&[i128]>, context: &Context) -> Option<Self>;
 }
 
-impl<S: Shape> Layer<S> for Combined<S, AnyNumeric> {
+impl<S: ShapeDomain> Layer<S> for Combined<S, AnyNumeric, S::State> {
     fn of(state: State<S>, _: &Context) -> Self {
         state.0
     }
@@ -42,7 +44,7 @@ impl<S: Shape> Layer<S> for Combined<S, AnyNumeric> {
     }
 }
 
-impl<S: Shape> Layer<S> for State<S> {
+impl<S: ShapeDomain> Layer<S> for State<S> {
     fn of(state: State<S>, _: &Context) -> Self {
         state
     }
@@ -60,7 +62,7 @@ impl<S: Shape> Layer<S> for State<S> {
     }
 }
 
-impl<S: Shape> Layer<S> for Disjunction<S, AnyNumeric> {
+impl<S: ShapeDomain> Layer<S> for Disjunction<S, AnyNumeric, S::State> {
     fn of(state: State<S>, context: &Context) -> Self {
         Disjunction::partition(vec![state], Merge::Never, context)
     }
@@ -84,7 +86,7 @@ impl<S: Shape> Layer<S> for Disjunction<S, AnyNumeric> {
 }
 
 /// The folded states along a few runs. Making them tests that commands, folding and unfolding keep the memories.
-fn samples<S: Shape>(top: &AnyNumeric, context: &Context) -> Vec<Sample<S, AnyNumeric>> {
+fn samples<S: ShapeDomain>(top: &AnyNumeric, context: &Context) -> Vec<Sample<S, AnyNumeric>> {
     let mut samples = vec![];
     for seed in 0..SEEDS {
         let (mut random, mut sample) = (fastrand::Rng::with_seed(seed), Sample::empty(top.clone(), context));
@@ -98,11 +100,11 @@ fn samples<S: Shape>(top: &AnyNumeric, context: &Context) -> Vec<Sample<S, AnyNu
     samples
 }
 
-fn has<S: Shape, L: Layer<S>>(element: &L, memory: &Concrete, context: &Context) -> bool {
+fn has<S: ShapeDomain, L: Layer<S>>(element: &L, memory: &Concrete, context: &Context) -> bool {
     memory.may_be_in(element.clone().into_states(), context)
 }
 
-fn check_order_and_bounds<S: Shape, L: Layer<S>>(samples: &[Sample<S, AnyNumeric>], context: &Context) {
+fn check_order_and_bounds<S: ShapeDomain, L: Layer<S>>(samples: &[Sample<S, AnyNumeric>], context: &Context) {
     let elements: Vec<(L, &Concrete)> =
         samples.iter().map(|sample| (L::of(sample.state.clone(), context), &sample.memory)).collect();
     let (thresholds, mut chains) = (machine::thresholds(), 0);
@@ -131,7 +133,7 @@ fn check_order_and_bounds<S: Shape, L: Layer<S>>(samples: &[Sample<S, AnyNumeric
 }
 
 /// Widens with the states of a loop until they are included. Exact graphs have no invariant for a growing list.
-fn check_widening_ends<S: Shape, L: Layer<S>>(sample: &Sample<S, AnyNumeric>, grows: bool, context: &Context) {
+fn check_widening_ends<S: ShapeDomain, L: Layer<S>>(sample: &Sample<S, AnyNumeric>, grows: bool, context: &Context) {
     let (mut limit, thresholds) = (L::of(sample.state.clone(), context), machine::thresholds());
     for _ in 0..LONGEST_CHAIN {
         let states = limit.clone().into_states().into_iter().flat_map(|state| Sample::iterated(state, grows, context));
@@ -141,20 +143,20 @@ fn check_widening_ends<S: Shape, L: Layer<S>>(sample: &Sample<S, AnyNumeric>, gr
     panic!("a chain of widenings has not ended at {limit:#?}");
 }
 
-fn check_layer<S: Shape, L: Layer<S>>(samples: &[Sample<S, AnyNumeric>], summarises: bool, context: &Context) {
+fn check_layer<S: ShapeDomain, L: Layer<S>>(samples: &[Sample<S, AnyNumeric>], summarises: bool, context: &Context) {
     check_order_and_bounds::<S, L>(samples, context);
     for sample in samples.iter().skip(CHANGES - 1).step_by(CHANGES) {
         check_widening_ends::<S, L>(sample, summarises, context);
     }
 }
 
-fn check_laws<S: Shape>(top: AnyNumeric, precision: Precision, summarises: bool) {
+fn check_laws<S: ShapeDomain>(top: AnyNumeric, precision: Precision, summarises: bool) {
     let context = context(precision);
     let samples = samples::<S>(&top, &context);
-    assert_eq!(samples.iter().any(|sample| !sample.state.0.graph().summaries().is_empty()), summarises);
-    check_layer::<S, Combined<S, AnyNumeric>>(&samples, summarises, &context);
+    assert_eq!(samples.iter().any(|sample| sample.state.0.graph().summary_roots().len() > 0), summarises);
+    check_layer::<S, Combined<S, AnyNumeric, S::State>>(&samples, summarises, &context);
     check_layer::<S, State<S>>(&samples, summarises, &context);
-    check_layer::<S, Disjunction<S, AnyNumeric>>(&samples, summarises, &context);
+    check_layer::<S, Disjunction<S, AnyNumeric, S::State>>(&samples, summarises, &context);
 }
 
 #[test]
@@ -193,4 +195,14 @@ fn summaries_with_octagons_and_order() {
 fn summaries_with_polyhedra_and_lengths() {
     let precision = Precision { relations: true, lengths: true, ..Precision::default() };
     check_laws::<Inductive>(AnyNumeric::polyhedra(), precision, true);
+}
+
+#[test]
+fn canonical_abstraction_with_intervals() {
+    check_laws::<Canonical>(AnyNumeric::intervals(), Precision::default(), true);
+}
+
+#[test]
+fn canonical_abstraction_with_octagons() {
+    check_laws::<Canonical>(AnyNumeric::octagons(), Precision { relations: true, ..Precision::default() }, true);
 }

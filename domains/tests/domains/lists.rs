@@ -1,9 +1,10 @@
 //! The paper's `struct list { struct list *next; int d; }`, and commands on it.
 
 use heapwise_domains::combined::Step;
+use heapwise_domains::interface::ShapeDomain;
 use heapwise_domains::memory::Memory;
 use heapwise_domains::numeric::Numeric;
-use heapwise_domains::shape::{Context, Precision, Shape};
+use heapwise_domains::shape::{Context, Precision};
 use heapwise_ir::{AllocKind, Command, Comparison, Expr, Position, Scalar, TypeId, VarId};
 
 pub const POINTER: Scalar = Scalar::pointer(64);
@@ -77,11 +78,11 @@ pub fn push(list: VarId, value: Expr) -> Vec<Command> {
 }
 
 /// Runs commands that must raise no alarm.
-pub fn run<S: Shape, N: Numeric>(
-    states: Vec<Memory<S, N>>,
+pub fn run<S: ShapeDomain, N: Numeric>(
+    states: Vec<Memory<S, N, S::State>>,
     commands: &[Command],
     context: &Context,
-) -> Vec<Memory<S, N>> {
+) -> Vec<Memory<S, N, S::State>> {
     let mut step = Step::new(context, Position::default());
     let states = commands.iter().fold(states, |states, command| Memory::execute(states, command, &|_| INT, &mut step));
     assert_eq!(step.alarms, []);

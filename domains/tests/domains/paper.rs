@@ -1,7 +1,6 @@
 //! The worked examples of section 4 of the paper.
 //!
-//! Two things differ from its figures. A variable is a root, and has no node for its address. And `compare` does not
-//! unfold its right argument: both arguments are folded first.
+//! One thing differs from its figures: a variable is a root, and has no node for its address.
 
 use heapwise_domains::combined::{Combined, Step};
 use heapwise_domains::disjunctive::Disjunction;
@@ -180,6 +179,19 @@ fn inclusion_maps_the_nodes_of_the_right_state_to_those_of_the_left() {
     assert!(left.compare(&right));
     assert!(!right.compare(&left), "the right list may have one element");
     assert!(!unordered.compare(&right), "the shapes agree, but the numbers do not");
+}
+
+/// Section 4.4: blocks on the left are matched by unfolding a summary on the right.
+#[test]
+fn inclusion_unfolds_the_right_state() {
+    let list = with_any_list(&start(), X);
+    let two_and_more = push_any(&push_any(&list, X), X);
+    assert!(!two_and_more.compare(&list) && two_and_more.0.compare_unfolding(&list.0, &plain()));
+    assert!(!list.0.compare_unfolding(&two_and_more.0, &plain()));
+
+    let one = push_any(&start(), X);
+    let cycle = after(&one, &[store(field(pointer(X), NEXT), pointer(X))]);
+    assert!(one.0.compare_unfolding(&list.0, &plain()) && !cycle.0.compare_unfolding(&list.0, &plain()));
 }
 
 /// Section 4.5: one side has `x` non-empty and `y` possibly empty, and the other the opposite.

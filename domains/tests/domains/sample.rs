@@ -1,9 +1,10 @@
 //! Random sequences of commands, run on a small concrete memory and on abstract states side by side.
 
 use heapwise_domains::combined::{Combined, Step};
+use heapwise_domains::interface::ShapeDomain;
 use heapwise_domains::memory::Memory;
 use heapwise_domains::numeric::Numeric;
-use heapwise_domains::shape::{Context, Graph, Shape};
+use heapwise_domains::shape::Context;
 use heapwise_ir::{BinaryOp, Command, Comparison, Expr, Position, VarId};
 
 use crate::lists::*;
@@ -23,8 +24,8 @@ pub struct Concrete {
 
 /// A state, and a memory that it must have.
 #[derive(Clone, Debug)]
-pub struct Sample<S, N> {
-    pub state: Memory<S, N>,
+pub struct Sample<S: ShapeDomain, N> {
+    pub state: Memory<S, N, S::State>,
     pub memory: Concrete,
 }
 
@@ -109,30 +110,34 @@ impl Concrete {
     }
 
     /// False only if none of the states has this memory. Guards unfold what they read, and keep all that meets them.
-    pub fn may_be_in<S: Shape, N: Numeric>(&self, states: Vec<Memory<S, N>>, context: &Context) -> bool {
+    pub fn may_be_in<S: ShapeDomain, N: Numeric>(
+        &self,
+        states: Vec<Memory<S, N, S::State>>,
+        context: &Context,
+    ) -> bool {
         !execute(states, &self.description(), context).is_empty()
     }
 }
 
 /// Alarms are of no interest: a state may have other memories, in which the commands fail.
-fn execute<S: Shape, N: Numeric>(
-    states: Vec<Memory<S, N>>,
+fn execute<S: ShapeDomain, N: Numeric>(
+    states: Vec<Memory<S, N, S::State>>,
     commands: &[Command],
     context: &Context,
-) -> Vec<Memory<S, N>> {
+) -> Vec<Memory<S, N, S::State>> {
     let mut step = Step::new(context, Position::default());
     commands.iter().fold(states, |states, command| Memory::execute(states, command, &|_| INT, &mut step))
 }
 
-impl<S: Shape, N: Numeric> Sample<S, N> {
+impl<S: ShapeDomain, N: Numeric> Sample<S, N> {
     pub fn empty(top: N, context: &Context) -> Self {
         let commands = [assign(LISTS[0], NULL), assign(LISTS[1], NULL), assign(CURSOR, NULL), assign(COUNTER, int(0))];
-        let states = run(vec![Memory(Combined::new(Graph::default(), top))], &commands, context);
+        let states = run(vec![Memory(Combined::new(S::State::default(), top))], &commands, context);
         Sample::among(states, Concrete::default(), context, "the first commands")
     }
 
     /// Picks a state that has the memory, as one of them must if the operation that gave them is sound.
-    pub fn among(states: Vec<Memory<S, N>>, memory: Concrete, context: &Context, operation: &str) -> Self {
+    pub fn among(states: Vec<Memory<S, N, S::State>>, memory: Concrete, context: &Context, operation: &str) -> Self {
         match states.iter().find(|&state| memory.may_be_in(vec![state.clone()], context)) {
             Some(state) => Sample { state: state.clone(), memory },
             None => panic!("{operation} lost {memory:?}, and left {states:#?}"),
@@ -151,7 +156,7 @@ impl<S: Shape, N: Numeric> Sample<S, N> {
     }
 
     /// The next state of a loop that counts, and that also grows a list if `grows`.
-    pub fn iterated(state: Memory<S, N>, grows: bool, context: &Context) -> Vec<Memory<S, N>> {
+    pub fn iterated(state: Memory<S, N, S::State>, grows: bool, context: &Context) -> Vec<Memory<S, N, S::State>> {
         let mut commands = vec![assign(COUNTER, counter_plus(1))];
         commands.extend(if grows { push(LISTS[0], counter()) } else { vec![] });
         Memory::each(execute(vec![state], &commands, context), |state, out| out.extend(state.fold(context)))

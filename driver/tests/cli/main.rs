@@ -11,6 +11,7 @@ mod documentation;
 mod inputs;
 mod libraries;
 mod outputs;
+mod precision;
 mod preconditions;
 mod released;
 mod support;

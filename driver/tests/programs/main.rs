@@ -62,7 +62,7 @@ fn analyse(program: &Path, options: &[&str]) -> Result<Report, Failed> {
     run(program, &["--timeout", "30", "--check-invariants"], options)
 }
 
-/// The search may find a fault before the strategy that would wrongly prove the program gets its turn.
+/// The search may find a fault before the attempt that would wrongly prove the program gets its turn.
 fn proves_alone(program: &Path, options: &[&str]) -> Result<bool, Failed> {
     Ok(run(program, &["--timeout", SECONDS_FOR_PROVER, "--prover-only"], options)?.verdict == "safe")
 }

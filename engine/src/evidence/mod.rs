@@ -2,13 +2,14 @@
 
 mod findings;
 mod picture;
+mod regions;
 mod statistics;
 
 use heapwise_definitions::Printer;
 use heapwise_ir::{Command, Expr, FunctionId, Position, Stop, Terminator};
 use heapwise_options::{Detail, Property};
 use heapwise_outcome::{Finding, Invariant, Picture};
-use heapwise_prover::{GaveUp, Prover};
+use heapwise_prover::{GaveUp, Prover, State};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
@@ -37,7 +38,10 @@ pub fn findings(prover: &Prover, entry: FunctionId) -> Vec<Finding> {
 pub fn invariants(prover: &Prover, entry: &str) -> (Vec<Invariant>, String) {
     let program = prover.setting.survey.program;
     let recorded = prover.best.iter().flat_map(|best| &best.states);
-    let summaries = recorded.clone().flat_map(|(_, states)| states).flat_map(|state| state.graph().summaries());
+    let summaries = recorded
+        .clone()
+        .flat_map(|(_, states)| states)
+        .flat_map(|state| if let State::Inductive(state) = state { state.graph().summaries() } else { &[] });
     let printer = Printer::new(prover.setting.task, entry, summaries.map(|summary| summary.definition.clone()));
     let invariants = recorded.map(|(point, states)| {
         let function = program.function(point.function);

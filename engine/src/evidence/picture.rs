@@ -2,18 +2,20 @@
 
 use heapwise_definitions::Printer;
 use heapwise_domains::combined::Combined;
+use heapwise_domains::interface::{ShapeDomain, ShapeState};
 use heapwise_domains::numeric::{AnyNumeric, Constraint, Linear, Node, Numeric};
 use heapwise_domains::shape::definition::{Alternative, Definition, Field, Parameter};
 use heapwise_domains::shape::{
-    At, Block, Content, Contents, Graph, Inductive, Measure, Root, Side, Static, Storage, Summary, Target, Value,
+    At, Block, Content, Contents, Measure, Root, Side, Static, Storage, Summary, Target, Value,
 };
 use heapwise_ir::{Function, Program, Type, TypeId, naming};
 use heapwise_outcome::{Picture, PictureBlock, PictureCell, PictureSummary, PictureValue};
+use heapwise_prover::State;
 use rustc_hash::FxHashMap;
 
-struct Painter<'a> {
-    program: &'a Program,
-    graph: &'a Graph,
+pub(super) struct Painter<'a, G> {
+    pub program: &'a Program,
+    graph: &'a G,
     /// What each node is called, and how far past the node that is.
     names: FxHashMap<Node, (String, i64)>,
     /// The types of the blocks that are variables.
@@ -21,11 +23,25 @@ struct Painter<'a> {
     unnamed: usize,
 }
 
-pub fn draw(
+const MOST_CELLS: usize = 16;
+
+pub fn draw(program: &Program, function: &Function, state: &State, printer: &Printer) -> Picture {
+    match state {
+        State::Inductive(state) => draw_with(program, function, state, printer, |painter| {
+            state.graph().summaries().iter().map(|summary| painter.summary(summary, printer)).collect()
+        }),
+        State::Canonical(state) => draw_with(program, function, state, printer, |painter| {
+            state.graph().regions().iter().map(|(root, region)| super::regions::draw(painter, *root, region)).collect()
+        }),
+    }
+}
+
+fn draw_with<S: ShapeDomain>(
     program: &Program,
     function: &Function,
-    state: &Combined<Inductive, AnyNumeric>,
+    state: &Combined<S, AnyNumeric, S::State>,
     printer: &Printer,
+    summaries: impl FnOnce(&mut Painter<S::State>) -> Vec<PictureSummary>,
 ) -> Picture {
     let graph = state.graph();
     let mut painter = Painter { program, graph, names: FxHashMap::default(), types: FxHashMap::default(), unnamed: 0 };
@@ -51,7 +67,7 @@ pub fn draw(
         .collect();
     let is_shown = |&(node, block): &(Node, &Block)| block.storage != Storage::Permanent || is_users(program, node);
     let blocks = graph.blocks().filter(is_shown).map(|(node, block)| painter.block(node, block, printer)).collect();
-    let summaries = graph.summaries().iter().map(|summary| painter.summary(summary, printer)).collect();
+    let summaries = summaries(&mut painter);
     Picture { variables, blocks, summaries, facts: painter.facts(state.numeric()) }
 }
 
@@ -60,10 +76,8 @@ fn is_users(program: &Program, node: Node) -> bool {
     matches!(Static::of(node), Some(Static::Global(id)) if program.globals[id.index()].position.is_known())
 }
 
-impl Painter<'_> {
-    const MOST_CELLS: usize = 16;
-
-    fn name(&mut self, node: Node) -> (String, i64) {
+impl<G: ShapeState> Painter<'_, G> {
+    pub fn name(&mut self, node: Node) -> (String, i64) {
         match Static::of(node) {
             Some(Static::Global(id)) => (format!("&{}", self.program.globals[id.index()].name), 0),
             Some(Static::Function(id)) => (self.program.function(id).name.clone(), 0),
@@ -78,7 +92,7 @@ impl Painter<'_> {
         }
     }
 
-    fn value(&mut self, value: Value, is_pointer: bool) -> PictureValue {
+    pub fn value(&mut self, value: Value, is_pointer: bool) -> PictureValue {
         match (self.graph.target(value), value.fixed_node()) {
             _ if value == Value::NULL && is_pointer => PictureValue::Null,
             (Target::Number, _) | (_, None) => PictureValue::Text(self.text(value)),
@@ -86,7 +100,7 @@ impl Painter<'_> {
         }
     }
 
-    fn text(&mut self, value: Value) -> String {
+    pub fn text(&mut self, value: Value) -> String {
         let (terms, constant) = self.named_terms(&value.linear());
         sum(terms.into_iter(), constant)
     }
@@ -110,7 +124,7 @@ impl Painter<'_> {
             Some(ty) if block.size.is_fixed() => naming::type_name(self.program, ty),
             _ => format!("{} bytes", self.text(block.size)),
         };
-        let mut cells: Vec<PictureCell> = (block.cells.iter().take(Painter::MOST_CELLS))
+        let mut cells: Vec<PictureCell> = (block.cells.iter().take(MOST_CELLS))
             .map(|cell| {
                 let is_scalar = match ty {
                     Some(ty) => !matches!(self.program.types[ty.index()], Type::Record(_) | Type::Array { .. }),
@@ -125,8 +139,7 @@ impl Painter<'_> {
             })
             .collect();
         cells.extend(self.columns(block, printer));
-        let more =
-            (block.cells.len() > Painter::MOST_CELLS).then_some(("…", "…")).or(block.is_zeroed.then_some(("…", "0")));
+        let more = (block.cells.len() > MOST_CELLS).then_some(("…", "…")).or(block.is_zeroed.then_some(("…", "0")));
         cells.extend(block.terminator.map(|zero| PictureCell {
             field: format!("[{}]", self.text(zero.offset)),
             value: PictureValue::Text("0".into()),

@@ -3,19 +3,18 @@
 use std::collections::BTreeMap;
 
 use heapwise_definitions::Task;
-use heapwise_domains::combined::Combined;
-use heapwise_domains::numeric::{AnyNumeric, Constraint, Numeric};
-use heapwise_domains::shape::Inductive;
+use heapwise_domains::numeric::{Constraint, Numeric};
 use heapwise_execution::concrete::{Image, observe};
 use heapwise_execution::search;
 use heapwise_ir::{BlockId, FunctionId, Position, Program};
 use heapwise_options::{Detail, Options};
 use heapwise_outcome::{Finding, Outcome, Verdict};
-use heapwise_prover::{Attempt, Point, Prover, Recorded};
+use heapwise_prover::{Attempt, Point, Prover, State};
 use thiserror::Error;
 
 use super::memory::Memory;
 use super::search::Search;
+use super::shape::Shape;
 use super::{Answer, Fuel};
 use crate::evidence;
 
@@ -75,7 +74,7 @@ pub struct Violation {
 struct Invariant {
     position: Position,
     /// The state that last held a memory comes first.
-    states: Vec<(Combined<Inductive, AnyNumeric>, Vec<Constraint>)>,
+    states: Vec<(State, Vec<Constraint>)>,
 }
 
 type Invariants = BTreeMap<(FunctionId, BlockId), Invariant>;
@@ -106,8 +105,11 @@ pub(crate) fn audit(task: &Task, outcome: &Outcome, proofs: Proofs) -> Result<Au
             let (kind, place) = (fault.kind.name(), place(program, fault.position));
             return Err(violation(format!("a run shows {kind} at {place}: {}", fault.message)));
         }
-        let with_constraints = |state: Combined<_, AnyNumeric>| {
-            let constraints = state.numeric().constraints();
+        let with_constraints = |state: State| {
+            let constraints = match &state {
+                State::Inductive(state) => state.numeric().constraints(),
+                State::Canonical(state) => state.numeric().constraints(),
+            };
             (state, constraints)
         };
         let invariants = states.into_iter().filter_map(|(point, states)| {
@@ -121,7 +123,7 @@ pub(crate) fn audit(task: &Task, outcome: &Outcome, proofs: Proofs) -> Result<Au
 }
 
 /// A loop head without states is one that the proof says is never reached.
-fn add_unreached_heads(states: &mut Recorded<Inductive>, prover: &Prover) {
+fn add_unreached_heads(states: &mut BTreeMap<Point, Vec<State>>, prover: &Prover) {
     let survey = &prover.setting.survey;
     let is_users = |id: &FunctionId| survey.program.function(*id).has_body() && !survey.program.function(*id).is_model;
     for function in survey.calls.reachable().filter(is_users) {
@@ -201,7 +203,7 @@ impl Invariant {
         for fuel in FUELS_OF_CHECK {
             for index in std::mem::take(&mut open) {
                 let (state, constraints) = &self.states[index];
-                let mut search = Search::new(state.graph(), constraints, memory, fuel);
+                let mut search = Search::new(Shape::of(state), constraints, memory, fuel);
                 let answer = search.run();
                 *spent += fuel.0 - search.fuel.0;
                 nearest_miss = nearest_miss.max(search.nearest_miss);

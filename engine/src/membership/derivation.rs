@@ -305,7 +305,8 @@ impl<'a> Search<'a> {
         let rule = &goal.whole.definition.rules()[&key];
         let measures = goal.whole.measures.iter().flat_map(|(_, measures)| measures.iter());
         let is_related = !goal.whole.definition.conditions().is_empty()
-            || !(rule.relations.is_empty() && goal.orders.is_empty())
+            || !rule.relations.is_empty()
+            || !goal.orders.is_empty()
             || rule.fields.iter().any(|field| !field.order.is_empty())
             || measures.into_iter().any(|(measure, _)| matches!(measure, Measure::Bound(..)));
         let mut integers = BTreeMap::new();
@@ -353,7 +354,7 @@ fn local_names(rule: &Rule) -> impl Iterator<Item = i64> {
 }
 
 /// Requires that some member of `numbers` is congruent to a machine integer, and returns it if it `is_wanted`.
-fn representative(
+pub(super) fn representative(
     witness: &mut Witness,
     numbers: &Numbers,
     datum: Datum,

@@ -10,7 +10,9 @@ mod blocks;
 mod conditions;
 mod derivation;
 mod memory;
+mod regions;
 mod search;
+mod shape;
 mod solver;
 mod witness;
 

@@ -4,16 +4,17 @@ use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
 use heapwise_domains::numeric::{Constraint, Node};
-use heapwise_domains::shape::{Graph, Measure, Root, Static, Target, Value};
+use heapwise_domains::shape::{Measure, Root, Static, Target, Value};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::memory::{Datum, Memory};
+use super::shape::Shape;
 use super::witness::{Failure, Match, Operand, Witness, require};
 use super::{Answer, Fuel, solver};
 
 /// Decides whether a memory is in the concretisation of a graph with constraints on its nodes.
 pub(super) struct Search<'a> {
-    pub graph: &'a Graph,
+    pub graph: Shape<'a>,
     pub memory: &'a Memory<'a>,
     pub fuel: Fuel,
     constraints: &'a [Constraint],
@@ -25,7 +26,7 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(graph: &'a Graph, constraints: &'a [Constraint], memory: &'a Memory<'a>, fuel: Fuel) -> Search<'a> {
+    pub fn new(graph: Shape<'a>, constraints: &'a [Constraint], memory: &'a Memory<'a>, fuel: Fuel) -> Search<'a> {
         Search { graph, memory, fuel, constraints, pending: vec![], is_in_doubt: false, nearest_miss: (0, "") }
     }
 
@@ -42,6 +43,8 @@ impl<'a> Search<'a> {
             }
             if let Some(goal) = witness.goals.pop() {
                 self.derive(witness, &goal);
+            } else if let Some(claim) = witness.regions.claims.pop() {
+                self.settle_claim(witness, claim);
             } else if let Some(cursor) = witness.cursors.pop() {
                 self.advance(witness, cursor);
             } else if let Err(failure) = witness.settle_ties(self.memory) {
@@ -94,8 +97,7 @@ impl<'a> Search<'a> {
                 self.match_value(witness, value, datum, bits)?;
             }
         }
-        let summaries = self.graph.summaries().iter().map(|summary| summary.root);
-        witness.pieces = self.graph.blocks().map(|(node, _)| node).chain(summaries).collect();
+        witness.pieces = self.graph.pieces();
         Ok(())
     }
 
@@ -127,7 +129,7 @@ impl<'a> Search<'a> {
         let is_cutpoint = |node: Node| self.graph.roots().iter().any(|root| root.1.node == Some(node));
         let rank = |node: Node| {
             let is_dead = self.graph.target(node.into()) == Target::Dead;
-            (!is_known(node), is_dead, !is_cutpoint(node), self.graph.summary(node).is_some())
+            (!is_known(node), is_dead, !is_cutpoint(node), self.graph.target(node.into()) == Target::Summary)
         };
         let index = (0..witness.pieces.len()).min_by_key(|&index| rank(witness.pieces[index]))?;
         Some(witness.pieces.remove(index))
@@ -135,7 +137,10 @@ impl<'a> Search<'a> {
 
     fn match_piece(&mut self, witness: Witness<'a>, node: Node) {
         let address = Operand::Symbolic(node.into());
-        match (self.graph.block(node), self.graph.summary(node)) {
+        if let Some(region) = self.graph.region(node) {
+            return self.branch(witness, |search, witness| search.start_region(witness, node, region));
+        }
+        match (self.graph.block(node), self.graph.summaries().iter().find(|summary| summary.root == node)) {
             (Some(block), _) if block.is_live => self.match_block(witness, address, block),
             (_, Some(summary)) => self.branch(witness, |search, witness| search.start_summary(witness, summary)),
             _ => self.branch(witness, |search, witness| search.match_dangling(witness, address)),
@@ -143,8 +148,8 @@ impl<'a> Search<'a> {
     }
 
     fn match_numbers(&mut self, mut witness: Witness<'a>) -> Match {
-        let lost =
-            self.memory.unaccounted_block(|block| witness.is_claimed(block), self.graph.ports().next().is_some());
+        self.match_references(&witness)?;
+        let lost = self.memory.unaccounted_block(|block| witness.is_claimed(block), self.graph.has_factors());
         require(lost.is_none(), "a live block is neither in the state nor in a frame")?;
         for summary in self.graph.summaries() {
             for (measure, value) in summary.measures.iter() {

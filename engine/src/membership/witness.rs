@@ -39,6 +39,7 @@ pub(super) struct Witness<'a> {
     /// The nodes whose blocks and summaries have not been looked at.
     pub pieces: Vec<Node>,
     pub goals: Vec<Goal<'a>>,
+    pub regions: super::regions::Findings<'a>,
     pub cursors: Vec<Cursor<'a>>,
     /// The nodes that were seen in a place as wide as a pointer.
     pub words: BTreeMap<Node, Datum>,

@@ -64,7 +64,7 @@ pub struct Terms {
 }
 
 impl Terms {
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.entries.len()
     }
 

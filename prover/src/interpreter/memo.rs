@@ -33,10 +33,12 @@ impl<S: ShapeDomain> Solution<S> {
     }
 }
 
+/// The code, the level that it inherits, and a hash of the states.
+type Key = (Code, Level, u64);
+
 /// The solutions so far. They outlast an attempt.
 pub struct Memo<S: ShapeDomain> {
-    /// By the code, the level that it inherits, and a hash of the states.
-    solutions: FxHashMap<(Code, Level, u64), Vec<Rc<Solution<S>>>>,
+    solutions: FxHashMap<Key, Vec<Rc<Solution<S>>>>,
     /// How many different states each function has been called in.
     pub(super) contexts: FxHashMap<FunctionId, usize>,
 }

@@ -87,7 +87,7 @@ fn points_back(nodes: &[Node], source: usize, position: usize, edge: &Edge) -> b
 
 /// A wrong guess only makes the picture less tidy.
 fn has_backward_name(edge: &Edge) -> bool {
-    heapwise_ir::naming::words::is_back_pointer(&edge.label)
+    heapwise_ir::naming::words::is_back_pointer(edge.label)
 }
 
 #[derive(Default)]

@@ -29,6 +29,7 @@ pub fn thresholds() -> Vec<i128> {
 
 /// Evaluates machine operations in a numeric value. Widths are from 1 to 64 bits.
 pub struct Machine<'a, N> {
+    /// The valuations that the operations read and refine.
     pub numeric: &'a mut N,
     /// Gives a node that nothing mentions yet.
     pub fresh: &'a mut dyn FnMut() -> Node,

@@ -1,5 +1,6 @@
 //! Inclusion, union and parts of definitions. Each operation says what it means for the derivations.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -53,13 +54,12 @@ impl Definition {
         other.root.iter().try_for_each(|alternative| add_alternative(&mut root, alternative, thresholds))?;
         merge_rules(&mut rules, &other.rules, thresholds)?;
         let conditions = self.common_conditions(other, thresholds);
-        Some(Rc::new(Definition::new(root, rules, self.exports.clone())?.with_conditions(conditions)))
+        Definition::interned(root, rules, self.exports.clone(), conditions)
     }
 
     /// The same rules from another root.
     pub fn with_root(&self, root: Choice) -> Option<Rc<Definition>> {
-        let definition = Definition::new(root, self.rules.clone(), self.exports.clone())?;
-        Some(Rc::new(definition.with_conditions(self.conditions.clone())))
+        Definition::interned(root, self.rules.clone(), self.exports.clone(), self.conditions.clone())
     }
 
     /// The same memory, seen from a root that lies `distance` bytes further on. `None` unless it has a first block.
@@ -104,7 +104,7 @@ impl Definition {
             key.form |= Key::CLOSED;
             merge_rules(&mut rules, &Rules::from([(*key, Rc::new(rule))]), None)?;
         }
-        Definition::new(root, rules, self.exports.clone()).map(Rc::new)
+        Definition::interned(root, rules, self.exports.clone(), Default::default())
     }
 
     /// What lies below a field of the rule `key`, with or without the end. Terms and nested segments are left out.
@@ -117,8 +117,9 @@ impl Definition {
             if !conditions.is_empty() {
                 conditions.insert(Scope::RootLeaf, self.conditions_of(Scope::Leaf(key, field.offset)).to_vec());
             }
-            let below = Definition::new(root, self.rules.clone(), self.exports.clone().filter(|_| holds_end));
-            let part = match below.map(|below| below.with_conditions(conditions)) {
+            let exports = self.exports.clone().filter(|_| holds_end);
+            let part = match Definition::new(root, self.rules.clone(), exports).map(|it| it.with_conditions(conditions))
+            {
                 None => Part::Nothing,
                 Some(below) if below == **self => Part::Same,
                 Some(below) => Part::Other(Rc::new(below)),
@@ -177,13 +178,13 @@ pub(crate) fn merge_rules(rules: &mut Rules, others: &Rules, thresholds: Thresho
 }
 
 /// What a rule says of the bytes of a field of another rule. `None` if they straddle its own fields.
-fn counterpart(rule: &Rule, other: &Field) -> Option<Field> {
+fn counterpart<'a>(rule: &'a Rule, other: &Field) -> Option<Cow<'a, Field>> {
     let end = |field: &Field| field.offset + i64::from(field.size);
     match rule.fields.iter().find(|field| field.offset < end(other) && other.offset < end(field)) {
-        Some(field) => ((field.offset, field.size) == (other.offset, other.size)).then(|| field.clone()),
+        Some(field) => ((field.offset, field.size) == (other.offset, other.size)).then_some(Cow::Borrowed(field)),
         None => {
             let numbers = if rule.is_zeroed { Numbers::point(0) } else { Numbers::ALL };
-            Some(Field::new(other.offset, other.size, other.is_pointer, vec![Alternative::Number(numbers)]))
+            Some(Cow::Owned(Field::new(other.offset, other.size, other.is_pointer, vec![Alternative::Number(numbers)])))
         }
     }
 }
@@ -225,7 +226,13 @@ pub(crate) fn rule_includes(large: &Rule, small: &Rule) -> bool {
     };
     let has_counterpart = |field: &Field| match small.field_at(field.offset).filter(|own| own.size == field.size) {
         Some(own) => field_includes(field, own),
-        None => counterpart(small, field).is_some_and(|own| field_includes(field, &own)),
+        None => {
+            let overlaps = |own: &Field| {
+                own.offset < field.offset + i64::from(field.size) && field.offset < own.offset + i64::from(own.size)
+            };
+            let numbers = if small.is_zeroed { Numbers::point(0) } else { Numbers::ALL };
+            !small.fields.iter().any(overlaps) && choice_includes(&field.choice, &[Alternative::Number(numbers)])
+        }
     };
     let is_covered = |field: &Field| {
         large.field_at(field.offset).is_some_and(|own| own.size == field.size)
@@ -244,9 +251,11 @@ fn rule_union(left: &Rule, right: &Rule, thresholds: Thresholds) -> Option<Rule>
     let mut is_zeroed = left.is_zeroed && right.is_zeroed;
     let mut fields: Vec<Field> = vec![];
     for field in left.fields.iter().chain(&right.fields) {
+        if fields.iter().any(|done| (done.offset, done.size) == (field.offset, field.size)) {
+            continue;
+        }
         match counterpart(left, field).zip(counterpart(right, field)) {
-            Some(_) if fields.iter().any(|done| done.offset == field.offset) => {}
-            Some((left, right)) => fields.push(field_union(left, &right, thresholds)?),
+            Some((left, right)) => fields.push(field_union(left.into_owned(), &right, thresholds)?),
             // Numbers that are cut up differently are forgotten; pointers cannot be.
             None => is_zeroed = field.numbers().map(|_| false)?,
         }

@@ -22,8 +22,13 @@ use crate::shape::Side;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum IntegerParameter {
-    /// The parameter at `index` of one of the user's definitions.
-    Declared { definition: u32, index: u32 },
+    /// A parameter of one of the user's definitions.
+    Declared {
+        /// Its place in the file.
+        definition: u32,
+        /// Its place among the parameters.
+        index: u32,
+    },
     /// The number of blocks on the longest path of links.
     Height(TypeId),
     /// The number at this offset in the first block.
@@ -53,6 +58,7 @@ pub enum Symbol {
 pub struct Condition {
     /// By ascending symbol, with no zero factor.
     pub terms: Vec<(Symbol, i64)>,
+    /// The values that the sum may have.
     pub sum: Numbers,
 }
 
@@ -128,6 +134,13 @@ impl Condition {
     pub(crate) fn tolerates(&self, change: Interval) -> bool {
         change == Interval::point(0)
             || (self.sum.except.is_empty() && self.sum.range.includes(self.sum.range.plus(change)))
+    }
+
+    /// Weakens it so that it holds after such a change too.
+    pub(crate) fn allow(&mut self, change: Interval) {
+        if !self.tolerates(change) {
+            self.sum = Numbers::within(self.sum.range.join(self.sum.range.plus(change)));
+        }
     }
 }
 
@@ -252,7 +265,8 @@ impl Definition {
     }
 
     pub(super) fn common_conditions(&self, other: &Definition, thresholds: Option<&[i128]>) -> Conditions {
-        let mut hull = Hull { thresholds, ..Hull::default() };
+        // The thresholds of a program are bounds on its numbers, not on the differences between them.
+        let mut hull = Hull { thresholds: thresholds.and(Some(&[-2, -1, 0, 1, 2])), ..Hull::default() };
         if !self.conditions.is_empty() || !other.conditions.is_empty() {
             for side in [self, other] {
                 hull.add_inner(side);

@@ -7,6 +7,7 @@
 
 mod algebra;
 mod conditions;
+mod interning;
 mod normal_form;
 mod numbers;
 
@@ -37,10 +38,13 @@ pub struct Definition {
     uses: BTreeMap<Key, normal_form::Use>,
     conditions: Conditions,
     integer_parameters: Vec<IntegerParameter>,
+    /// The static addresses that any block may hold.
+    statics: Vec<Value>,
     fingerprint: u64,
     parts: algebra::Parts,
 }
 
+/// The productions of a grammar, by their names.
 pub type Rules = BTreeMap<Key, Rc<Rule>>;
 
 /// Sorted, with at most one [`Alternative::Number`].
@@ -49,6 +53,7 @@ pub type Choice = Vec<Alternative>;
 /// The name of a rule. Which blocks share a key decides precision, and never soundness.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Key {
+    /// That of the blocks.
     pub layout: Layout,
     /// A hash of the constants in the block that are kept apart.
     pub tags: u32,
@@ -64,7 +69,9 @@ impl Key {
 /// One live block.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Rule {
+    /// In bytes.
     pub size: Numbers,
+    /// Where one such block was allocated. Only messages use it.
     pub site: Position,
     /// The heap, or for the strings of `argv`, permanent.
     pub storage: Storage,
@@ -78,11 +85,16 @@ pub struct Rule {
     pub relations: Vec<(Difference, Interval)>,
 }
 
+/// Some bytes of the block of a rule.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Field {
+    /// From the start of the block.
     pub offset: i64,
+    /// From 1 to 8 bytes.
     pub size: u8,
+    /// Whether it was written as a pointer. Only heuristics use it.
     pub is_pointer: bool,
+    /// It holds one of these.
     pub choice: Choice,
     /// The arguments for the block or the end that the field leads to: exactly those that are needed, in order.
     pub bindings: Vec<(Parameter, Term)>,
@@ -94,20 +106,26 @@ pub struct Field {
 /// `left - factor * right`
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Difference {
+    /// What is subtracted from.
     pub left: Quantity,
+    /// What is subtracted.
     pub right: Quantity,
+    /// How many times.
     pub factor: i32,
 }
 
 /// A number that belongs to a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Quantity {
+    /// The number in the field at this offset.
     Field(i64),
+    /// The size of the block.
     Size,
     /// The size of the block that this field points to, if it points to one.
     SizeBehind(i64),
 }
 
+/// One kind of value that a field or a root can hold, with the memory that it owns.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Alternative {
     /// Null is the number 0.
@@ -117,7 +135,12 @@ pub enum Alternative {
     /// The address of a global or a function.
     Static(Value),
     /// `offset` bytes into a further block, which the rule `key` describes.
-    Block { key: Key, offset: i64 },
+    Block {
+        /// Names the rule.
+        key: Key,
+        /// From the start of that block.
+        offset: i64,
+    },
     /// The end of the segment.
     End,
     /// Only in a field.
@@ -131,21 +154,29 @@ pub enum Alternative {
 pub enum Term {
     /// This many bytes into the rule's block.
     This(i64),
+    /// The argument that the block was given.
     Parameter(Parameter),
     /// `plus` bytes past the value of the field at `offset`.
     Field {
+        /// Of the field.
         offset: i64,
+        /// In bytes.
         plus: i64,
     },
     /// `plus` bytes past an existential variable of the rule.
     Local {
+        /// Unique within the rule.
         name: i64,
+        /// In bytes.
         plus: i64,
     },
+    /// A constant, or a static address.
     Fixed(Value),
+    /// Some value.
     Any,
 }
 
+/// The name of a pointer parameter. It says which value folding gives the parameter, and is never assumed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Parameter {
     /// Points back to the block before, from this many bytes past the address at which links enter a block.
@@ -156,17 +187,23 @@ pub enum Parameter {
     Sentinel(Layout),
 }
 
+/// A segment inside a rule.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Nested {
+    /// Its own grammar.
     pub definition: Rc<Definition>,
+    /// Its arguments and its end, as the rule names them.
     pub shape: NestedShape,
 }
 
 /// How a nested segment is tied to its block.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NestedShape {
+    /// Those for its first block.
     pub arguments: Vec<(Parameter, Term)>,
+    /// The value at which it stops.
     pub end: Term,
+    /// What it hands on at its end.
     pub exports: Vec<(Parameter, Term)>,
 }
 
@@ -175,18 +212,22 @@ impl Definition {
     pub fn holds_heap(&self) -> bool {
         self.rules.values().any(|rule| rule.storage == Storage::Heap)
     }
+    /// What the first value may be.
     pub fn root(&self) -> &[Alternative] {
         &self.root
     }
 
+    /// Those that the root can reach.
     pub fn rules(&self) -> &Rules {
         &self.rules
     }
 
+    /// The pointer parameters that a derivation may need.
     pub fn parameters(&self) -> &[Parameter] {
         &self.parameters
     }
 
+    /// `Some` in a segment: the parameters whose values at the end are of interest.
     pub fn exports(&self) -> Option<&[Parameter]> {
         self.exports.as_deref()
     }
@@ -196,6 +237,7 @@ impl Definition {
         keys_in(&self.root)
     }
 
+    /// Whether some derivation has no block.
     pub fn may_be_empty(&self) -> bool {
         self.root.iter().any(|alternative| alternative.key().is_none())
     }
@@ -206,10 +248,12 @@ impl Definition {
         self.first_keys().all(|key| key.layout == layout).then_some(layout)
     }
 
+    /// Whether some rule is for such blocks.
     pub fn has_layout(&self, layout: Layout) -> bool {
         self.rules.keys().any(|key| key.layout == layout)
     }
 
+    /// Those of all rules.
     pub fn fields(&self) -> impl Iterator<Item = (Key, &Field)> {
         self.rules.iter().flat_map(|(key, rule)| rule.fields.iter().map(move |field| (*key, field)))
     }
@@ -230,8 +274,11 @@ impl Definition {
         &self.uses[&key].parameters
     }
 
-    /// The static addresses that any block may hold.
     pub(crate) fn statics(&self, visit: &mut impl FnMut(Value)) {
+        self.statics.iter().copied().for_each(visit);
+    }
+
+    fn find_statics(&self, visit: &mut impl FnMut(Value)) {
         let fields = || self.fields().map(|(_, field)| field);
         let mut terms: Vec<Term> = fields().flat_map(|field| &field.bindings).map(|binding| binding.1).collect();
         for alternative in self.root.iter().chain(fields().flat_map(|field| &field.choice)) {
@@ -267,8 +314,10 @@ fn keys_in(choice: &[Alternative]) -> impl Iterator<Item = Key> + '_ {
 }
 
 impl Alternative {
+    /// The null pointer.
     pub const NULL: Alternative = Alternative::Number(Numbers::point(0));
 
+    /// The rule of the block that it leads to, if it leads to one.
     pub fn key(&self) -> Option<Key> {
         match self {
             Alternative::Block { key, .. } => Some(*key),
@@ -283,6 +332,7 @@ impl Alternative {
 }
 
 impl Rule {
+    /// The field that starts at `offset`.
     pub fn field_at(&self, offset: i64) -> Option<&Field> {
         self.fields.iter().find(|field| field.offset == offset)
     }
@@ -294,10 +344,12 @@ impl Rule {
 }
 
 impl Field {
+    /// One without bindings and order.
     pub fn new(offset: i64, size: u8, is_pointer: bool, choice: Choice) -> Field {
         Field { offset, size, is_pointer, choice, bindings: vec![], order: vec![] }
     }
 
+    /// What it holds, if that is always a number.
     pub fn numbers(&self) -> Option<&Numbers> {
         match &self.choice[..] {
             [Alternative::Number(numbers)] => Some(numbers),
@@ -305,10 +357,12 @@ impl Field {
         }
     }
 
+    /// Whether it always holds that argument.
     pub fn stores(&self, parameter: Parameter) -> bool {
         self.choice == [Alternative::Term(Term::Parameter(parameter))]
     }
 
+    /// What it hands on for a parameter.
     pub fn binding(&self, parameter: Parameter) -> Option<Term> {
         self.bindings.iter().find(|(name, _)| *name == parameter).map(|&(_, term)| term)
     }
@@ -320,6 +374,7 @@ impl Field {
 }
 
 impl NestedShape {
+    /// All that it mentions.
     pub fn terms(&self) -> impl Iterator<Item = Term> + '_ {
         self.arguments.iter().chain(&self.exports).map(|binding| binding.1).chain([self.end])
     }

@@ -9,6 +9,7 @@ use std::rc::Rc;
 use rustc_hash::FxBuildHasher;
 
 use super::{Alternative, Choice, Definition, Field, Key, Parameter, Rule, Rules, Term, keys_in};
+use crate::shape::Value;
 
 /// What the derivations from one rule can be like.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -62,7 +63,7 @@ impl Definition {
             }
         }
         let parameters = needed_by(&root, exported, &uses);
-        let (conditions, integer_parameters, parts) = Default::default();
+        let (conditions, integer_parameters, statics, parts) = Default::default();
         let mut definition = Definition {
             root,
             rules,
@@ -71,10 +72,13 @@ impl Definition {
             uses,
             conditions,
             integer_parameters,
+            statics,
             fingerprint: 0,
             parts,
         };
-        definition.fingerprint = definition.hashed();
+        let mut statics = vec![];
+        definition.find_statics(&mut |value| statics.extend(value.node.map(Value::from)));
+        (definition.statics, definition.fingerprint) = (statics, definition.hashed());
         Some(definition)
     }
 

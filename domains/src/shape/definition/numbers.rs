@@ -7,30 +7,37 @@ use crate::numeric::{Constraint, Interval, Linear};
 /// An interval with some holes.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Numbers {
+    /// All lie in it.
     pub range: Interval,
     /// Inside the range, in ascending order.
     pub except: Vec<i64>,
 }
 
 impl Numbers {
+    /// Every integer.
     pub const ALL: Numbers = Numbers::within(Interval::ALL);
 
+    /// All in a range.
     pub const fn within(range: Interval) -> Numbers {
         Numbers { range, except: vec![] }
     }
 
+    /// One integer.
     pub const fn point(value: i64) -> Numbers {
         Numbers::within(Interval { low: Some(value as i128), high: Some(value as i128) })
     }
 
+    /// Its member, if it has just one.
     pub fn as_point(&self) -> Option<i64> {
         self.range.as_point().map(|value| sign_extend(value as u64, 64))
     }
 
+    /// Whether `value` is a member.
     pub fn contains(&self, value: i64) -> bool {
         self.range.contains(value.into()) && !self.except.contains(&value)
     }
 
+    /// True only if each member of `other` is one of `self`.
     pub fn includes(&self, other: &Numbers) -> bool {
         self.range.includes(other.range) && self.except.iter().all(|&value| !other.contains(value))
     }
@@ -47,6 +54,7 @@ impl Numbers {
         Numbers { range: hull(self.range, other.range, thresholds), except }
     }
 
+    /// They hold of every valuation in which `value` is a member.
     pub fn constraints(&self, value: &Linear) -> impl Iterator<Item = Constraint> {
         let holes = self.except.iter().map(|&hole| Constraint::not_equal(value.clone(), i128::from(hole)));
         confine(value, self.range).chain(holes).collect::<Vec<_>>().into_iter()

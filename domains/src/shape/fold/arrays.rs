@@ -1,6 +1,6 @@
 //! Folds the single elements of an array into runs, and merges runs whose boundary is of no interest.
 
-use super::{Folder, Holder, Holders};
+use super::{Folder, Referrer};
 use crate::numeric::{Constraint, Linear, Node};
 use crate::shape::array::Sort;
 use crate::shape::definition::Alternative;
@@ -40,7 +40,7 @@ impl Folder<'_> {
         if let Some(block) = self.graph.block_mut(node) {
             block.array = Some(array);
         }
-        self.holders = Holders::of(self.graph);
+        self.referrers.update(self.graph);
     }
 
     /// The run that one element makes, if nothing else points to what it holds.
@@ -52,9 +52,9 @@ impl Folder<'_> {
             Target::Summary => {
                 let root = value.fixed_node()?;
                 let summary = self.graph.summary(root).filter(|summary| summary.end.is_none())?;
-                let is_only_holder =
-                    matches!(self.holders.at(root), [Holder::Cell { block: holder, .. }] if *holder == block);
-                let run = summary.definition.shifted(value.offset).filter(|_| is_only_holder)?;
+                let is_only_referrer =
+                    matches!(self.referrers.at(root), [Referrer::Cell { block: referrer, .. }] if *referrer == block);
+                let run = summary.definition.shifted(value.offset).filter(|_| is_only_referrer)?;
                 let run = run.closed(&summary.arguments)?;
                 if summary.arguments.iter().any(|&(_, argument)| self.graph.target(argument).holds_memory()) {
                     self.may_forget_at(root).then_some(())?;

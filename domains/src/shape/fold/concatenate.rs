@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use super::{Folder, Holder};
+use super::{Folder, Referrer};
 use crate::numeric::{Interval, Node};
 use crate::shape::definition::{
-    Alternative, Condition, Conditions, Definition, Hull, IntegerParameter, Key, Parameter, Scope, Symbol, Term,
-    add_alternative, has_leaf, merge_rules,
+    Alternative, Condition, Conditions, Definition, Field, Hull, IntegerParameter, Key, Numbers, Parameter, Scope,
+    Symbol, Term, add_alternative, has_leaf, merge_rules,
 };
 use crate::shape::summary::{Arguments, lookup};
 use crate::shape::{At, Measures, Summary, Value};
@@ -17,13 +17,15 @@ impl Folder<'_> {
         let first = self.graph.summary(root).filter(|first| !first.definition.may_be_empty())?;
         let joint = first.end.as_ref()?.value;
         let middle = joint.fixed_node().filter(|&middle| middle != root)?;
-        let (first, second) = (first.clone(), self.graph.summary(middle)?.clone());
-        let is_inside =
-            |holder| holder == Holder::End(root) || matches!(holder, Holder::Argument(piece, _) if piece == middle);
-        self.can_hide(middle, is_inside).then_some(())?;
+        let is_inside = |referrer| {
+            referrer == Referrer::End(root) || matches!(referrer, Referrer::Argument(piece, _) if piece == middle)
+        };
+        (self.graph.summary(middle).is_some() && self.can_hide(middle, is_inside)).then_some(())?;
+        let (first, second) = (self.graph.summary(root)?.clone(), self.graph.summary(middle)?.clone());
         for &(_, last) in first.exports().iter().filter(|(name, _)| first.definition.rebinds(*name)) {
-            let is_inside = |holder| {
-                holder == Holder::Export(root) || matches!(holder, Holder::Argument(piece, _) if piece == middle)
+            let is_inside = |referrer| {
+                referrer == Referrer::Export(root)
+                    || matches!(referrer, Referrer::Argument(piece, _) if piece == middle)
             };
             last.node.is_none_or(|last| self.can_hide(last, is_inside)).then_some(())?;
         }
@@ -46,10 +48,12 @@ impl Folder<'_> {
             second.definition.parameters().iter().filter(|name| rebound.iter().all(|(other, _)| other != *name));
         for &name in handed_on {
             // Until now a missing binding meant that the parameter did not matter.
-            let fields = rules.values_mut().flat_map(|rule| &mut Rc::make_mut(rule).fields);
-            let unbound =
-                fields.filter(|field| first.definition.may_end_in(&field.choice) && field.binding(name).is_none());
-            unbound.for_each(|field| field.bindings.push((name, Term::Parameter(name))));
+            let is_unbound =
+                |field: &Field| first.definition.may_end_in(&field.choice) && field.binding(name).is_none();
+            for rule in rules.values_mut().filter(|rule| rule.fields.iter().any(is_unbound)) {
+                let unbound = Rc::make_mut(rule).fields.iter_mut().filter(|field| is_unbound(field));
+                unbound.for_each(|field| field.bindings.push((name, Term::Parameter(name))));
+            }
         }
         for rule in rules.values_mut().filter(|rule| rule.fields.iter().any(|f| f.choice.contains(&Alternative::End))) {
             for field in Rc::make_mut(rule).fields.iter_mut().filter(|field| field.choice.contains(&Alternative::End)) {
@@ -70,17 +74,15 @@ impl Folder<'_> {
             }
         }
         merge_rules(&mut rules, continuation.rules(), None)?;
-        let definition =
-            Definition::new(first.definition.root().to_vec(), rules, continuation.exports().map(<[_]>::to_vec))?;
         let (conditions, mut measures) = self.concatenated_integers(&first, &second);
-        let definition = definition.with_conditions(conditions);
+        let exports = continuation.exports().map(<[_]>::to_vec);
+        let definition = Definition::interned(first.definition.root().to_vec(), rules, exports, conditions)?;
 
         self.add_measures(&definition, &[&second], &mut measures, |measure| first.measure(measure));
         arguments.retain(|(name, _)| definition.parameters().contains(name));
         arguments.sort_unstable();
         self.graph.remove_summary(middle);
-        *self.graph.summary_mut(root)? =
-            Summary { root, definition: Rc::new(definition), arguments, end: second.end, measures };
+        *self.graph.summary_mut(root)? = Summary { root, definition, arguments, end: second.end, measures };
         Some(())
     }
 
@@ -97,23 +99,28 @@ impl Folder<'_> {
             let actual = second.measures.integer(parameter, At::Root);
             let change = actual.zip(at_end).map(|(actual, expected)| actual.linear() - expected.linear());
             let bounds = change.as_ref().map_or(Interval::ALL, |change| self.arithmetic.bounds(change));
-            let tolerates = |key, it: &Condition, is_shifted| {
-                tolerates(&first.definition, (key, it), parameter, bounds, is_shifted)
-            };
+            let changes =
+                |key, it: &Condition, is_shifted| changes(&first.definition, (key, it), parameter, bounds, is_shifted);
             let blocks = || {
                 hull.conditions
                     .iter()
                     .filter_map(|(scope, list)| if let Scope::Block(key) = scope { Some((*key, list)) } else { None })
             };
             let losses = |is_shifted| {
-                blocks().flat_map(|(key, list)| list.iter().filter(move |it| !tolerates(key, it, is_shifted))).count()
+                blocks()
+                    .flat_map(|(key, list)| list.iter().filter(move |it| !it.tolerates(changes(key, it, is_shifted))))
+                    .count()
             };
             // A length takes the change all the way up to the root, and a bound only lets the end have it.
-            let shift = change.filter(|_| losses(true) < losses(false));
+            let shift = change.filter(|_| match parameter {
+                IntegerParameter::Height(_) | IntegerParameter::Sum(..) => true,
+                IntegerParameter::First(..) => false,
+                IntegerParameter::Declared { .. } => losses(true) < losses(false),
+            });
             for (scope, list) in &mut hull.conditions {
-                list.retain(
-                    |it| if let Scope::Block(key) = scope { tolerates(*key, it, shift.is_some()) } else { true },
-                );
+                let Scope::Block(key) = *scope else { continue };
+                list.iter_mut().for_each(|condition| condition.allow(changes(key, condition, shift.is_some())));
+                list.retain(|condition| condition.sum != Numbers::ALL);
             }
             if let Some(at_root) = at_root {
                 measures.set_integer(parameter, At::Root, self.value_of(at_root.linear() + shift.unwrap_or_default()));
@@ -162,22 +169,22 @@ impl Folder<'_> {
     }
 }
 
-/// Whether a condition of a rule stays true if a parameter changes at the end of the segment; or, if it `is_shifted`,
-/// at every block on the way there too.
-fn tolerates(
+/// By how much the sum in a condition of a rule may change, if a parameter changes at the end of the segment; or, if it
+/// `is_shifted`, at every block on the way there too.
+fn changes(
     segment: &Definition,
     (key, condition): (Key, &Condition),
     parameter: IntegerParameter,
     change: Interval,
     is_shifted: bool,
-) -> bool {
+) -> Interval {
     let own = if is_shifted { condition.factor(Symbol::Own(parameter)) } else { 0 };
-    segment.rules()[&key].fields.iter().all(|field| {
-        let is_changed =
-            if is_shifted { segment.may_end_in(&field.choice) } else { field.choice.contains(&Alternative::End) };
-        let factor = own + condition.factor(Symbol::Below(field.offset, parameter));
-        !is_changed || factor == 0 || condition.tolerates(change.times(factor))
-    })
+    let is_changed = |field: &&Field| {
+        if is_shifted { segment.may_end_in(&field.choice) } else { field.choice.contains(&Alternative::End) }
+    };
+    let fields = segment.rules()[&key].fields.iter().filter(is_changed);
+    let factors = fields.map(|field| own + condition.factor(Symbol::Below(field.offset, parameter)));
+    factors.filter(|factor| *factor != 0).fold(Interval::point(0), |all, factor| all.join(change.times(factor)))
 }
 
 /// A new binding for the fields that held the end.

@@ -8,35 +8,37 @@
 mod arrays;
 mod block;
 mod concatenate;
-mod draft;
-mod holders;
+mod description;
 mod measures;
 mod numbers;
 mod parameters;
+mod referrers;
 
-use rustc_hash::FxHashSet;
-
-use self::holders::{Holder, Holders};
 pub use self::numbers::Arithmetic;
+use self::referrers::{Referrer, Referrers};
 use super::definition::Parameter;
 use super::{Block, Cell, Context, Graph, Role, Static, Storage, Target, Value};
 use crate::numeric::Node;
+use crate::scratch::{List, Scratch, Set};
 
 struct Folder<'a> {
     graph: &'a mut Graph,
     arithmetic: &'a mut dyn Arithmetic,
     context: &'a Context,
-    holders: Holders,
+    referrers: Referrers<'a>,
+    scratch: &'a Scratch,
     /// Whether a rule may apply although that turns a pointer into an unknown value.
     may_forget: bool,
     /// The nodes at which that was all that kept a rule from applying.
-    obstacles: FxHashSet<Node>,
+    obstacles: Set<'a, Node>,
 }
 
 /// A case split that must come before folding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Preparation {
+    /// By whether the summary at this root has a block.
     SplitEmpty(Node),
+    /// By the cases of the summary at this node.
     Unfold(Node),
 }
 
@@ -46,9 +48,17 @@ impl Graph {
         if context.precision.forgets_shared {
             self.forget_shared(context);
         }
-        let holders = Holders::of(self);
-        let mut folder =
-            Folder { graph: self, arithmetic, context, holders, may_forget: false, obstacles: FxHashSet::default() };
+        let scratch = &Scratch::take();
+        let referrers = Referrers::of(self, scratch);
+        let mut folder = Folder {
+            graph: self,
+            arithmetic,
+            context,
+            referrers,
+            may_forget: false,
+            scratch,
+            obstacles: scratch.set([]),
+        };
         folder.fold_all();
         if folder.obstacles.len() > context.precision.obstacles {
             folder.may_forget = true;
@@ -76,15 +86,17 @@ impl Graph {
         if self.summaries.is_empty() {
             return None;
         }
-        let (holders, precision) = (Holders::of(self), context.precision);
+        let scratch = Scratch::take();
+        let (referrers, precision) = (Referrers::of(self, &scratch), context.precision);
         self.summaries.iter().find_map(|summary| {
             let (root, definition) = (summary.root, &summary.definition);
             let is_cycle = summary.end.as_ref().is_some_and(|end| end.value.node == Some(root));
-            if is_cycle || (precision.named_blocks && holders.is_named(root)) {
+            if is_cycle || (precision.named_blocks && referrers.is_named(root)) {
                 return Some(Preparation::Unfold(root));
             }
-            let is_shared =
-                || holders.at(root).len() > 1 && holders.at(root).iter().any(|holder| *holder != Holder::Root);
+            let is_shared = || {
+                referrers.at(root).len() > 1 && referrers.at(root).iter().any(|referrer| *referrer != Referrer::Root)
+            };
             if definition.may_be_empty() && (summary.end.is_some() || precision.null_cells || is_shared()) {
                 return Some(Preparation::SplitEmpty(root));
             }
@@ -100,24 +112,25 @@ impl Graph {
             }
             end.exports.iter().filter(|(name, _)| definition.rebinds(*name)).find_map(|&(name, last)| {
                 let expected = self.back_pointer(end.value, name);
-                let is_expected = |holder: &Holder| *holder == Holder::Export(root) || Some(*holder) == expected;
+                let is_expected =
+                    |referrer: &Referrer| *referrer == Referrer::Export(root) || Some(*referrer) == expected;
                 let node = last.node.filter(|&node| self.target(node.into()) == Target::Export(root))?;
-                (!holders.at(node).iter().all(is_expected)).then_some(Preparation::Unfold(node))
+                (!referrers.at(node).iter().all(is_expected)).then_some(Preparation::Unfold(node))
             })
         })
     }
 
     /// Where the block at `successor` has its pointer to the block before.
-    fn back_pointer(&self, successor: Value, name: Parameter) -> Option<Holder> {
+    fn back_pointer(&self, successor: Value, name: Parameter) -> Option<Referrer> {
         let (node, Parameter::Back(distance)) = (successor.fixed_node()?, name) else { return None };
         match self.summary(node) {
-            Some(_) => Some(Holder::Argument(node, name)),
-            None => Some(Holder::Cell { block: node, offset: successor.offset + distance }),
+            Some(_) => Some(Referrer::Argument(node, name)),
+            None => Some(Referrer::Cell { block: node, offset: successor.offset + distance }),
         }
     }
 }
 
-impl Folder<'_> {
+impl<'a> Folder<'a> {
     /// A chain of blocks without names is folded from this depth on, whatever their types.
     const DEEPEST_PLAIN_BLOCK: usize = 5;
 
@@ -128,10 +141,12 @@ impl Folder<'_> {
             for (node, is_in_structure) in self.bottom_up() {
                 self.fold_array(node);
                 if self.is_worth_folding(node, is_in_structure) && self.fold_block(node).is_some() {
-                    (self.holders, has_changed) = (Holders::of(self.graph), true);
+                    self.referrers.update(self.graph);
+                    has_changed = true;
                 }
                 while self.concatenate(node).is_some() {
-                    (self.holders, has_changed) = (Holders::of(self.graph), true);
+                    self.referrers.update(self.graph);
+                    has_changed = true;
                 }
             }
             if !has_changed {
@@ -141,14 +156,14 @@ impl Folder<'_> {
     }
 
     /// The blocks and summaries, each after those it owns, and whether each hangs from a recursive structure.
-    fn bottom_up(&self) -> Vec<(Node, bool)> {
+    fn bottom_up(&self) -> List<'a, (Node, bool)> {
         let graph = &*self.graph;
         let named = graph.roots.iter().filter_map(|(_, value)| value.node);
         let statics = graph.blocks().map(|(node, _)| node).filter(|node| Static::of(*node).is_some());
         let rest = graph.summaries.iter().map(|summary| summary.root).chain(graph.blocks().map(|(node, _)| node));
-        let (mut seen, mut order) = (FxHashSet::default(), vec![]);
+        let (mut seen, mut order, mut pending) = (self.scratch.set([]), self.scratch.list([]), self.scratch.list([]));
         for start in named.chain(statics).chain(rest) {
-            let mut pending = vec![(start, 0, false)];
+            pending.push((start, 0, false));
             while let Some((node, depth, is_finished)) = pending.pop() {
                 if is_finished {
                     order.push((node, depth >= Folder::DEEPEST_PLAIN_BLOCK));
@@ -158,22 +173,24 @@ impl Folder<'_> {
                         .block(node)
                         .is_none_or(|block| self.is_recursive(block) || block.is_in_column(&(0..i64::MAX)));
                     let depth = if is_recursive { Folder::DEEPEST_PLAIN_BLOCK } else { depth + 1 };
-                    pending.extend(self.owned_by(node).into_iter().rev().map(|below| (below, depth, false)));
+                    let height = pending.len();
+                    self.for_each_owned(node, |below| pending.push((below, depth, false)));
+                    pending[height..].reverse();
                 }
             }
         }
         order
     }
 
-    fn owned_by(&self, node: Node) -> Vec<Node> {
+    fn for_each_owned(&self, node: Node, visit: impl FnMut(Node)) {
         let is_piece = |node: &Node| self.graph.block(*node).is_some() || self.graph.summary(*node).is_some();
         let Some(block) = self.graph.block(node) else {
             let end = self.graph.summary(node).and_then(|summary| summary.end.as_ref()?.value.node);
-            return end.filter(is_piece).into_iter().collect();
+            return end.filter(is_piece).into_iter().for_each(visit);
         };
         let links =
             block.contents().filter(|(offset, _)| offset.is_none_or(|offset| self.role(block, offset) == Role::Owner));
-        links.filter_map(|(_, value)| value.node).filter(is_piece).collect()
+        links.filter_map(|(_, value)| value.node).filter(is_piece).for_each(visit)
     }
 
     /// The role of a field in this block. A back pointer owns its target once no link leads on or leads there.
@@ -185,12 +202,12 @@ impl Folder<'_> {
         else {
             return role;
         };
-        let is_link = |holder: &Holder| match *holder {
-            Holder::Cell { block, offset } => self
+        let is_link = |referrer: &Referrer| match *referrer {
+            Referrer::Cell { block, offset } => self
                 .graph
                 .block(block)
                 .is_some_and(|block| block.is_live_heap() && roles.of(block, offset) == Role::Owner),
-            holder => matches!(holder, Holder::Export(_)),
+            referrer => matches!(referrer, Referrer::Export(_)),
         };
         let is_alike = match self.graph.summary(target) {
             Some(summary) => summary
@@ -202,7 +219,7 @@ impl Folder<'_> {
                 .block(target)
                 .is_some_and(|other| other.is_live_heap() && other.layout() == block.layout() && self.is_last(other)),
         };
-        let is_turned_round = is_alike && self.is_last(block) && !self.holders.at(target).iter().any(is_link);
+        let is_turned_round = is_alike && self.is_last(block) && !self.referrers.at(target).iter().any(is_link);
         if is_turned_round { Role::Owner } else { role }
     }
 
@@ -234,9 +251,9 @@ impl Folder<'_> {
             return is_library_string
                 && is_in_structure
                 && self.context.precision.arrays
-                && !self.holders.is_named(node);
+                && !self.referrers.is_named(node);
         }
-        match self.holders.is_named(node) {
+        match self.referrers.is_named(node) {
             _ if self.context.precision.lone_blocks => true,
             true => self.is_recursive(block) && !self.context.precision.named_blocks,
             false => self.is_recursive(block) || is_in_structure,
@@ -252,24 +269,24 @@ impl Folder<'_> {
         self.may_forget
     }
 
-    /// Whether `node` can stop being a node of its own, given the holders that go into the same summary.
-    fn can_hide(&mut self, node: Node, is_inside: impl Fn(Holder) -> bool) -> bool {
-        let mut outside = self.holders.at(node).iter().copied().filter(|holder| !is_inside(*holder)).peekable();
+    /// Whether `node` can stop being a node of its own, given the referrers that go into the same summary.
+    fn can_hide(&mut self, node: Node, is_inside: impl Fn(Referrer) -> bool) -> bool {
+        let mut outside = self.referrers.at(node).iter().copied().filter(|referrer| !is_inside(*referrer)).peekable();
         if outside.peek().is_none() {
             return true;
         }
-        let is_owning = |holder| match holder {
-            Holder::Root | Holder::End(_) => true,
-            Holder::Argument(..) | Holder::Export(_) => false,
-            Holder::Cell { block, offset } => {
+        let is_owning = |referrer| match referrer {
+            Referrer::Root | Referrer::End(_) => true,
+            Referrer::Argument(..) | Referrer::Export(_) => false,
+            Referrer::Cell { block, offset } => {
                 self.graph.block(block).is_none_or(|block| self.role(block, offset) == Role::Owner)
             }
         };
         !outside.any(is_owning) && self.may_forget_at(node)
     }
 
-    /// Whether nothing is lost by describing a value that one holder has as "some number" or "dangling".
+    /// Whether nothing is lost by describing a value that one referrer has as "some number" or "dangling".
     fn is_private(&self, value: Value) -> bool {
-        !self.graph.target(value).holds_memory() && value.node.is_none_or(|node| self.holders.at(node).len() <= 1)
+        !self.graph.target(value).holds_memory() && value.node.is_none_or(|node| self.referrers.at(node).len() <= 1)
     }
 }

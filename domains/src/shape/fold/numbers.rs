@@ -6,12 +6,14 @@ use rustc_hash::FxBuildHasher;
 
 use super::Folder;
 use crate::numeric::{Constraint, Interval, Linear, Node};
-use crate::shape::definition::{Difference, Field, Numbers, Quantity};
+use crate::shape::definition::{Difference, Numbers, Quantity};
 use crate::shape::{Block, Measure, Side, Summary, Target, Value};
 
 /// What folding asks of the numeric domain.
 pub trait Arithmetic {
+    /// Includes the value of the expression in each valuation.
     fn bounds(&self, expression: &Linear) -> Interval;
+    /// True only if each valuation meets the constraint.
     fn entails(&self, constraint: &Constraint) -> bool;
     /// Gives a new node the value of an expression.
     fn define(&mut self, node: Node, value: &Linear);
@@ -40,7 +42,7 @@ impl Folder<'_> {
     fn integers<'b>(&self, block: &'b Block) -> impl Iterator<Item = (i64, Value)> + use<'b, '_> {
         let cells =
             block.cells.iter().filter(|cell| !cell.is_pointer && self.graph.target(cell.value) == Target::Number);
-        cells.map(|cell| (cell.offset, cell.value)).collect::<Vec<_>>().into_iter().take(Folder::MOST_NUMBERS)
+        self.scratch.list(cells.map(|cell| (cell.offset, cell.value))).into_iter().take(Folder::MOST_NUMBERS)
     }
 
     pub(super) fn least_terminator(&self, block: &Block) -> Option<i64> {
@@ -68,21 +70,16 @@ impl Folder<'_> {
         let tag = |(offset, value): (i64, Value)| {
             Some((offset, i64::try_from(self.arithmetic.bounds(&value.linear()).as_point()?).ok().filter(is_tag)?))
         };
-        FxBuildHasher.hash_one(self.integers(block).filter_map(tag).collect::<Vec<_>>()) as u32
+        FxBuildHasher.hash_one(self.scratch.list(self.integers(block).filter_map(tag)).as_slice()) as u32
     }
 
-    pub(super) fn relations(
-        &self,
-        block: &Block,
-        fields: &[Field],
-        below: &[(usize, Summary)],
-    ) -> Vec<(Difference, Interval)> {
+    pub(super) fn relations(&self, block: &Block, below: &[(i64, Summary)]) -> Vec<(Difference, Interval)> {
         if !self.context.precision.lengths {
             return vec![];
         }
         let integers: Vec<_> = self.integers(block).map(|(offset, value)| (Quantity::Field(offset), value)).collect();
-        let behind = below.iter().filter_map(|(index, summary)| {
-            Some((Quantity::SizeBehind(fields[*index].offset), summary.measures.get(Measure::FirstSize)?))
+        let behind = below.iter().filter_map(|(offset, summary)| {
+            Some((Quantity::SizeBehind(*offset), summary.measures.get(Measure::FirstSize)?))
         });
         let own = block.size.as_constant().is_none().then_some((Quantity::Size, block.size));
         let relate = |(left, left_value): (Quantity, Value), (right, right_value): (Quantity, Value), factor: i32| {

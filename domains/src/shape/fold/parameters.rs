@@ -6,7 +6,7 @@
 use heapwise_ir::TypeId;
 
 use super::Folder;
-use super::draft::Draft;
+use super::description::Description;
 use crate::numeric::{Interval, Linear};
 use crate::shape::definition::{
     Alternative, Condition, Conditions, Definition, Hull, IntegerParameter, Key, Numbers, Rule, Rules, Scope, Symbol,
@@ -22,11 +22,17 @@ pub(super) struct Attribution {
 }
 
 impl Folder<'_> {
-    /// A bound that is further from zero only restates the range of a type.
-    const FAR: u128 = 1 << 26;
+    /// A bound that is further from zero mostly restates the range of a field.
+    const FAR: u128 = 16;
 
     /// Takes the key of the first declared rule that the block fits, or else learns conditions for its own key.
-    pub(super) fn attribute(&mut self, block: &Block, draft: &Draft, key: &mut Key, rule: &mut Rule) -> Attribution {
+    pub(super) fn attribute(
+        &mut self,
+        block: &Block,
+        description: &Description,
+        key: &mut Key,
+        rule: &mut Rule,
+    ) -> Attribution {
         let roles = &self.context.roles;
         let layout = key.layout;
         let may_be = |declared: Layout| {
@@ -34,7 +40,7 @@ impl Folder<'_> {
         };
         for definition in roles.declared() {
             for (&own, declared) in definition.rules().iter().filter(|(own, _)| may_be(own.layout)) {
-                let Some(attribution) = self.fit(block, draft, rule, (definition, own)) else { continue };
+                let Some(attribution) = self.fit(block, description, rule, (definition, own)) else { continue };
                 // Widening would otherwise take a range past that of the declared field.
                 for field in rule.fields.iter_mut().filter(|field| field.numbers().is_some()) {
                     if let Some(its) = declared.field_at(field.offset).filter(|its| its.numbers().is_some()) {
@@ -45,18 +51,18 @@ impl Folder<'_> {
                 return attribution;
             }
         }
-        key.layout.record.map_or_else(Attribution::default, |record| self.learn(block, draft, *key, record))
+        key.layout.record.map_or_else(Attribution::default, |record| self.learn(block, rule, description, *key, record))
     }
 
     /// What is known before any choice: the block's numbers, and the arguments of the summaries below it.
-    fn known(&self, block: &Block, draft: &Draft) -> Valuation {
+    fn known(&self, block: &Block, rule: &Rule, description: &Description) -> Valuation {
         let mut valuation = Valuation::from([(Symbol::Size, block.size.linear())]);
-        for (cell, _) in block.cells.iter().zip(&draft.fields).filter(|(_, field)| field.numbers().is_some()) {
+        for (cell, _) in block.cells.iter().zip(&rule.fields).filter(|(_, field)| field.numbers().is_some()) {
             valuation.insert(Symbol::Field(cell.offset), cell.value.linear());
         }
-        for (index, child) in &draft.below {
+        for (offset, child) in &description.below {
             for (parameter, _, value) in child.measures.integers().filter(|(_, at, _)| *at == At::Root) {
-                valuation.insert(Symbol::Below(draft.fields[*index].offset, parameter), value.linear());
+                valuation.insert(Symbol::Below(*offset, parameter), value.linear());
             }
         }
         valuation
@@ -65,7 +71,7 @@ impl Folder<'_> {
     fn fit(
         &mut self,
         block: &Block,
-        draft: &Draft,
+        description: &Description,
         rule: &Rule,
         (definition, key): (&Definition, Key),
     ) -> Option<Attribution> {
@@ -77,15 +83,15 @@ impl Folder<'_> {
             Conditions::from([(Scope::Block(key), definition.conditions_of(Scope::Block(key)).to_vec())]);
         let mut required = conditions[&Scope::Block(key)].clone();
         for field in
-            draft.fields.iter().filter(|field| draft.child_at(field.offset).is_none() && has_leaf(&field.choice))
+            rule.fields.iter().filter(|field| description.child_at(field.offset).is_none() && has_leaf(&field.choice))
         {
             let at_leaf = definition.conditions_of(Scope::Leaf(key, field.offset));
             required.extend(at_leaf.iter().map(|condition| condition.seen_from_above(field.offset)));
             conditions.insert(Scope::Leaf(key, field.offset), at_leaf.to_vec());
         }
-        let known = self.known(block, draft);
+        let known = self.known(block, rule, description);
         let is_given = |symbol: Symbol| match symbol {
-            Symbol::Below(offset, _) => draft.child_at(offset).is_none() || known.contains_key(&symbol),
+            Symbol::Below(offset, _) => description.child_at(offset).is_none() || known.contains_key(&symbol),
             Symbol::Field(_) => known.contains_key(&symbol),
             _ => true,
         };
@@ -93,7 +99,9 @@ impl Folder<'_> {
 
         // At the end, the arguments of what follows suit a later concatenation best, if they fit at all.
         let mut with_successor = known.clone();
-        if let Some((offset, end)) = draft.end.as_ref().filter(|(offset, _)| draft.child_at(*offset).is_none()) {
+        if let Some((offset, end)) =
+            description.end.as_ref().filter(|(offset, _)| description.child_at(*offset).is_none())
+        {
             for &parameter in definition.integer_parameters().iter().filter(|it| definition.side_of(**it).is_none()) {
                 with_successor
                     .extend(self.argument_at(end.value, parameter).map(|it| (Symbol::Below(*offset, parameter), it)));
@@ -137,19 +145,28 @@ impl Folder<'_> {
         }
     }
 
-    fn learn(&mut self, block: &Block, draft: &Draft, key: Key, record: TypeId) -> Attribution {
+    fn learn(
+        &mut self,
+        block: &Block,
+        rule: &Rule,
+        description: &Description,
+        key: Key,
+        record: TypeId,
+    ) -> Attribution {
         let roles = &self.context.roles;
         let Some(measured) = roles.measured(record) else { return Attribution::default() };
         let is_link = |offset: &i64| roles.of(block, *offset) == Role::Owner && block.cell_at(*offset).is_some();
         let links: Vec<i64> = measured.links.iter().copied().filter(is_link).collect();
-        let (mut valuation, mut conditions) = (self.known(block, draft), Conditions::new());
+        let (mut valuation, mut conditions) = (self.known(block, rule, description), Conditions::new());
         for parameter in measured.parameters(record) {
             let mut below = vec![];
             for &link in &links {
                 let (symbol, value) = (Symbol::Below(link, parameter), block.cell_at(link).map(|cell| cell.value));
-                if draft.child_at(link).is_none() && draft.end.as_ref().is_some_and(|(offset, _)| *offset == link) {
+                if description.child_at(link).is_none()
+                    && description.end.as_ref().is_some_and(|(offset, _)| *offset == link)
+                {
                     valuation.insert(symbol, value.and_then(|it| self.expected_at(it, parameter)).unwrap_or_default());
-                } else if draft.child_at(link).is_none() {
+                } else if description.child_at(link).is_none() {
                     valuation.insert(symbol, Linear::default());
                     let is_zero = Condition { terms: vec![(Symbol::Own(parameter), 1)], sum: Numbers::point(0) };
                     conditions.entry(Scope::Leaf(key, link)).or_default().push(is_zero);
@@ -177,7 +194,8 @@ impl Folder<'_> {
                 else {
                     continue;
                 };
-                let near = |bound: Option<i128>| bound.filter(|bound| bound.unsigned_abs() < Folder::FAR);
+                let near =
+                    |bound: Option<i128>| bound.filter(|bound| low == high || bound.unsigned_abs() < Folder::FAR);
                 condition.sum.range = Interval { low: near(low), high: near(high) };
                 conditions
                     .entry(Scope::Block(key))
@@ -202,29 +220,29 @@ impl Folder<'_> {
         attribution: Attribution,
         key: Key,
         own: &Rules,
-        draft: &Draft,
+        description: &Description,
     ) -> (Conditions, Measures) {
         let (mut hull, mut measures) = (Hull::default(), Measures::default());
-        let children = || draft.below.iter().map(|(_, child)| child);
+        let children = || description.below.iter().map(|(_, child)| child);
         if attribution.conditions.is_empty() && children().all(|child| child.definition.conditions().is_empty()) {
             return (hull.conditions, measures);
         }
         for scope in scopes(own) {
-            let child = if let Scope::Leaf(_, offset) = scope { draft.child_at(offset) } else { None };
+            let child = if let Scope::Leaf(_, offset) = scope { description.child_at(offset) } else { None };
             match child {
                 Some(child) => hull.add(scope, child.definition.conditions_of(Scope::RootLeaf)),
                 None => hull.add(scope, attribution.conditions.get(&scope).map_or(&[], Vec::as_slice)),
             }
         }
         children().for_each(|child| hull.add_inner(&child.definition));
-        let end_field = draft.end.as_ref().map(|(offset, _)| *offset);
+        let end_field = description.end.as_ref().map(|(offset, _)| *offset);
         let named =
             || attribution.conditions.get(&Scope::Block(key)).into_iter().flatten().flat_map(Condition::symbols);
         for (symbol, value) in attribution.valuation.iter().filter(|(symbol, _)| named().any(|it| it == **symbol)) {
             match *symbol {
                 Symbol::Own(parameter) => measures.set_integer(parameter, At::Root, self.value_of(value.clone())),
                 Symbol::Below(offset, parameter) if Some(offset) == end_field => {
-                    let at_end = match draft.child_at(offset) {
+                    let at_end = match description.child_at(offset) {
                         Some(child) => child.measures.integer(parameter, At::End),
                         None => Some(self.value_of(value.clone())),
                     };

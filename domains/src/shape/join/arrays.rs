@@ -31,11 +31,11 @@ impl Pairing<'_> {
                 _ => return None,
             };
             let size = match (left.size, right.size) {
-                (Some(left), Some(right)) => Some(self.number(left, right)),
+                (Some(left), Some(right)) => Some(self.pairs.number(left, right)),
                 (_, None) => None,
                 (None, Some(_)) => self.weaken_right().map(|()| None)?,
             };
-            Some(Part { start: self.number(left.start, right.start), content, size })
+            Some(Part { start: self.pairs.number(left.start, right.start), content, size })
         };
         Some(Column { parts: left.parts.iter().zip(&right.parts).map(pair).collect::<Option<_>>()?, ..*left })
     }

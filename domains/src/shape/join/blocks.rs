@@ -1,6 +1,6 @@
 //! The bijection rule for points-to edges.
 
-use super::{Goal, Pairing, Pending, Side};
+use super::{Pairing, Pending, Side};
 use crate::numeric::Node;
 use crate::shape::{Block, Cell, Terminator, Value};
 
@@ -9,7 +9,7 @@ impl Pairing<'_> {
     pub(super) fn block_pair(&mut self, left: Node, right: Node) -> Option<Node> {
         match (self.left.paired.get(&left), self.right.paired.get(&right)) {
             (None, None) => {
-                let result = self.result.new_node();
+                let result = self.pairs.new_node();
                 self.left.paired.insert(left, result.into());
                 self.right.paired.insert(right, result.into());
                 self.pending.push(Pending::Blocks { result, left, right });
@@ -29,13 +29,13 @@ impl Pairing<'_> {
         }
         let mut joined = Block {
             size: match left.array.as_ref().or(right.array.as_ref()) {
-                Some(array) => self.multiple(left.size.linear(), right.size.linear(), array.stride),
-                None => self.number(left.size, right.size),
+                Some(array) => self.pairs.multiple(left.size.linear(), right.size.linear(), array.stride),
+                None => self.pairs.number(left.size, right.size),
             },
             record: left.record.or(right.record),
             is_zeroed: left.is_zeroed && right.is_zeroed,
             array: self.arrays(left.array.as_ref(), right.array.as_ref())?,
-            cells: Vec::with_capacity(left.cells.len()),
+            cells: Vec::with_capacity(if self.is_joining() { left.cells.len() } else { 0 }),
             ..Block::new(left.size, left.storage, left.site)
         };
         for cell in &left.cells {
@@ -50,7 +50,8 @@ impl Pairing<'_> {
                 Some(other) => {
                     let is_pointer =
                         cell.is_pointer || right.cell_at(cell.offset).is_some_and(|other| other.is_pointer);
-                    joined.cells.push(Cell { value: self.value(cell.value, other)?, is_pointer, ..*cell });
+                    let paired = Cell { value: self.value(cell.value, other)?, is_pointer, ..*cell };
+                    joined.cells.extend(self.is_joining().then_some(paired));
                 }
                 None => self.left.forget(cell, &mut joined)?,
             }
@@ -59,7 +60,7 @@ impl Pairing<'_> {
             match left.read(cell.offset, cell.size) {
                 Some(other) => {
                     let value = self.value(other, cell.value)?;
-                    joined.mutate(Cell { value, ..*cell });
+                    self.is_joining().then(|| joined.mutate(Cell { value, ..*cell }));
                 }
                 None => {
                     self.weaken_right()?;
@@ -69,10 +70,10 @@ impl Pairing<'_> {
         }
         if left.terminator.is_some() || right.terminator.is_some() {
             joined.terminator = left.some_terminator().zip(right.some_terminator()).map(|(left, right)| Terminator {
-                offset: self.number(left.offset, right.offset),
+                offset: self.pairs.number(left.offset, right.offset),
                 is_inside: left.is_inside && right.is_inside,
-                start: left.start.zip(right.start).map(|(left, right)| self.number(left, right)),
-                later: left.later.zip(right.later).map(|(left, right)| self.number(left, right)),
+                start: left.start.zip(right.start).map(|(left, right)| self.pairs.number(left, right)),
+                later: left.later.zip(right.later).map(|(left, right)| self.pairs.number(left, right)),
             });
             let knowledge = |zero: Terminator| (zero.start.is_some(), zero.is_inside, zero.later.is_some());
             if right.terminator.is_some() && right.terminator.map(knowledge) != joined.terminator.map(knowledge) {
@@ -82,7 +83,7 @@ impl Pairing<'_> {
         if right.is_zeroed && !joined.is_zeroed {
             self.weaken_right()?;
         }
-        if let Goal::Join(_) = self.goal {
+        if self.is_joining() {
             match joined == *left {
                 true => self.result.insert_block(result, shared.clone()),
                 false => self.result.insert_block(result, joined),

@@ -6,28 +6,29 @@
 
 mod arrays;
 mod blocks;
-mod numbers;
 mod summaries;
 
-use bumpalo::Bump;
-use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
 
-pub(crate) use self::numbers::{divided, gcd};
 use super::{Block, Case, Context, Graph, Root, Static, Target, Value};
+use crate::interface::Pairs;
 use crate::numeric::{Constraint, Linear, Node};
 use crate::scratch::{List, Map, Scratch};
 
 /// The node `result` stands for `left` in the left graph and for `right` in the right one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Triple {
+    /// A node of the joined element.
     pub result: Node,
+    /// Its value, over the nodes of the left one.
     pub left: Linear,
+    /// Its value, over the nodes of the right one.
     pub right: Linear,
 }
 
 /// An upper bound of two states, and what its nodes stand for in each.
 pub struct Joined<G = Graph> {
+    /// The joined element.
     pub graph: G,
     /// For the nodes that can be numbers.
     pub triples: Vec<Triple>,
@@ -37,6 +38,7 @@ pub struct Joined<G = Graph> {
 pub struct Inclusion {
     /// The paper's Φ: what each number node of the right graph is in the left one.
     pub map: Vec<(Node, Linear)>,
+    /// What the left valuations must meet for the inclusion to hold.
     pub obligations: Vec<Constraint>,
 }
 
@@ -61,10 +63,7 @@ struct Pairing<'a> {
     left: Side<'a>,
     right: Side<'a>,
     result: Graph,
-    /// The node for each pair of numbers, which are shifted so that the left one has no constant.
-    numbers: List<'a, ((Linear, Linear), Value)>,
-    /// The place of each pair in `numbers`, by its hash.
-    places: HashTable<usize, &'a Bump>,
+    pairs: Pairs<'a>,
     /// Pairs whose contents are to be joined, in order.
     pending: List<'a, Pending>,
     /// Arguments that only one side needs, to be settled when all else is.
@@ -87,7 +86,7 @@ impl Graph {
         let scratch = Scratch::take();
         let mut pairing = Pairing::new(self, other, Goal::Compare, &scratch);
         pairing.run()?;
-        pairing.inclusion()
+        pairing.pairs.inclusion()
     }
 
     /// Cases of `other`, in which the summary at which `compare` failed is unfolded. Each is included in `other`.
@@ -103,7 +102,10 @@ impl Graph {
         let scratch = Scratch::take();
         let mut pairing = Pairing::new(self, other, Goal::Join(thresholds), &scratch);
         pairing.run()?;
-        Some(Joined { triples: pairing.triples().collect(), graph: pairing.result })
+        Some(Joined {
+            triples: pairing.pairs.triples().collect(),
+            graph: Graph { next: pairing.pairs.node_bound, ..pairing.result },
+        })
     }
 }
 
@@ -118,8 +120,7 @@ impl<'a> Pairing<'a> {
             left: side(left),
             right: side(right),
             result: Graph::default(),
-            numbers: scratch.list([]),
-            places: HashTable::with_capacity_in(28, scratch),
+            pairs: Pairs::new(scratch),
             pending: scratch.list([]),
             lone_arguments: vec![],
             has_empty_side: scratch.list([]),
@@ -150,7 +151,12 @@ impl<'a> Pairing<'a> {
 
     /// `None` when comparing, since the result is about to say less than the right graph.
     fn weaken_right(&self) -> Option<()> {
-        matches!(self.goal, Goal::Join(_)).then_some(())
+        self.is_joining().then_some(())
+    }
+
+    /// A comparison needs no result.
+    fn is_joining(&self) -> bool {
+        matches!(self.goal, Goal::Join(_))
     }
 
     fn roots(&mut self) -> Option<()> {
@@ -160,7 +166,7 @@ impl<'a> Pairing<'a> {
             match right.root(root) {
                 Some(other) => {
                     let value = self.value(value, other)?;
-                    self.result.roots.push((root, value));
+                    self.result.roots.extend(self.is_joining().then_some((root, value)));
                 }
                 None => self.left.is_forgettable(value).then_some(())?,
             }
@@ -177,6 +183,18 @@ impl<'a> Pairing<'a> {
         Some(())
     }
 
+    /// A pointer into `base`, at the displacement of either value.
+    fn pointer(&mut self, base: Node, left: Value, right: Value) -> Value {
+        if (left.index, right.index) == (None, None) && left.offset == right.offset {
+            return Value::at(base, left.offset);
+        }
+        let array = left.node.and_then(|node| self.left.graph.block(node)?.array.as_ref());
+        let stride = array
+            .or(right.node.and_then(|node| self.right.graph.block(node)?.array.as_ref()))
+            .map_or(0, |array| array.stride);
+        Value::displaced(base, self.pairs.multiple(left.displacement(), right.displacement(), stride))
+    }
+
     fn value(&mut self, left: Value, right: Value) -> Option<Value> {
         // Ports look like numbers, but a pointer to what is behind one must not be lost in a join.
         let (port, has_index) = (self.left.port_at(left), left.index.is_some() || right.index.is_some());
@@ -185,7 +203,7 @@ impl<'a> Pairing<'a> {
             return Some(left);
         }
         match (self.left.graph.target(left), self.right.graph.target(right)) {
-            (Target::Number, Target::Number) => Some(self.number(left, right)),
+            (Target::Number, Target::Number) => Some(self.pairs.number(left, right)),
             (Target::Static, Target::Static) if left.node == right.node => Some(self.pointer(left.node?, left, right)),
             (Target::Live, Target::Live) => {
                 let base = self.block_pair(left.node?, right.node?)?;
@@ -194,19 +212,21 @@ impl<'a> Pairing<'a> {
             (Target::Dead, Target::Dead)
                 if left.offset == right.offset && left.index.is_none() && right.index.is_none() =>
             {
-                let base = self.number(left.node?.into(), right.node?.into());
-                self.result.insert_block(base.node?, Block::dead());
+                let base = self.pairs.number(left.node?.into(), right.node?.into());
+                if self.is_joining() {
+                    self.result.insert_block(base.node?, Block::dead());
+                }
                 Some(base.plus(left.offset))
             }
-            (Target::Dead, Target::Number) if right.node.is_some() => Some(self.number(left, right)),
+            (Target::Dead, Target::Number) if right.node.is_some() => Some(self.pairs.number(left, right)),
             (Target::Dead | Target::Number, Target::Dead) if left.node.is_some() => {
                 self.weaken_right()?;
-                Some(self.number(left, right))
+                Some(self.pairs.number(left, right))
             }
             (Target::Export(left_root), Target::Export(right_root)) => {
                 self.summary_pair(left_root.into(), right_root.into(), true)?;
                 (left.offset == right.offset && left.index.is_none() && right.index.is_none()).then_some(())?;
-                Some(self.number(left.node?.into(), right.node?.into()).plus(left.offset))
+                Some(self.pairs.number(left.node?.into(), right.node?.into()).plus(left.offset))
             }
             (Target::Summary, Target::Summary | Target::Number) | (Target::Number, Target::Summary) => {
                 self.summary_pair(left, right, false).or_else(|| self.fail_at(right.node))

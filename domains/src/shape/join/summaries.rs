@@ -1,7 +1,6 @@
 //! The bijection rule for summaries, and the weakening of null into an empty summary.
 
 use std::borrow::Cow;
-use std::rc::Rc;
 
 use super::{Goal, Pairing, Pending, Side};
 use crate::numeric::Node;
@@ -52,7 +51,7 @@ impl Pairing<'_> {
                 .is_some_and(|summary| !summary.definition.may_be_empty())
         };
         let offset = if is_movable(&self.left, left) { right.offset } else { left.offset };
-        let result = self.result.new_node();
+        let result = self.pairs.new_node();
         for (side, value) in [(&mut self.left, left), (&mut self.right, right)] {
             side.paired.extend(value.node.map(|root| (root, Value::at(result, offset - value.offset))));
         }
@@ -99,24 +98,26 @@ impl Pairing<'_> {
             }
         }
         let mut measures: Vec<_> = right.measures.iter().map(|(measure, _)| measure).collect();
-        if let Goal::Join(_) = self.goal {
+        if self.is_joining() {
             measures
                 .extend(left.measures.iter().map(|(measure, _)| measure).filter(|m| right.measures.get(*m).is_none()));
         }
         for measure in measures {
             match left.measure(measure).zip(right.measures.get(measure).or(right.measure(measure))) {
-                Some((left, right)) => joined.measures.set(measure, self.number(left, right)),
+                Some((left, right)) => joined.measures.set(measure, self.pairs.number(left, right)),
                 None => self.weaken_right()?,
             }
         }
         for (parameter, at, right) in right.measures.integers() {
             match left.measures.integer(parameter, at) {
                 _ if !joined.definition.integer_parameters().contains(&parameter) => {}
-                Some(left) => joined.measures.set_integer(parameter, at, self.number(left, right)),
+                Some(left) => joined.measures.set_integer(parameter, at, self.pairs.number(left, right)),
                 None => self.weaken_right()?,
             }
         }
-        self.result.insert_summary(joined);
+        if self.is_joining() {
+            self.result.insert_summary(joined);
+        }
         Some(())
     }
 
@@ -128,9 +129,10 @@ impl Pairing<'_> {
                 }
                 continue;
             };
-            let arguments = &mut self.result.summary_mut(root)?.arguments;
-            arguments.push((name, value));
-            arguments.sort_unstable();
+            if let Some(summary) = self.result.summary_mut(root) {
+                summary.arguments.push((name, value));
+                summary.arguments.sort_unstable();
+            }
         }
         Some(())
     }
@@ -142,12 +144,7 @@ impl Pairing<'_> {
         }
         let node = value.fixed_node()?;
         let side = if is_left { &self.left } else { &self.right };
-        let among_numbers = || {
-            self.numbers.iter().find_map(|((left, right), result)| {
-                let own = if is_left { left } else { right };
-                (own.terms() == [(node, 1)]).then(|| result.plus(-(own.constant() as i64)))
-            })
-        };
+        let among_numbers = || self.pairs.standing_for(node, is_left);
         side.paired.get(&node).copied().or_else(among_numbers).map(|result| result.plus(value.offset))
     }
 }
@@ -172,6 +169,6 @@ fn null_like(other: &Summary) -> Option<Cow<'static, Summary>> {
         at_leaf.push(Condition { terms: vec![(Symbol::Own(parameter), 1)], sum: Numbers::point(value) });
     }
     let conditions = Conditions::from_iter((!at_leaf.is_empty()).then_some((Scope::RootLeaf, at_leaf)));
-    let null = Definition::new(vec![Alternative::NULL], Rules::new(), None)?.with_conditions(conditions);
-    Some(Cow::Owned(Summary { measures, ..Summary::whole(other.root, Rc::new(null)) }))
+    let null = Definition::interned(vec![Alternative::NULL], Rules::new(), None, conditions)?;
+    Some(Cow::Owned(Summary { measures, ..Summary::whole(other.root, null) }))
 }

@@ -23,7 +23,7 @@ impl Graph {
         let whole = &segment.definition;
         let (handed_on, exported): (Vec<Parameter>, Vec<Parameter>) =
             whole.needs(key).iter().partition(|&&name| !whole.rebinds(name));
-        let definition = Rc::new(before(whole, &Alternative::Block { key, offset }, exported.clone())?);
+        let definition = before(whole, &Alternative::Block { key, offset }, exported.clone())?;
 
         let mut case = self.as_case();
         case.graph.remove_summary(segment.root);
@@ -61,7 +61,7 @@ fn ways_to_last_block(definition: &Definition) -> Vec<(Key, i64)> {
 }
 
 /// The segment that ends where `whole` goes on with `last`.
-fn before(whole: &Definition, last: &Alternative, exports: Vec<Parameter>) -> Option<Definition> {
+fn before(whole: &Definition, last: &Alternative, exports: Vec<Parameter>) -> Option<Rc<Definition>> {
     let move_end = |choice: &mut Choice| {
         choice.retain(|alternative| *alternative != Alternative::End);
         if choice.contains(last) {
@@ -74,5 +74,5 @@ fn before(whole: &Definition, last: &Alternative, exports: Vec<Parameter>) -> Op
     for rule in rules.values_mut() {
         Rc::make_mut(rule).fields.iter_mut().for_each(|field| move_end(&mut field.choice));
     }
-    Some(Definition::new(root, rules, Some(exports))?.with_conditions(whole.conditions().clone()))
+    Definition::interned(root, rules, Some(exports), whole.conditions().clone())
 }

@@ -16,7 +16,9 @@ use crate::numeric::{Constraint, Node};
 /// One result of an unfolding. It stands for the graph's memories whose valuations meet the constraints.
 #[derive(Clone, Debug)]
 pub struct Case<G = Graph> {
+    /// The element in this case.
     pub graph: G,
+    /// What the valuations meet in this case.
     pub constraints: Vec<Constraint>,
 }
 

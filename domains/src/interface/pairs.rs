@@ -2,11 +2,22 @@
 
 use std::hash::BuildHasher;
 
+use bumpalo::Bump;
+use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::{Inclusion, Pairing, Triple};
 use crate::numeric::{Constraint, Linear, Node};
-use crate::shape::Value;
+use crate::scratch::{List, Scratch};
+use crate::shape::{Inclusion, Triple, Value};
+
+/// The nodes of a join, and what those that are numbers stand for on each side.
+pub(crate) struct Pairs<'a> {
+    /// The value for each pair of numbers, which are shifted so that the left one has no constant.
+    numbers: List<'a, ((Linear, Linear), Value)>,
+    /// The place of each pair in `numbers`, by its hash.
+    places: HashTable<usize, &'a Bump>,
+    pub node_bound: u32,
+}
 
 pub(crate) fn gcd(left: i128, right: i128) -> i128 {
     if right == 0 { left.abs() } else { gcd(right, left % right) }
@@ -18,26 +29,31 @@ pub(crate) fn divided(linear: &Linear, divisor: i128) -> Linear {
     terms.fold(Linear::from(linear.constant() / divisor), |sum, term| sum + term)
 }
 
-impl Pairing<'_> {
-    pub(super) fn number(&mut self, left: Value, right: Value) -> Value {
+impl<'a> Pairs<'a> {
+    pub fn new(scratch: &'a Scratch) -> Pairs<'a> {
+        Pairs { numbers: scratch.list([]), places: HashTable::with_capacity_in(28, scratch), node_bound: 0 }
+    }
+
+    pub fn new_node(&mut self) -> Node {
+        self.node_bound += 1;
+        Node(self.node_bound - 1)
+    }
+
+    /// The value that stands for a node of one side, if a pair has that node alone.
+    pub fn standing_for(&self, node: Node, is_left: bool) -> Option<Value> {
+        self.numbers.iter().find_map(|((left, right), result)| {
+            let own = if is_left { left } else { right };
+            (own.terms() == [(node, 1)]).then(|| result.plus(-(own.constant() as i64)))
+        })
+    }
+
+    pub fn number(&mut self, left: Value, right: Value) -> Value {
         let is_scaled = left.index.is_some() || right.index.is_some();
         self.multiple(left.linear(), right.linear(), if is_scaled { 0 } else { 1 })
     }
 
-    /// A pointer into `base`, at the displacement of either value.
-    pub(super) fn pointer(&mut self, base: Node, left: Value, right: Value) -> Value {
-        if (left.index, right.index) == (None, None) && left.offset == right.offset {
-            return Value::at(base, left.offset);
-        }
-        let array = left.node.and_then(|node| self.left.graph.block(node)?.array.as_ref());
-        let stride = array
-            .or(right.node.and_then(|node| self.right.graph.block(node)?.array.as_ref()))
-            .map_or(0, |array| array.stride);
-        Value::displaced(base, self.multiple(left.displacement(), right.displacement(), stride))
-    }
-
     /// Takes out the largest common factor that divides `stride`, so that `4 * i` stays a multiple of the node for `i`.
-    pub(super) fn multiple(&mut self, left: Linear, right: Linear, stride: i64) -> Value {
+    pub fn multiple(&mut self, left: Linear, right: Linear, stride: i64) -> Value {
         let offset = left.constant();
         let factors = left.terms().iter().chain(right.terms()).map(|term| term.1);
         let stride = factors.chain([stride.into()]).fold(right.constant() - offset, gcd).abs();
@@ -59,17 +75,18 @@ impl Pairing<'_> {
         if left == right && left.terms().is_empty() {
             return Value::constant(offset as i64);
         }
-        let (pair, numbers) = ((left - offset, right - offset), &mut self.numbers);
+        let (pair, numbers) = ((left - offset, right - offset), &self.numbers);
         let hash_at = |place: &usize| FxBuildHasher.hash_one(&numbers[*place].0);
         let entry = self.places.entry(FxBuildHasher.hash_one(&pair), |place| numbers[*place].0 == pair, hash_at);
         let place = *entry.or_insert(numbers.len()).get();
         if place == numbers.len() {
-            numbers.push((pair, Value::at(self.result.new_node(), (offset as i64).wrapping_neg())));
+            let value = Value::at(self.new_node(), (offset as i64).wrapping_neg());
+            self.numbers.push((pair, value));
         }
-        numbers[place].1.plus(offset as i64)
+        self.numbers[place].1.plus(offset as i64)
     }
 
-    pub(super) fn triples(&self) -> impl Iterator<Item = Triple> + '_ {
+    pub fn triples(&self) -> impl Iterator<Item = Triple> + '_ {
         self.numbers.iter().filter_map(|((left, right), value)| {
             let offset = i128::from(value.offset);
             Some(Triple { result: value.node?, left: left.clone() - offset, right: right.clone() - offset })
@@ -77,7 +94,7 @@ impl Pairing<'_> {
     }
 
     /// Solves the pairs for the right graph's nodes. What is left over has to be proved.
-    pub(super) fn inclusion(&self) -> Option<Inclusion> {
+    pub fn inclusion(&self) -> Option<Inclusion> {
         let mut map: Vec<(Node, Linear)> = vec![];
         let mut others = vec![];
         for ((left, right), _) in &self.numbers {

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use super::{Folder, Holder};
+use smallvec::{SmallVec, smallvec};
+
+use super::{Folder, Referrer};
 use crate::numeric::Node;
 use crate::shape::definition::{Alternative, Choice, Field, Nested, NestedShape, Numbers, Parameter, Term};
 use crate::shape::summary::{Arguments, End, lookup};
@@ -10,15 +12,15 @@ use crate::shape::{Block, Cell, Summary, Target, Value};
 
 /// A rule for one block, and what the summary that starts with it needs.
 #[derive(Default)]
-pub(super) struct Draft {
+pub(super) struct Description {
     pub fields: Vec<Field>,
     pub arguments: Arguments,
     /// The offset of the field that leads to the end, and the end.
     pub end: Option<(i64, End)>,
-    /// The children whose rules join those of the block, each with the index of its field.
-    pub below: Vec<(usize, Summary)>,
+    /// The children whose rules join those of the block, each with the offset of its field.
+    pub below: Vec<(i64, Summary)>,
     /// Back pointers to the block, which are to point to a new export instead.
-    pub redirected: Vec<(Holder, Value)>,
+    pub redirected: Vec<(Referrer, Value)>,
 }
 
 struct Writer<'a, 'b> {
@@ -27,33 +29,35 @@ struct Writer<'a, 'b> {
     block: &'a Block,
     children: &'a [Node],
     /// The terms for the nodes that the rule can name.
-    names: Vec<(Node, Term)>,
-    draft: Draft,
+    names: SmallVec<[(Node, Term); 4]>,
+    description: Description,
 }
 
-impl Draft {
+impl Description {
     /// The child whose rules hang from the field at this offset.
     pub fn child_at(&self, offset: i64) -> Option<&Summary> {
-        self.below.iter().find(|(index, _)| self.fields[*index].offset == offset).map(|(_, child)| child)
+        self.below.iter().find(|(own, _)| *own == offset).map(|(_, child)| child)
     }
 
-    pub fn of(folder: &mut Folder, node: Node, block: &Block, children: &[Node]) -> Option<Draft> {
-        let names = vec![(node, Term::This(0))];
-        let mut writer = Writer { folder, node, block, children, names, draft: Draft::default() };
+    pub fn of(folder: &mut Folder, node: Node, block: &Block, children: &[Node]) -> Option<Description> {
+        let names = smallvec![(node, Term::This(0))];
+        let mut writer = Writer { folder, node, block, children, names, description: Description::default() };
         writer.name_links();
+        writer.has_one_way_out().then_some(())?;
         writer.name_exports()?;
+        writer.description.fields.reserve_exact(block.cells.len());
         for cell in &block.cells {
             let choice = writer.choice(cell)?;
-            writer.draft.fields.push(Field::new(cell.offset, cell.size, cell.is_pointer, choice));
+            writer.description.fields.push(Field::new(cell.offset, cell.size, cell.is_pointer, choice));
         }
         // Children come last, since their arguments can only be handed on once the block's own are known.
         for (index, cell) in block.cells.iter().enumerate() {
-            if let Some(child) = writer.child_at(cell) {
+            if let Some(child) = writer.child_at(cell).cloned() {
                 writer.attach(index, cell, child)?;
             }
         }
         writer.end_at_dead_block();
-        Some(writer.draft)
+        Some(writer.description)
     }
 }
 
@@ -87,6 +91,11 @@ impl Writer<'_, '_> {
         }
     }
 
+    /// A segment has one end. Most blocks that cannot be folded have two, which is quick to see.
+    fn has_one_way_out(&self) -> bool {
+        self.block.cells.iter().filter(|cell| self.is_link(cell) && self.child_at(cell).is_none()).count() <= 1
+    }
+
     fn is_export_of_nested(&self, value: Value) -> bool {
         matches!(self.folder.graph.target(value), Target::Export(root) if self.children.contains(&root))
     }
@@ -95,9 +104,9 @@ impl Writer<'_, '_> {
         self.name(cell.value) == Some(Term::Field { offset: cell.offset, plus: 0 })
     }
 
-    fn child_at(&self, cell: &Cell) -> Option<Summary> {
+    fn child_at(&self, cell: &Cell) -> Option<&Summary> {
         let root = cell.value.node.filter(|root| self.children.contains(root) && self.is_link(cell))?;
-        self.folder.graph.summary(root).cloned()
+        self.folder.graph.summary(root)
     }
 
     /// A child that ends at a node which the rule can name is a nested segment.
@@ -108,12 +117,15 @@ impl Writer<'_, '_> {
     /// The last blocks of nested segments become existential variables.
     fn name_exports(&mut self) -> Option<()> {
         for cell in &self.block.cells {
-            let Some(child) = self.child_at(cell).filter(|child| self.nested_end(child).is_some()) else { continue };
+            let Some(child) = self.child_at(cell).filter(|child| self.nested_end(child).is_some()).cloned() else {
+                continue;
+            };
             for (position, &(_, last)) in (0..).zip(child.exports()) {
                 let Some(node) = last.node.filter(|_| self.is_export_of_nested(last)) else { continue };
                 let (own, children) = (self.node, self.children);
-                let is_inside =
-                    |holder: Holder| holder.piece().is_some_and(|piece| piece == own || children.contains(&piece));
+                let is_inside = |referrer: Referrer| {
+                    referrer.piece().is_some_and(|piece| piece == own || children.contains(&piece))
+                };
                 self.folder.can_hide(node, is_inside).then_some(())?;
                 self.names.push((node, Term::Local { name: cell.offset + position, plus: -last.offset }));
             }
@@ -130,9 +142,9 @@ impl Writer<'_, '_> {
         }
         if parameter.is_none() && self.folder.is_sentinel(self.block, value) && value.node != Some(self.node) {
             let name = Parameter::Sentinel(self.block.layout());
-            match lookup(&self.draft.arguments, name) {
+            match lookup(&self.description.arguments, name) {
                 Some(known) => (known == value).then_some(())?,
-                None => self.draft.arguments.push((name, value)),
+                None => self.description.arguments.push((name, value)),
             }
             return Some(vec![Alternative::Term(Term::Parameter(name))]);
         }
@@ -152,7 +164,7 @@ impl Writer<'_, '_> {
             Some(Parameter::Sentinel(_)) | None => false,
         };
         if let Some(name) = parameter.filter(|_| is_argument) {
-            self.draft.arguments.push((name, value));
+            self.description.arguments.push((name, value));
             return Some(vec![Alternative::Term(Term::Parameter(name))]);
         }
         Some(vec![match target {
@@ -171,37 +183,36 @@ impl Writer<'_, '_> {
     }
 
     fn set_end(&mut self, offset: i64, end: End) -> Option<()> {
-        self.draft.end.replace((offset, end)).is_none().then_some(())
+        self.description.end.replace((offset, end)).is_none().then_some(())
     }
 
     fn attach(&mut self, index: usize, cell: &Cell, child: Summary) -> Option<()> {
-        let bindings: Vec<_> = child
-            .arguments
-            .iter()
-            .map(|&(name, value)| Some((name, self.bind(name, value)?)))
-            .collect::<Option<_>>()?;
+        let mut bindings = Vec::with_capacity(child.definition.parameters().len());
+        for &(name, value) in &child.arguments {
+            bindings.push((name, self.bind(name, value)?));
+        }
         let unknown = child.definition.parameters().iter().filter(|&&name| lookup(&child.arguments, name).is_none());
-        let bindings: Vec<_> = bindings.into_iter().chain(unknown.map(|&name| (name, Term::Any))).collect();
+        bindings.extend(unknown.map(|&name| (name, Term::Any)));
         let definition = child.definition.shifted(cell.value.offset)?;
         if let Some(end) = self.nested_end(&child) {
             let exports = child.exports().iter().map(|&(name, last)| (name, self.name(last).unwrap_or(Term::Any)));
             let shape = NestedShape { arguments: bindings, end, exports: exports.collect() };
-            self.draft.fields[index].choice = vec![Alternative::Segment(Rc::new(Nested { definition, shape }))];
+            self.description.fields[index].choice = vec![Alternative::Segment(Rc::new(Nested { definition, shape }))];
             return Some(());
         }
         if let Some(end) = &child.end {
             self.set_end(cell.offset, end.clone())?;
         }
-        let field = &mut self.draft.fields[index];
+        let field = &mut self.description.fields[index];
         (field.choice, field.bindings) = (definition.root().to_vec(), bindings);
         field.order = self.folder.order_below(self.block, &child);
-        self.draft.below.push((index, child));
+        self.description.below.push((cell.offset, child));
         Some(())
     }
 
     /// The term that gives a child's parameter its value.
     fn bind(&mut self, name: Parameter, value: Value) -> Option<Term> {
-        let own = lookup(&self.draft.arguments, name);
+        let own = lookup(&self.description.arguments, name);
         let is_shared = !matches!(name, Parameter::Back(_));
         if is_shared && own == Some(value) {
             return Some(Term::Parameter(name));
@@ -209,14 +220,14 @@ impl Writer<'_, '_> {
         if let Some(term) = self.name(value).or(value.is_fixed().then_some(Term::Fixed(value))) {
             return Some(term);
         }
-        if let Some(&(same, _)) = self.draft.arguments.iter().find(|argument| argument.1 == value) {
+        if let Some(&(same, _)) = self.description.arguments.iter().find(|argument| argument.1 == value) {
             return Some(Term::Parameter(same));
         }
         if self.folder.is_private(value) {
             return Some(Term::Any);
         }
         if own.is_none() {
-            self.draft.arguments.push((name, value));
+            self.description.arguments.push((name, value));
             return Some(Term::Parameter(name));
         }
         (!self.folder.graph.target(value).holds_memory() || self.folder.may_forget_at(self.node)).then_some(Term::Any)
@@ -228,31 +239,31 @@ impl Writer<'_, '_> {
         let is_named_and_dead = |cell: &&Cell| {
             self.folder.graph.target(cell.value) == Target::Dead
                 && self.folder.parameter(self.block, cell.offset).is_none()
-                && cell.value.fixed_node().is_some_and(|node| self.folder.holders.is_named(node))
+                && cell.value.fixed_node().is_some_and(|node| self.folder.referrers.is_named(node))
         };
         if let Some((index, cell)) = self.block.cells.iter().enumerate().find(|(_, cell)| is_named_and_dead(cell))
-            && self.draft.end.is_none()
+            && self.description.end.is_none()
         {
-            self.draft.end = Some((cell.offset, End { value: cell.value, exports: vec![] }));
-            self.draft.fields[index].choice = vec![Alternative::End];
+            self.description.end = Some((cell.offset, End { value: cell.value, exports: vec![] }));
+            self.description.fields[index].choice = vec![Alternative::End];
         }
         self.export_back_pointers();
     }
 
     fn export_back_pointers(&mut self) {
-        let Draft { fields, end: Some((_, end)), redirected, .. } = &mut self.draft else { return };
+        let Description { fields, end: Some((_, end)), redirected, .. } = &mut self.description else { return };
         let Some(field) = fields.iter_mut().find(|field| field.choice == [Alternative::End]) else { return };
-        let offsets = self.folder.context.roles.back_pointers(self.block.layout());
-        for name in
-            offsets.into_iter().filter_map(|offset| self.folder.parameter(self.block, offset)).collect::<Vec<_>>()
-        {
+        for offset in self.folder.context.roles.back_fields(self.block.layout()) {
+            let Some(name) = self.folder.parameter(self.block, offset) else { continue };
             let graph = &mut *self.folder.graph;
-            let Some(holder) = graph.back_pointer(end.value, name) else { continue };
-            let Some(back) = holder.value(graph).filter(|back| back.fixed_node() == Some(self.node)) else { continue };
+            let Some(referrer) = graph.back_pointer(end.value, name) else { continue };
+            let Some(back) = referrer.value(graph).filter(|back| back.fixed_node() == Some(self.node)) else {
+                continue;
+            };
             let last = graph.new_node().into();
             field.bindings.push((name, Term::This(back.offset)));
             end.exports.push((name, last));
-            redirected.push((holder, last));
+            redirected.push((referrer, last));
         }
     }
 }

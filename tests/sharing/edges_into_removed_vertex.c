@@ -1,0 +1,21 @@
+// The edges that were looked at no longer lead to the vertex, so it can go.
+// verdict: safe
+#include "graph.h"
+
+int main(void) {
+    struct vertex *vertices = build(), *first;
+    struct edge *edge;
+    while ((first = vertices)) {
+        for (struct vertex *from = first; from; from = from->next)
+            for (struct edge **link = &from->edges; (edge = *link);)
+                if (from == first || edge->to == first) {
+                    *link = edge->next;
+                    free(edge);
+                } else {
+                    edge->to->mark = 1;
+                    link = &edge->next;
+                }
+        vertices = first->next;
+        free(first);
+    }
+}

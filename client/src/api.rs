@@ -1,5 +1,7 @@
 //! What a client knows of a library's functions.
 
+use std::collections::BTreeMap;
+
 use heapwise_ir::{CType, FunctionId, Layout, Member, Prototype};
 
 use crate::{Behaviour, Intent, Rules};
@@ -11,6 +13,8 @@ pub struct Api {
     pub types: Vec<ObjectType>,
     /// The exported functions that are no operations.
     pub undriven: Vec<(FunctionId, Obstacle)>,
+    /// Their prototypes, where they are known.
+    pub undriven_prototypes: BTreeMap<FunctionId, Prototype>,
 }
 
 /// An index into [`Api::types`].
@@ -45,6 +49,8 @@ pub struct Operation {
     pub result_in_memory: Option<u64>,
     /// The conditions that it asserts on entry.
     pub asserted: Vec<String>,
+    /// The results that it has only given when an allocation failed. A struct is not set up after one.
+    pub failures: Vec<u64>,
 }
 
 #[derive(Clone, Debug)]
@@ -129,6 +135,10 @@ pub enum Obstacle {
     NoConstructor(String),
     /// The client cannot build the parameter with this name.
     Unbuildable(String),
+    /// Its result holds objects of the type with this name.
+    HiddenObjects(String),
+    /// Its annotations say what it may be given.
+    Annotated,
     /// So many functions trust their callers about the type with this name that it must have a protocol.
     Protocol(String),
     /// Each call has run into something that the interpreter does not compute.

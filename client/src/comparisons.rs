@@ -50,3 +50,22 @@ fn is_copy(expr: &Expr, of: &[VarId]) -> bool {
         _ => false,
     }
 }
+
+/// Whether a function compares a pointer that it reads from this offset of some struct with null.
+pub fn tests_member_for_null(function: &Function, offset: u64) -> bool {
+    let is_member = |expr: &Expr| match expr {
+        Expr::Load { address, .. } => matches!(**address, Expr::Field { offset: own, .. } if own == offset),
+        _ => false,
+    };
+    let mut is_tested = false;
+    for block in &function.blocks {
+        let operands = block.statements.iter().flat_map(|statement| statement.command.operands());
+        for operand in operands.chain(block.terminator.operands()) {
+            operand.walk(&mut |part| {
+                is_tested |= matches!(part, Expr::Compare { left, right, .. }
+                    if is_member(left) && matches!(**right, Expr::Const { value: 0, .. }));
+            });
+        }
+    }
+    is_tested
+}

@@ -47,6 +47,10 @@ pub fn is_size(name: &str) -> bool {
         || has_word(name, "n nb nr num cnt cap max argc")
 }
 
+pub fn is_capacity(name: &str) -> bool {
+    has_stem(name, "capacity alloc reserved") || has_word(name, "cap max limit room")
+}
+
 /// Whether a size is named after something else than this buffer, as `stream_size` is beside `version`.
 pub fn measures_other(size: &str, buffer: &str) -> bool {
     const NEUTRAL: &str = "buf buffer data in input out output src dst dest str string text key total of";

@@ -20,10 +20,16 @@ impl Api {
         for &id in functions {
             match reader.operation(id) {
                 Ok(operation) => reader.api.operations.push(operation),
-                Err(obstacle) => reader.api.undriven.push((id, obstacle)),
+                Err(obstacle) => reader.api.leave_out(id, obstacle, prototypes),
             }
         }
         reader.api
+    }
+
+    /// Notes an exported function that the client does not call.
+    pub fn leave_out(&mut self, function: FunctionId, why: Obstacle, prototypes: &Prototypes) {
+        self.undriven.push((function, why));
+        self.undriven_prototypes.extend(prototypes.functions.get(&function).map(|known| (function, known.clone())));
     }
 }
 
@@ -97,6 +103,7 @@ impl Reader<'_> {
             result: handle_name(&prototype.result).map(|name| self.kind(&name)),
             result_in_memory,
             asserted: vec![],
+            failures: vec![],
         })
     }
 
@@ -199,13 +206,8 @@ impl Reader<'_> {
             is_alone && names::intent(name) == Intent::Initialise && !name.to_ascii_lowercase().contains("hook")
         };
         let comes_with_allocator = members.iter().any(|member| is_allocator(&member.ty));
-        let mut hooks = vec![];
-        for member in members.iter().filter(|member| !is_void_pointer(&member.ty)) {
-            let CType::Function(callback) = member.ty.target()?.plain() else { return None };
-            let behaviours =
-                callbacks::behaviours(callback, &full_name(&member.name, &member.ty), comes_with_allocator);
-            hooks.push((member.clone(), behaviours.into_iter().next()?));
-        }
+        let callbacks = members.iter().filter(|member| !is_void_pointer(&member.ty));
+        let hooks: Vec<_> = callbacks.map(|member| hook(member, comes_with_allocator)).collect::<Option<_>>()?;
         (!hooks.is_empty() && !self.prototypes.functions.iter().any(is_set_up_by)).then_some(hooks)
     }
 }
@@ -255,6 +257,22 @@ pub(crate) fn is_product<'a>(prototype: &Prototype, name: impl Fn(usize) -> &'a 
     })
 }
 
+impl ObjectType {
+    /// The function pointers in a struct of settings.
+    pub(crate) fn settable_callbacks(&self) -> Vec<(Member, Behaviour)> {
+        let layout = self.layout.iter().filter(|layout| self.is_settings && layout.is_in_header);
+        let members = layout.flat_map(|layout| &layout.members);
+        let comes_with_allocator = members.clone().any(|member| is_allocator(&member.ty));
+        members.filter_map(|member| hook(member, comes_with_allocator)).collect()
+    }
+}
+
+fn hook(member: &Member, comes_with_allocator: bool) -> Option<(Member, Behaviour)> {
+    let CType::Function(callback) = member.ty.target()?.plain() else { return None };
+    let behaviours = callbacks::behaviours(callback, &full_name(&member.name, &member.ty), comes_with_allocator);
+    Some((member.clone(), behaviours.into_iter().next()?))
+}
+
 impl Api {
     pub(crate) fn kind_named(&self, name: &str) -> Option<Kind> {
         self.types.iter().position(|known| known.name == name).map(Kind)
@@ -282,7 +300,7 @@ pub(crate) fn is_character(ty: &CType) -> bool {
     matches!(ty.plain(), CType::Integer { bytes: 1, name, .. } if name != "_Bool")
 }
 
-fn is_size_type(ty: &CType) -> bool {
+pub(crate) fn is_size_type(ty: &CType) -> bool {
     ty.typedef_names().iter().any(|name| matches!(*name, "size_t" | "ssize_t"))
 }
 

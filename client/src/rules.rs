@@ -27,6 +27,10 @@ pub struct Rules {
     pub is_unchecked: bool,
     pub is_positive: bool,
     pub is_not_negative: bool,
+    /// The user says that the pointer may be null, whether or not the function tests for that.
+    pub may_be_null: bool,
+    /// The user has stated these rules, so runs do not add to them.
+    pub is_corrected: bool,
 }
 
 /// What a run has shown of one parameter.
@@ -69,6 +73,7 @@ impl Api {
         let set = |flag: &mut bool| !std::mem::replace(flag, true);
         let rules = &mut parameter.rules;
         match (lesson, &mut parameter.role) {
+            (lesson, _) if rules.is_corrected && !matches!(lesson, Lesson::Opens | Lesson::Unbuildable) => false,
             (Lesson::Frees, _) => set(&mut rules.is_freed),
             (Lesson::TakesOver, _) => set(&mut rules.is_taken_over),
             (Lesson::MemberOf(holder), _) => rules.member_of.is_none() && rules.member_of.replace(holder).is_none(),

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Api, Obstacle, Operation, Parameter, Role};
+use crate::{Api, Kind, Obstacle, Operation, Parameter, Role};
 
 impl Api {
     /// For each operation that asks anything of its caller, its name and one sentence.
@@ -14,6 +14,35 @@ impl Api {
         };
         let all = self.operations.iter().map(|operation| (operation.name.as_str(), sentence(operation)));
         all.filter(|(_, sentence)| !sentence.is_empty()).collect()
+    }
+}
+
+impl Api {
+    /// For each type that calls take, its name and what the functions do with it.
+    pub fn rules_of_types(&self) -> Vec<(String, String)> {
+        let rules_of = |kind: Kind| {
+            let with = |has: &dyn Fn(&Parameter) -> bool| {
+                let is_own = |it: &&Parameter| matches!(it.role, Role::Object(own) | Role::Cell(own) if own == kind);
+                Vec::from_iter(self.operations.iter().filter(|it| it.parameters.iter().filter(is_own).any(has)))
+            };
+            let returning = self.operations.iter().filter(|operation| operation.result == Some(kind));
+            let destructors = self.destructors(kind).map(|index| &self.operations[index]);
+            let clauses = [
+                ("from", returning.chain(with(&|it| it.rules.is_initialised)).collect()),
+                ("ended by", destructors.collect()),
+                ("taken over by", with(&|it| it.rules.is_taken_over)),
+                ("only with its container in", with(&|it| it.rules.member_of.is_some())),
+            ];
+            let clause = |(words, operations): (&str, Vec<&Operation>)| match &operations[..] {
+                [] => None,
+                [only] => Some(format!("{words} {}", only.name)),
+                [first, second] => Some(format!("{words} {} and {}", first.name, second.name)),
+                [first, others @ ..] => Some(format!("{words} {} and {} more", first.name, others.len())),
+            };
+            (self.object_type(kind).name.clone(), clauses.into_iter().filter_map(clause).collect::<Vec<_>>().join("; "))
+        };
+        let kinds = (0..self.types.len()).map(Kind).filter(|kind| self.is_taken(*kind));
+        kinds.map(rules_of).filter(|(_, rules)| !rules.is_empty()).collect()
     }
 }
 
@@ -59,6 +88,8 @@ impl fmt::Display for Obstacle {
             Obstacle::Protocol(name) => {
                 write!(formatter, "a `{name}` has a protocol that the functions do not check, and that is not known")
             }
+            Obstacle::HiddenObjects(name) => write!(formatter, "it returns a `{name}` inside an array or a struct"),
+            Obstacle::Annotated => write!(formatter, "it has annotations"),
             Obstacle::Inconclusive => write!(formatter, "no call returned: each stopped, or met code without a model"),
         }
     }

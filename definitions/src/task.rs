@@ -1,6 +1,7 @@
 //! A program that is ready to be analysed from one entry, with its annotations and its arguments turned into code.
 
-use heapwise_ir::FunctionId;
+use heapwise_client::{Api, Steps};
+use heapwise_ir::{FunctionId, GlobalId};
 use heapwise_options::{NumericDomain, Options};
 use rustc_hash::FxHashMap;
 
@@ -20,6 +21,8 @@ pub struct Task<'w> {
     pub precondition: Option<String>,
     /// Whether arguments were made up, so that a failing execution shows nothing.
     pub is_guessed: bool,
+    /// False if the entry can only read. Whatever looks lost then was lost in building its arguments.
+    pub may_leak: bool,
     pub checks: Checks,
     /// What definitions say that pointer fields are for.
     pub roles: Vec<roles::FieldRole>,
@@ -38,21 +41,41 @@ impl<'w> Task<'w> {
         options: &Options,
         strength: Strength,
     ) -> Task<'w> {
-        let (mut program, mut options) = (workspace.copy(), options.clone());
-        let Expansion { entry, assumed, checks, procedures, queries } =
-            annotations::expand(&mut program, entry, definitions, &options);
-        let guess::Start { function: start, precondition, is_guessed, has_buffers, roles } =
-            guess::start(&mut program, entry, &assumed, strength, options.entries_are_api);
+        let mut program = workspace.copy();
+        let expansion = annotations::expand(&mut program, entry, definitions, options);
+        let start = guess::start(
+            &mut program,
+            expansion.entry,
+            &expansion.assumed,
+            definitions,
+            strength,
+            options.entries_are_api,
+        );
+        Task::assemble(program, expansion, start, definitions, options)
+    }
+
+    fn assemble(
+        program: WorkingCopy<'w>,
+        Expansion { entry, checks, mut procedures, queries, .. }: Expansion,
+        guess::Start { function: start, precondition, is_guessed, has_buffers, roles, definitions: guessed, lazy }: guess::Start,
+        definitions: &'w [Declaration],
+        options: &Options,
+    ) -> Task<'w> {
+        let mut options = options.clone();
         // Intervals cannot keep an index below such a size, and an entry of a library has little time to find that out.
         options.numeric = options.numeric.or(has_buffers.then_some(NumericDomain::Polyhedra));
         let roles = roles.into_iter().chain(roles::declared(definitions)).collect();
-        let lowered = if procedures.is_empty() { vec![] } else { lower(definitions) };
+        let all = if lazy.is_empty() { definitions } else { &guessed };
+        procedures.extend(lazy);
+        let lowered = if procedures.is_empty() { vec![] } else { lower(all) };
+        let may_leak = !is_guessed || heapwise_client::may_lose_memory(&program, entry);
         Task {
             program,
             start,
             options,
             precondition,
             is_guessed,
+            may_leak,
             checks,
             roles,
             queries,
@@ -60,6 +83,23 @@ impl<'w> Task<'w> {
             declarations: definitions,
             lowered,
         }
+    }
+
+    /// The task whose code is the generated client of an API.
+    pub fn of_client(
+        workspace: &'w Workspace,
+        api: &Api,
+        definitions: &'w [Declaration],
+        options: &Options,
+    ) -> (Task<'w>, Steps) {
+        let mut program = workspace.copy();
+        let globals = (0..).map(GlobalId).zip(&program.globals);
+        let settings = globals.filter(|(id, it)| it.exported && !it.read_only && !program.changeable().contains(id));
+        let settings: Vec<GlobalId> = settings.map(|(id, _)| id).collect();
+        let steps = api.lower(&mut program, &settings, !options.assume_malloc_succeeds);
+        let expansion = annotations::expand(&mut program, steps.start, definitions, options);
+        let start = guess::Start::without_guess(steps.start);
+        (Task::assemble(program, expansion, start, definitions, options), steps)
     }
 
     /// Whether a function frees a structure only to check it, after which its path ends. Nothing is lost there.

@@ -1,14 +1,18 @@
 //! Lends out copies of a program, so that each entry need not clone it to add its own few functions.
 
 use std::ops::{Deref, DerefMut};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
-use heapwise_ir::{FunctionId, Program};
+use heapwise_ir::{FunctionId, GlobalId, Program};
+use rustc_hash::FxHashSet;
+
+use crate::guess::globals;
 
 /// A program, and the copies of it that no task is using.
 pub struct Workspace {
     original: Program,
     idle: Mutex<Vec<Program>>,
+    changeable: OnceLock<FxHashSet<GlobalId>>,
 }
 
 /// A copy that may get further functions and globals. It goes back to its workspace without them.
@@ -20,7 +24,7 @@ pub struct WorkingCopy<'w> {
 
 impl Workspace {
     pub fn new(original: Program) -> Workspace {
-        Workspace { original, idle: Mutex::default() }
+        Workspace { original, idle: Mutex::default(), changeable: OnceLock::new() }
     }
 
     pub fn original(&self) -> &Program {
@@ -33,7 +37,12 @@ impl Workspace {
     }
 }
 
-impl WorkingCopy<'_> {
+impl<'w> WorkingCopy<'w> {
+    /// The globals that the original may write.
+    pub fn changeable(&self) -> &'w FxHashSet<GlobalId> {
+        self.home.changeable.get_or_init(|| globals::changeable(&self.home.original))
+    }
+
     /// Must be told of each function of the original that is changed.
     pub(crate) fn note_rewritten(&mut self, functions: &[FunctionId]) {
         self.rewritten.extend(functions);

@@ -62,15 +62,15 @@ fn perform(action: Action) -> Result<u8> {
 
 /// The definitions of all entries, each once.
 fn definitions(results: &Results) -> String {
+    for outcome in results.outcomes().filter(|outcome| outcome.verdict != Verdict::Safe) {
+        note(format_args!("`{}` is not proved: its verdict is {}", outcome.entry, outcome.verdict.name()));
+    }
+    let of_entries = results.outcomes().map(|outcome| outcome.definitions.clone());
+    let texts = Vec::from_iter(results.inferred_for_libraries().chain(of_entries));
     let mut paragraphs = vec![heapwise_session::DEFINITIONS_HEADER];
-    for outcome in results.outcomes() {
-        if outcome.verdict != Verdict::Safe {
-            note(format_args!("`{}` is not proved: its verdict is {}", outcome.entry, outcome.verdict.name()));
-        }
-        for paragraph in outcome.definitions.split("\n\n").map(str::trim).filter(|paragraph| !paragraph.is_empty()) {
-            if !paragraphs.contains(&paragraph) {
-                paragraphs.push(paragraph);
-            }
+    for paragraph in texts.iter().flat_map(|text| text.split("\n\n")).map(str::trim) {
+        if !paragraph.is_empty() && !paragraphs.contains(&paragraph) {
+            paragraphs.push(paragraph);
         }
     }
     paragraphs.iter().map(|paragraph| format!("{paragraph}\n")).collect::<Vec<_>>().join("\n")

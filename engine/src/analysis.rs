@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use heapwise_client::Api;
 use heapwise_definitions as definitions;
 use heapwise_definitions::{Checks, Declaration, DefinitionError, Strength, Task, Workspace};
 use heapwise_execution::search::Search;
@@ -9,10 +10,10 @@ use heapwise_ir::{FunctionId, Program};
 use heapwise_models as models;
 use heapwise_options::Options;
 use heapwise_outcome::{Basis, Finding, Kind, Outcome, Phase, Statistics, Verdict};
-use heapwise_prover::Prover;
+use heapwise_prover::{LibraryProver, Prover};
 
 use crate::membership::{self, Audit, Proofs, Violation};
-use crate::{evidence, guesses};
+use crate::{ClientProof, evidence, guesses};
 
 /// Steps of the concrete interpreter.
 const FIRST_FUEL: u64 = 20_000;
@@ -25,6 +26,9 @@ const STEPS_PER_WORK: u64 = 8;
 const ATTEMPTS_BEFORE_ENUMERATION: usize = 3;
 /// How many attempts at a proof go on once a fault is known, to find out what else may fail.
 const ATTEMPTS_AFTER_FAULT: usize = 2;
+
+const WRONG_GUESS: &str =
+    "the precondition is a guess, and may be wrong; `HEAPWISE_ASSUME_STRUCTURE` from <heapwise.h> states the real one";
 
 /// A program with its library models in place. Entries can be analysed from several threads at once.
 pub struct Analysis {
@@ -40,7 +44,9 @@ impl Analysis {
 
     /// Reads the definitions that annotations can name, from a text in the definition language.
     pub fn with_definitions(self, text: &str) -> Result<Analysis, DefinitionError> {
-        Ok(Analysis { definitions: definitions::parse(text, self.program())?, ..self })
+        // Usage rules are for the client.
+        let (text, _) = heapwise_client::split_corrections(text)?;
+        Ok(Analysis { definitions: definitions::parse(&text, self.program())?, ..self })
     }
 
     pub fn program(&self) -> &Program {
@@ -59,6 +65,15 @@ impl Analysis {
         let mut contest = Contest::new(Prover::new(&task, &task.options), &task.checks);
         contest.run(&task, entry);
         contest.outcome(&task, entry)
+    }
+
+    /// Proves `entries` for every client of an API, as far as that goes.
+    #[doc(hidden)]
+    pub fn check_client(&self, api: &Api, entries: &[FunctionId], options: &Options) -> ClientProof {
+        let (task, steps) = Task::of_client(&self.workspace, api, &self.definitions, options);
+        let mut prover = LibraryProver::new(&task, api, &steps);
+        prover.run(entries);
+        ClientProof::of(&prover, api, &steps.steps)
     }
 
     /// What a verdict covers. `outcome` is that of `check`.
@@ -116,11 +131,18 @@ impl<'a> Contest<'a> {
             (true, false) => Verdict::Unknown,
         };
         findings.extend(task.checks.restate(open_alarms(&prover, &findings, entry)));
+        for alarm in findings
+            .iter_mut()
+            .filter(|it| task.is_guessed && !matches!(it.kind, Kind::Unsupported | Kind::BudgetExhausted))
+        {
+            alarm.help.insert(0, WRONG_GUESS.into());
+        }
         let mut assumptions = Vec::from_iter(prover.reported().into_iter().flat_map(|it| it.log.assumptions.clone()));
         assumptions.extend(task.options.assume_malloc_succeeds.then(|| "every allocation succeeds".into()));
         let name = task.program.function(entry).name.clone();
-        let (invariants, definitions) = evidence::invariants(&prover, &name);
-        let mut phases = evidence::phases(&prover);
+        let shown = evidence::Shown::of(&prover);
+        let (invariants, definitions) = shown.as_ref().map(|shown| shown.invariants(&name)).unwrap_or_default();
+        let mut phases = evidence::phases(&prover.history, &task.program);
         phases.extend(search.is_some().then_some(phase));
         Outcome {
             entry: name,
@@ -128,7 +150,7 @@ impl<'a> Contest<'a> {
             precondition: task.precondition.clone(),
             assumptions,
             findings,
-            proved: evidence::proved(&prover),
+            proved: shown.map(|shown| shown.proved()).unwrap_or_default(),
             invariants,
             definitions,
             statistics: Statistics { phases },

@@ -5,6 +5,7 @@
 mod analysis;
 mod evidence;
 mod guesses;
+mod library;
 mod membership;
 
 pub use heapwise_definitions::{DEFINITIONS_HEADER, DefinitionError};
@@ -12,6 +13,10 @@ pub use heapwise_execution::Client;
 pub use heapwise_options::{Budget, Detail, NumericDomain, Options, Property};
 
 pub use analysis::Analysis;
+#[doc(hidden)]
+pub use heapwise_client::split_corrections;
+#[doc(hidden)]
+pub use library::ClientProof;
 pub use membership::{Audit, Proofs, Violation};
 
 /// Models of the C library and of start-up, written in the analysed language.

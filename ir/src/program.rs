@@ -1,5 +1,6 @@
 //! Programs, functions and their control-flow graphs.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use crate::{Command, Expr, FileId, FunctionId, Scalar, Terminator, Type, TypeId, VarId};
@@ -23,6 +24,19 @@ pub struct Program {
 impl Program {
     pub fn function(&self, id: FunctionId) -> &Function {
         &self.functions[id.index()]
+    }
+
+    /// A function, and those that its direct calls lead to.
+    pub fn called_from(&self, function: FunctionId) -> BTreeSet<FunctionId> {
+        let (mut found, mut pending) = (BTreeSet::from([function]), vec![function]);
+        while let Some(caller) = pending.pop() {
+            for statement in self.function(caller).blocks.iter().flat_map(|block| &block.statements) {
+                if let Command::Call { callee: Expr::Function(callee), .. } = statement.command {
+                    pending.extend(found.insert(callee).then_some(callee));
+                }
+            }
+        }
+        found
     }
 
     pub fn function_named(&self, name: &str) -> Option<FunctionId> {

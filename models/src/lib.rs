@@ -23,7 +23,8 @@ use heapwise_ir::{Function, FunctionId, Program, forget_dead_temporaries};
 use heapwise_options::{Options, Property};
 
 pub use self::body::{Body, Call};
-pub use self::families::{STREAM_BYTES, format, variant_of};
+pub use self::families::environment::any_length;
+pub use self::families::{STREAM_BYTES, format, open_stream, reallocate, variant_of};
 pub use self::library::Library;
 pub use self::start::{start, start_with};
 pub use self::value::{BYTE, Operand, Value};

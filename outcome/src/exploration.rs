@@ -1,6 +1,8 @@
-//! What the search of a library's generated client found.
+//! What the search and the proof of a library's generated client found.
 
-use crate::{Finding, Phase};
+use heapwise_ir::Position;
+
+use crate::{Finding, Phase, Picture};
 
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -11,6 +13,35 @@ pub struct Exploration {
     /// For each entry that the client could not call to any effect, its name and the reason.
     pub undriven: Vec<(String, String)>,
     pub effort: Phase,
+    /// For each entry that the proof for every client does not cover, its name and the reason.
+    pub uncovered: Vec<(String, String)>,
+    /// For each entry that it proves, its name and the lines that no call gets to.
+    pub unreached: Vec<(String, Vec<Position>)>,
+    /// For each type, its name and what the functions do with it.
+    pub type_rules: Vec<(String, String)>,
+    /// The usage rules, as lines of a file of definitions.
+    pub usage_as_text: String,
+    pub types: Vec<TypeInvariant>,
+    /// The definitions that the invariants of the types use, in the definition language.
+    pub definitions: String,
+    /// The attempts at that proof.
+    pub attempts: Vec<Phase>,
+}
+
+/// What each object of a type looks like between two calls.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TypeInvariant {
+    /// Such as "`list`" or "the globals".
+    pub name: String,
+    /// The object is in one of these, under the name `this`.
+    pub states: Vec<Picture>,
+}
+
+impl TypeInvariant {
+    pub fn new(name: String, states: Vec<Picture>) -> TypeInvariant {
+        TypeInvariant { name, states }
+    }
 }
 
 #[derive(Clone, Debug)]

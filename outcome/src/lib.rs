@@ -12,7 +12,7 @@ use heapwise_ir::Position;
 use serde::Serialize;
 
 pub use execution::{Event, Execution, InputValue, Step};
-pub use exploration::{Basis, ClientFault, Exploration};
+pub use exploration::{Basis, ClientFault, Exploration, TypeInvariant};
 pub use finding::{Finding, Note};
 pub use picture::{Picture, PictureBlock, PictureCell, PictureSummary, PictureValue};
 

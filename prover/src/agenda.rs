@@ -36,6 +36,8 @@ enum Purpose {
 pub struct Agenda {
     pub queue: VecDeque<Trial>,
     tried: Vec<Plan>,
+    /// `Some` while the survey runs out of fuel with no alarm. Finer plans that do the same wait here for it.
+    starving: Option<Vec<Trial>>,
     first_fuel: u64,
     /// How many more remedies may be stacked on others for the same code. Most stacks only cost time.
     stacks_left: usize,
@@ -57,6 +59,7 @@ impl Agenda {
         let mut agenda = Agenda {
             queue: VecDeque::new(),
             tried: vec![],
+            starving: None,
             first_fuel,
             stacks_left: 0,
             knows_fault: false,
@@ -115,6 +118,11 @@ impl Agenda {
         self.tried.push(trial.plan.clone());
         match &trial.purpose {
             Purpose::Survey => {
+                if matches!(attempt.result, Err(GaveUp::OutOfFuel(_))) && attempt.effects.alarms.is_empty() {
+                    self.starving.get_or_insert_default();
+                } else {
+                    self.queue.extend(self.starving.take().unwrap_or_default());
+                }
                 self.attack(&trial.plan, Obstacle::of(attempt, survey), survey, roles);
                 if self.has_definitions && !trial.plan.everywhere.has(Level::GENERATED_CODE) {
                     self.insert(3, self.trial(Plan::everywhere(Level::GENERATED_CODE), Purpose::Survey));
@@ -194,7 +202,12 @@ impl Agenda {
         if is_hopeless || (has_alarms && has_fixpoint) {
             return;
         }
-        if has_alarms && trial.is_impatient {
+        if let (Some(waiting), Purpose::Remove(_, remedy)) = (&mut self.starving, &trial.purpose)
+            && remedies::only_adds(*remedy)
+            && *remedy != Level::TAGS
+        {
+            waiting.push(Trial { fuel, ..trial });
+        } else if has_alarms && trial.is_impatient {
             // If there is to be no proof, the user should at least get all alarms of the lowest level in time.
             let turn = if level == Level::BASE { 4 } else { usize::MAX };
             self.insert(turn, Trial { is_impatient: false, purpose: Purpose::Finish, ..trial });

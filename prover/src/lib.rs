@@ -5,6 +5,7 @@
 
 mod agenda;
 mod interpreter;
+mod library;
 mod precision;
 mod remedies;
 mod roles;
@@ -24,8 +25,10 @@ use heapwise_options::{Detail, Options};
 use indexmap::IndexSet;
 
 use self::agenda::{Agenda, Trial};
+pub use self::interpreter::Setting;
 pub use self::interpreter::{Cause, Counts, Effects, GaveUp, Log, Point, Raised};
-use self::interpreter::{Contexts, Interpreter, Memo, Setting};
+use self::interpreter::{Contexts, Interpreter, Memo};
+pub use self::library::{Flaw, Holding, LibraryProver, Standing};
 use self::precision::{Level, Plan};
 use self::roles::Effort;
 use self::survey::Survey;

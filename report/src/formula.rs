@@ -59,3 +59,17 @@ fn summary_term(summary: &PictureSummary) -> String {
     let arguments: String = summary.arguments.iter().map(|argument| format!(", {argument}")).collect();
     format!("{}({extent}{arguments})", summary.definition)
 }
+
+/// For a file of definitions.
+pub fn invariant_as_comment(invariant: &heapwise_outcome::TypeInvariant) -> String {
+    let lines = [format!("The invariant of {}:", invariant.name)]
+        .into_iter()
+        .chain(disjunction(invariant.states.iter().map(formula)));
+    lines.map(|line| format!("# {}\n", crate::wording::printable(&line))).collect()
+}
+
+/// One line for each disjunct.
+pub(crate) fn disjunction(states: impl IntoIterator<Item = String>) -> impl Iterator<Item = String> {
+    let connectives = std::iter::once(' ').chain(std::iter::repeat('∨'));
+    connectives.zip(states).map(|(connective, state)| format!("{connective} {state}"))
+}

@@ -1,7 +1,7 @@
 //! The JSON report. Fields may be added; none changes its meaning without a new [`VERSION`].
 
 use heapwise_ir::Position;
-use heapwise_outcome::{Execution, Invariant, Note, Phase};
+use heapwise_outcome::{Execution, Invariant, Note, Phase, TypeInvariant};
 use serde_json::{Value, json};
 
 use crate::Report;
@@ -23,6 +23,11 @@ impl Report {
             "findings": array(&self.findings, |listed| self.json_finding(listed)),
             "entries": array(0..self.entries.len(), |index| self.json_entry(index)),
         });
+        if self.options.invariants {
+            let invariant =
+                |ty: &TypeInvariant| json!({"name": ty.name, "states": array(&ty.states, |it| formula(it).into())});
+            report["types"] = array(&self.types, invariant);
+        }
         if self.options.statistics {
             report["client_statistics"] = array(&self.client_efforts, json_phase);
         }
@@ -81,6 +86,8 @@ impl Report {
             "precondition": outcome.precondition,
             "usage": entry.usage,
             "not_called": entry.undriven,
+            "not_covered": entry.uncovered,
+            "unreached": array(&entry.unreached, |line| self.located(*line, json!({}))),
             "assumptions": outcome.assumptions,
             "findings": array(findings, Value::from),
         });

@@ -11,6 +11,7 @@ mod formula;
 mod graph;
 mod html;
 mod json;
+mod renumbering;
 mod report;
 mod reproducer;
 mod sarif;
@@ -21,5 +22,7 @@ mod wording;
 
 pub use baseline::{Baseline, BaselineError};
 pub use explain::{explain, kinds};
+#[doc(hidden)]
+pub use formula::invariant_as_comment;
 pub use report::{Report, ReportOptions};
 pub use reproducer::{client_reproducer, reproducer};

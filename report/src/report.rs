@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use heapwise_ir::{FileId, Position, Program};
-use heapwise_outcome::{Basis, Exploration, Finding, Invariant, Kind, Outcome, Phase, Verdict};
+use heapwise_outcome::{Basis, Exploration, Finding, Invariant, Kind, Outcome, Phase, TypeInvariant, Verdict};
 use indexmap::IndexSet;
 
 use crate::source::Sources;
@@ -39,6 +39,13 @@ pub struct Report {
     pub(crate) findings: Vec<Listed>,
     /// The work of each generated client.
     pub(crate) client_efforts: Vec<Phase>,
+    /// The invariants of the types of each library, and the definitions that they use.
+    pub(crate) types: Vec<TypeInvariant>,
+    pub(crate) type_definitions: Vec<String>,
+    /// The name of each type, and what the functions do with it.
+    pub(crate) type_rules: Vec<(String, String)>,
+    /// What the files of the program that was added last are called here.
+    last_files: Vec<FileId>,
 }
 
 #[derive(Debug)]
@@ -53,6 +60,10 @@ pub(crate) struct Entry {
     pub usage: Option<String>,
     /// Why the generated client has not called it.
     pub undriven: Option<String>,
+    /// Why the proof for every client does not cover it.
+    pub uncovered: Option<String>,
+    /// The lines that its proof never got to.
+    pub unreached: Vec<Position>,
 }
 
 /// A finding with what the report knows about it.
@@ -77,7 +88,18 @@ impl Listed {
 impl Report {
     pub fn new(program: &Program, outcomes: Vec<Outcome>, options: ReportOptions) -> Report {
         let sources = Sources::new(options.root.as_deref());
-        let mut report = Report { options, sources, entries: vec![], findings: vec![], client_efforts: vec![] };
+        let (entries, findings, client_efforts, types, type_definitions, type_rules, last_files) = Default::default();
+        let mut report = Report {
+            options,
+            sources,
+            entries,
+            findings,
+            client_efforts,
+            types,
+            type_definitions,
+            type_rules,
+            last_files,
+        };
         report.add(program, outcomes);
         report
     }
@@ -85,10 +107,8 @@ impl Report {
     /// Adds the outcomes of another program, such as another `main` of the same build.
     pub fn add(&mut self, program: &Program, outcomes: Vec<Outcome>) {
         let files: Vec<FileId> = program.files.iter().map(|path| self.sources.add(path)).collect();
-        let renumber = |position: Position| match files.get(position.file.index()) {
-            Some(&file) if position.is_known() => Position { file, ..position },
-            _ => Position::default(),
-        };
+        self.last_files.clone_from(&files);
+        let renumber = |position| renumbered(position, &files);
         let defined = program.functions.iter().rev().filter(|function| function.has_body());
         let positions: HashMap<&str, Position> =
             defined.map(|function| (function.name.as_str(), function.position)).collect();
@@ -105,6 +125,8 @@ impl Report {
                 basis: None,
                 usage: None,
                 undriven: None,
+                uncovered: None,
+                unreached: vec![],
             });
         }
         self.findings.sort_by_key(|listed| !listed.finding.is_confirmed());
@@ -127,13 +149,20 @@ impl Report {
                 texts.iter().find(|(name, _)| *name == entry.outcome.entry).map(|(_, text)| text.clone())
             };
             (entry.usage, entry.undriven) = (own(&exploration.usage), own(&exploration.undriven));
+            entry.uncovered = own(&exploration.uncovered);
+            let unreached = exploration.unreached.iter().filter(|(name, _)| *name == entry.outcome.entry);
+            entry.unreached =
+                unreached.flat_map(|(_, lines)| lines).map(|it| renumbered(*it, &self.last_files)).collect();
         }
         for listed in self.findings.iter_mut().filter(|listed| listed.entries[0] >= first) {
             if let Some(fault) = exploration.faults.iter().find(|fault| fault.is_about(&listed.finding)) {
                 listed.calls.clone_from(&fault.calls);
             }
         }
-        self.client_efforts.push(exploration.effort.clone());
+        self.client_efforts.extend([&exploration.effort].into_iter().chain(&exploration.attempts).cloned());
+        self.type_rules.extend_from_slice(&exploration.type_rules);
+        self.types.extend_from_slice(&exploration.types);
+        self.type_definitions.push(exploration.definitions.clone());
     }
 
     /// `Safe` only if there are entries and all are proved. Baselines and suppressions have no say.
@@ -184,7 +213,8 @@ impl Report {
 
     /// The text of the definitions that each entry used, each text once.
     pub(crate) fn definitions(&self) -> IndexSet<&str> {
-        self.entries.iter().map(|entry| entry.outcome.definitions.trim()).filter(|text| !text.is_empty()).collect()
+        let of_entries = self.entries.iter().map(|entry| &entry.outcome.definitions);
+        self.type_definitions.iter().chain(of_entries).map(|text| text.trim()).filter(|text| !text.is_empty()).collect()
     }
 
     pub(crate) fn tool_version(&self) -> &str {
@@ -234,6 +264,13 @@ impl Report {
 impl Entry {
     pub fn loop_invariants(&self) -> impl Iterator<Item = &Invariant> {
         self.outcome.invariants.iter().filter(|invariant| invariant.is_loop_head)
+    }
+}
+
+fn renumbered(position: Position, files: &[FileId]) -> Position {
+    match files.get(position.file.index()) {
+        Some(&file) if position.is_known() => Position { file, ..position },
+        _ => Position::default(),
     }
 }
 

@@ -1,11 +1,14 @@
 //! Source files: their names, and their lines as the compiler counts them, in any encoding.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 use std::sync::OnceLock;
 
 use heapwise_ir::{FileId, Position};
 use indexmap::IndexMap;
+
+use crate::renumbering::renumbering;
 
 /// A larger file is treated as missing: findings in it still have their positions.
 const MAXIMUM_FILE_BYTES: u64 = 64 << 20;
@@ -25,7 +28,13 @@ pub(crate) struct SourceFile {
     /// Relative to the root if the file lies under it, else absolute.
     pub path_from_root: PathBuf,
     path: PathBuf,
-    lines: OnceLock<Vec<Vec<u8>>>,
+    text: OnceLock<Text>,
+}
+
+#[derive(Debug)]
+struct Text {
+    lines: Vec<Vec<u8>>,
+    renumbering: Option<BTreeMap<u32, usize>>,
 }
 
 impl Sources {
@@ -39,7 +48,7 @@ impl Sources {
             name: path.to_string_lossy().into_owned(),
             path_from_root: full_path.strip_prefix(&self.root).unwrap_or(&full_path).to_owned(),
             path: path.to_owned(),
-            lines: OnceLock::new(),
+            text: OnceLock::new(),
         };
         let entry = self.files.entry(full_path);
         let id = FileId(entry.index() as u32);
@@ -89,12 +98,26 @@ impl SourceFile {
 
     /// Nothing if the file cannot be read.
     pub fn lines(&self) -> impl Iterator<Item = String> {
-        (1..).map_while(|number| self.line(number))
+        let Text { lines, renumbering } = self.text();
+        let last =
+            renumbering.as_ref().map_or(lines.len() as u32, |numbers| numbers.keys().last().copied().unwrap_or(0));
+        (1..=last).map(|number| self.line(number).unwrap_or_default())
+    }
+
+    fn text(&self) -> &Text {
+        self.text.get_or_init(|| {
+            let lines = split_lines(&read(&self.path).unwrap_or_default());
+            Text { renumbering: renumbering(&lines, &self.path), lines }
+        })
     }
 
     fn bytes_of_line(&self, number: u32) -> Option<&[u8]> {
-        let lines = self.lines.get_or_init(|| split_lines(&read(&self.path).unwrap_or_default()));
-        lines.get((number as usize).checked_sub(1)?).map(Vec::as_slice)
+        let Text { lines, renumbering } = self.text();
+        let index = match renumbering {
+            Some(indices) => *indices.get(&number)?,
+            None => (number as usize).checked_sub(1)?,
+        };
+        lines.get(index).map(Vec::as_slice)
     }
 }
 

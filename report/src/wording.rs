@@ -1,10 +1,10 @@
 //! Phrases that several formats share.
 
-use heapwise_ir::InputSource;
-use heapwise_outcome::{Event, Execution, InputValue, Step, Verdict};
+use heapwise_ir::{InputSource, Position};
+use heapwise_outcome::{Basis, Event, Execution, InputValue, Step, Verdict};
 
 use crate::Report;
-use crate::report::Listed;
+use crate::report::{Entry, Listed};
 
 /// False for a character that could drive a terminal, break a line or reorder the text around it.
 pub(crate) fn is_printable(character: char) -> bool {
@@ -136,6 +136,16 @@ impl Report {
         (parts.len() > 1).then(|| parts.join(", "))
     }
 
+    /// Such as `list.c:12, 13, 40`, if there are any.
+    pub(crate) fn unreached_lines(&self, entry: &Entry) -> Option<String> {
+        let of_file = |lines: &[Position]| {
+            let others = lines[1..].iter().map(|position| format!(", {}", position.line));
+            self.sources.place(lines[0]).unwrap_or_default() + &others.collect::<String>()
+        };
+        let files = Vec::from_iter(entry.unreached.chunk_by(|one, next| one.file == next.file).map(of_file));
+        (!files.is_empty()).then(|| files.join("; "))
+    }
+
     /// Under what an entry is proved, or why it is not.
     pub(crate) fn entry_reason(&self, index: usize) -> String {
         let outcome = &self.entries[index].outcome;
@@ -145,6 +155,9 @@ impl Report {
                 Some(place) => format!("{} at {place}: {}", finding.kind.name(), finding.message),
                 None => format!("{} in {}: {}", finding.kind.name(), finding.function, finding.message),
             },
+            None if outcome.verdict == Verdict::Safe && self.entries[index].basis == Some(Basis::EveryClient) => {
+                "proved for every client".to_owned()
+            }
             None if outcome.verdict == Verdict::Safe => "proved".to_owned(),
             None => "not proved".to_owned(),
         };

@@ -1,6 +1,7 @@
 //! Which functions the analysis starts from.
 
 use std::collections::BTreeSet;
+use std::num::NonZeroUsize;
 
 use anyhow::{Result, bail};
 use heapwise_ir::{Function, FunctionId, Program};
@@ -51,6 +52,22 @@ pub(crate) fn choose(targets: &[Target], settings: &AnalysisSettings) -> Result<
         entries.retain(|entry| ours.contains(entry));
     }
     Ok(entries)
+}
+
+/// A misspelt allocator would leave its calls to a function of which nothing is known.
+pub(crate) fn check_allocators(targets: &[Target], settings: &AnalysisSettings) -> Result<()> {
+    for (option, values) in [("--allocator", &settings.allocator), ("--deallocator", &settings.deallocator)] {
+        for value in values {
+            let (name, position) = value.split_once(':').unwrap_or((value, "1"));
+            if position.parse::<NonZeroUsize>().is_err() {
+                bail!("{option} {value}: `{position}` is not the number of an argument, counting from 1");
+            }
+            if targets.iter().all(|target| target.program.function_named(name).is_none()) {
+                bail!("{option} {value}: the input neither defines nor calls a function `{name}`");
+            }
+        }
+    }
+    Ok(())
 }
 
 fn entries_of(target: &Target, settings: &AnalysisSettings) -> Vec<FunctionId> {

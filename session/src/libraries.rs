@@ -1,48 +1,78 @@
-//! The search of a library's generated client, which runs beside the proofs of its entries.
+//! The search and the proof of a library's generated client. They come before the entries, which they may settle.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::Instant;
 
-use heapwise_engine::{Budget, Client, Options};
+use heapwise_engine::{Analysis, Budget, Client, ClientProof, Options, Property};
 use heapwise_ir::FunctionId;
 use heapwise_outcome::{Exploration, Finding, Kind, Outcome, Verdict};
 
 use crate::schedule::{Entry, Job};
 
-/// One search, and the place where its job leaves the result.
-pub(crate) struct ClientSearch {
-    result: Arc<Mutex<Option<Exploration>>>,
+/// The place where the job of one client leaves its results.
+#[derive(Clone, Default)]
+pub(crate) struct ClientResults {
+    search: Arc<Mutex<Option<Exploration>>>,
+    proof: Arc<OnceLock<ClientProof>>,
 }
 
-impl ClientSearch {
-    /// `entries` are the functions whose faults are asked for.
-    pub fn new(client: Arc<Client>, entries: Vec<FunctionId>, options: &Options) -> (ClientSearch, Job) {
+impl ClientResults {
+    /// The search has this share of the job's time, and the proof the rest.
+    const SHARE_OF_SEARCH: f64 = 0.5;
+
+    /// `entries` are the functions whose verdicts are asked for.
+    pub fn job(
+        &self,
+        client: Arc<Client>,
+        analysis: Arc<Analysis>,
+        entries: Vec<FunctionId>,
+        options: &Options,
+    ) -> Job {
         let entry = Entry { name: "the generated client".into(), ..Entry::default() };
-        let result = Arc::<Mutex<Option<Exploration>>>::default();
-        let (mut options, shared, outcome, weight) =
-            (options.clone(), result.clone(), entry.without_findings(), entries.len());
+        let (mut options, results, outcome, weight) =
+            (options.clone(), self.clone(), entry.without_findings(), 2 * entries.len());
         let work = move |budget: Budget| {
+            let now = Instant::now();
+            let deadline =
+                budget.deadline.map(|end| now + end.saturating_duration_since(now).mul_f64(Self::SHARE_OF_SEARCH));
+            options.budget = Budget { deadline, ..budget.clone() };
+            // The proof needs the usage rules, even if the faults are not wanted.
+            let (mut exploration, api) = client.learn(&entries, &options);
+            exploration.faults.retain(|_| !options.skips_search);
+            *results.search.lock().unwrap_or_else(PoisonError::into_inner) = Some(exploration);
             options.budget = budget;
-            let exploration = client.explore(&entries, &options);
-            *shared.lock().unwrap_or_else(PoisonError::into_inner) = Some(exploration);
+            // That property is about the end of a program, which a client need not have.
+            if options.property != Property::ValidMemcleanup {
+                results.proof.get_or_init(|| analysis.check_client(&api, &entries, &options));
+            }
             outcome
         };
-        (ClientSearch { result }, Job { entry, weight, work: Box::new(work) })
+        Job { entry, weight, work: Box::new(work) }
+    }
+
+    /// The outcome of a function for every client, if the proof is over and covers it.
+    pub fn outcome_of(&self, function: FunctionId) -> Option<Outcome> {
+        self.proof.get()?.outcomes.get(&function).cloned()
     }
 
     /// Adds the faults to the outcomes of their entries. `ending` is the outcome of the job.
-    pub fn finish(self, ending: Outcome, outcomes: &mut [Outcome]) -> Exploration {
-        let result = self.result.lock().unwrap_or_else(PoisonError::into_inner).take();
-        let problem = ending.findings.first().filter(|_| result.is_none());
+    pub fn finish(self, ending: Outcome, entries: &[FunctionId], outcomes: &mut [Outcome]) -> Exploration {
+        let result = self.search.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let problem = ending.findings.first();
+        let undriven = problem.filter(|_| result.is_none());
         let mut exploration = result.unwrap_or_default();
-        if let Some(problem) = problem {
-            exploration.undriven =
-                outcomes.iter().map(|outcome| (outcome.entry.clone(), problem.message.clone())).collect();
+        let for_all =
+            |problem: &Finding| outcomes.iter().map(|it| (it.entry.clone(), problem.message.clone())).collect();
+        exploration.undriven = undriven.map_or(exploration.undriven, for_all);
+        match self.proof.get() {
+            Some(proof) => describe(proof, entries.iter().zip(&*outcomes), &mut exploration),
+            None => exploration.uncovered = problem.map(for_all).unwrap_or_default(),
         }
         for outcome in outcomes.iter_mut() {
             let faults = exploration.faults.iter().filter(|fault| fault.entry == outcome.entry);
             let faults: Vec<Finding> = faults.map(|fault| fault.finding.clone()).collect();
             if !faults.is_empty() {
-                // A proof under a guess says nothing of a call outside it.
+                // A proof says nothing of a call outside its assumptions.
                 if std::mem::replace(&mut outcome.verdict, Verdict::Unsafe) == Verdict::Safe {
                     (outcome.proved, outcome.precondition) = (vec![], None);
                 }
@@ -52,6 +82,26 @@ impl ClientSearch {
         }
         exploration
     }
+}
+
+fn describe<'a>(
+    proof: &ClientProof,
+    entries: impl Iterator<Item = (&'a FunctionId, &'a Outcome)>,
+    exploration: &mut Exploration,
+) {
+    for (id, Outcome { entry, .. }) in entries {
+        exploration.uncovered.extend(proof.gaps.get(id).map(|why| (entry.clone(), why.clone())));
+        exploration.unreached.extend(proof.unreached.get(id).map(|lines| (entry.clone(), lines.clone())));
+        for requirement in proof.requirements.get(id).into_iter().flatten() {
+            match exploration.usage.iter_mut().find(|(name, _)| name == entry) {
+                Some((_, rules)) => *rules += &format!("; {requirement}"),
+                None => exploration.usage.push((entry.clone(), requirement.clone())),
+            }
+        }
+    }
+    exploration.types.clone_from(&proof.types);
+    exploration.definitions.clone_from(&proof.definitions);
+    exploration.attempts.clone_from(&proof.effort);
 }
 
 fn accounts_for(fault: &Finding, alarm: &Finding) -> bool {

@@ -16,6 +16,7 @@ use crate::output::{Output, OutputKind};
 pub struct Results {
     pub(crate) parts: Vec<Part>,
     pub(crate) format: Format,
+    pub(crate) has_details: bool,
     pub(crate) options: ReportOptions,
     pub(crate) outputs: Vec<Output>,
 }
@@ -54,6 +55,15 @@ impl Results {
         self.parts.iter().flat_map(|part| &part.outcomes)
     }
 
+    /// For each library, the invariants of its types as comments, their definitions, and its usage rules: paragraphs of
+    /// a file of definitions.
+    pub fn inferred_for_libraries(&self) -> impl Iterator<Item = String> {
+        self.parts.iter().filter_map(|part| part.exploration.as_ref()).flat_map(|exploration| {
+            let types = exploration.types.iter().map(heapwise_report::invariant_as_comment);
+            types.chain([exploration.definitions.clone(), exploration.usage_as_text.clone()])
+        })
+    }
+
     /// Writes the output files, then the report to `stream`, and returns the exit status.
     pub fn publish(mut self, stream: &mut dyn Write, colour: bool) -> Result<u8> {
         let wants = |kind| self.outputs.iter().any(|output| output.kind == kind);
@@ -83,7 +93,8 @@ impl Results {
         // One that fails costs neither the others nor the report.
         let written: Vec<Result<()>> = self.outputs.iter().map(write).collect();
         let text = match self.format {
-            Format::Text => report.text(),
+            Format::Text if self.has_details => report.text(),
+            Format::Text => report.overview(),
             Format::Short => report.short(),
             Format::Json => report.json(),
             Format::Sarif => report.sarif(),

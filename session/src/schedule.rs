@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use heapwise_engine::Budget;
 use heapwise_ir::Position;
-use heapwise_outcome::{Finding, Kind, Outcome, Statistics, Verdict};
+use heapwise_outcome::{Finding, Kind, Outcome, Phase, Statistics, Verdict};
 
 use crate::watch::{Limit, TICK, Watch, spawn};
 
@@ -68,6 +68,7 @@ impl Entry {
 struct Running {
     entry: Entry,
     budget: Budget,
+    began: Instant,
     /// Why and since when its budget is spent.
     spent: Option<(Limit, Instant)>,
 }
@@ -119,14 +120,16 @@ impl Schedule<'_> {
             let reached = self.watch.reached();
             running.retain(|&index, job| {
                 let Some(limit) = job.overrun(reached) else { return true };
-                done.insert(index, job.entry.stopped(limit, "during the analysis"));
+                let phase = Phase { name: "cut off".into(), time: job.began.elapsed(), counts: vec![] };
+                let statistics = Statistics { phases: vec![phase] };
+                done.insert(index, Outcome { statistics, ..job.entry.stopped(limit, "during the analysis") });
                 false
             });
             while reached.is_none() && running.len() < self.width {
                 let Some((index, Job { entry, weight, work })) = waiting.next() else { break };
                 let budget = Budget { deadline: Some(self.deadline(weight, shares_left, total)), ..Budget::default() };
                 shares_left -= weight;
-                running.insert(index, Running { entry, budget: budget.clone(), spent: None });
+                running.insert(index, Running { entry, budget: budget.clone(), began: Instant::now(), spent: None });
                 let sender = sender.clone();
                 spawn(move || work(budget), move |result| drop(sender.send((index, result))))?;
             }

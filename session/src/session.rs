@@ -6,12 +6,12 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
-use heapwise_engine::{Analysis, Budget, Client, Detail, Options, Property};
+use heapwise_engine::{Analysis, Budget, Client, DefinitionError, Detail, Options, Property, split_corrections};
 use heapwise_ir::{FunctionId, Program, Prototypes};
 use heapwise_report::{Baseline, ReportOptions};
 
 use crate::audit::Auditor;
-use crate::libraries::ClientSearch;
+use crate::libraries::ClientResults;
 use crate::output::{self, Output, OutputKind};
 use crate::results::Part;
 use crate::schedule::{Entry, Job, Schedule};
@@ -38,6 +38,7 @@ struct Prepared {
     /// The entries that are functions of a library, and the client that calls them.
     api_entries: Vec<FunctionId>,
     client: Option<Arc<Client>>,
+    client_results: ClientResults,
 }
 
 impl Prepared {
@@ -49,18 +50,29 @@ impl Prepared {
         options: &Options,
         definitions: &Option<(PathBuf, String)>,
     ) -> Result<Prepared> {
-        let has_client = !api_entries.is_empty() && !options.skips_search;
-        let client = has_client.then(|| {
+        let mut client = (!api_entries.is_empty()).then(|| {
             let exported = entries::api(&target);
             let mut internal = headers::undeclared(&target.program, prototypes, &exported);
             internal.retain(|id| !named.contains(&target.program.function(*id).name));
-            Arc::new(Client::new(target.program.clone(), prototypes, &exported, &internal))
+            Client::new(target.program.clone(), prototypes, &exported, &internal)
         });
         let mut analysis = Analysis::new(target.program, options);
         if let Some((path, text)) = definitions {
-            analysis = analysis.with_definitions(text).map_err(|error| anyhow!("{}:{error}", path.display()))?;
+            let located = |error: DefinitionError| anyhow!("{}:{error}", path.display());
+            analysis = analysis.with_definitions(text).map_err(located)?;
+            let (_, corrections) = split_corrections(text).map_err(|error| located(error.into()))?;
+            if let Some(client) = &mut client {
+                corrections.iter().try_for_each(|it| client.correct(it)).map_err(|error| located(error.into()))?;
+            }
         }
-        Ok(Prepared { analysis: Arc::new(analysis), assumptions: target.assumptions, api_entries, client })
+        let client = client.map(Arc::new);
+        Ok(Prepared {
+            analysis: Arc::new(analysis),
+            assumptions: target.assumptions,
+            api_entries,
+            client,
+            client_results: ClientResults::default(),
+        })
     }
 
     /// Only the client knows which arguments are a misuse, so what it calls is not searched again.
@@ -185,6 +197,7 @@ impl Session {
         let (targets, prototypes): (Vec<_>, Vec<_>) = targets.into_iter().unzip();
         let settings = &self.settings.analysis;
         let entries = entries::choose(&targets, settings)?;
+        entries::check_allocators(&targets, settings)?;
         let api_entries = |(index, target): (usize, &Target)| {
             let is_api =
                 |&&(of, entry): &&(usize, FunctionId)| of == index && entries::is_api(&target.program, entry, settings);
@@ -200,28 +213,31 @@ impl Session {
             Err(stopped) => return Ok(self.give_up(stopped)),
         };
 
-        let search = |target: &Prepared| {
-            Some(ClientSearch::new(target.client.clone()?, target.api_entries.clone(), &self.options))
+        let client_job = |Prepared { client, analysis, api_entries, client_results, .. }: &Prepared| {
+            Some(client_results.job(client.clone()?, analysis.clone(), api_entries.clone(), &self.options))
         };
-        let (searches, mut jobs): (Vec<_>, Vec<_>) = prepared.iter().map(|target| search(target).unzip()).unzip();
+        let mut jobs = Vec::from_iter(prepared.iter().filter_map(client_job));
         let auditor = Auditor::new(settings.check_invariants);
-        jobs.extend(entries.iter().map(|&(target, entry)| Some(self.job(&prepared[target], entry, &auditor))));
-        let jobs: Vec<Job> = jobs.into_iter().flatten().collect();
+        jobs.extend(entries.iter().map(|&(target, entry)| self.job(&prepared[target], entry, &auditor)));
         let width = if jobs.len() > 1 { settings.job_count() } else { 1 };
         let mut endings = Schedule { watch: &self.watch, width, entry_timeout: settings.entry_timeout }.run(jobs)?;
         let outcomes = endings.split_off(endings.len() - entries.len());
         auditor.finish()?;
 
         let mut parts: Vec<_> = prepared.iter().map(|target| Part::of(target.analysis.clone(), vec![])).collect();
-        for ((index, entry), mut outcome) in entries.into_iter().zip(outcomes) {
+        for (&(index, entry), outcome) in entries.iter().zip(outcomes) {
             let target = &prepared[index];
+            // The job of an entry may have ended before that of the client.
+            let mut outcome = target.client_results.outcome_of(entry).unwrap_or(outcome);
             outcome.assumptions.extend_from_slice(&target.assumptions);
             parts[index].bases.push(target.analysis.basis(entry, &target.options_for(entry, &self.options), &outcome));
             parts[index].outcomes.push(outcome);
         }
-        let searched = parts.iter_mut().zip(searches).filter_map(|(part, search)| Some((part, search?)));
-        for ((part, search), ending) in searched.zip(endings) {
-            part.exploration = Some(search.finish(ending, &mut part.outcomes));
+        let searched = prepared.iter().enumerate().filter(|(_, target)| target.client.is_some());
+        for ((index, target), ending) in searched.zip(endings) {
+            let own = Vec::from_iter(entries.iter().filter(|entry| entry.0 == index).map(|entry| entry.1));
+            let part = &mut parts[index];
+            part.exploration = Some(target.client_results.clone().finish(ending, &own, &mut part.outcomes));
         }
         parts.retain(|part| !part.outcomes.is_empty());
         Ok(self.results(parts))
@@ -232,14 +248,16 @@ impl Session {
         let entry = Entry { name: function.name.clone(), position: function.position };
         let (analysis, mut options, auditor) =
             (target.analysis.clone(), target.options_for(id, &self.options), auditor.clone());
+        let client_results = target.client_results.clone();
         let work = move |budget: Budget| {
             options.budget = budget;
-            auditor.check(&analysis, id, &options)
+            client_results.outcome_of(id).unwrap_or_else(|| auditor.check(&analysis, id, &options))
         };
         Job { entry, weight: 1, work: Box::new(work) }
     }
 
     fn results(self, parts: Vec<Part>) -> Results {
-        Results { parts, format: self.settings.report.format, options: self.report_options, outputs: self.outputs }
+        let (format, has_details) = (self.settings.report.format, self.settings.analysis.details);
+        Results { parts, format, has_details, options: self.report_options, outputs: self.outputs }
     }
 }

@@ -69,6 +69,9 @@ pub struct AnalysisSettings {
     /// Write such a C file for each confirmed fault into this folder
     #[arg(long, value_name = "DIR", help_heading = "Reports", display_order = 1000)]
     pub(crate) reproducers: Option<PathBuf>,
+    /// Show each finding and each function of a library, and not one screen that sums them up
+    #[arg(long, help_heading = "Reports", display_order = 1001)]
+    pub(crate) details: bool,
 
     /// End the whole run after this long, with a report of what is known
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Budget")]

@@ -8,8 +8,11 @@ use rustc_hash::FxHashSet;
 const MOST_POINTERS: usize = 8;
 
 /// The user's variables among `used` that are not constant, and whether any code may change each.
-pub fn variables(program: &Program, used: impl Iterator<Item = GlobalId>) -> Vec<(GlobalId, bool)> {
-    let changed = changeable(program);
+pub fn variables(
+    program: &Program,
+    used: impl Iterator<Item = GlobalId>,
+    changed: &FxHashSet<GlobalId>,
+) -> Vec<(GlobalId, bool)> {
     let is_variable = |id: &GlobalId| {
         let global = &program.globals[id.index()];
         !global.read_only && global.initial.is_some() && !global.name.starts_with("libc ")
@@ -18,7 +21,7 @@ pub fn variables(program: &Program, used: impl Iterator<Item = GlobalId>) -> Vec
 }
 
 /// The globals whose address is used for anything but reading.
-fn changeable(program: &Program) -> FxHashSet<GlobalId> {
+pub fn changeable(program: &Program) -> FxHashSet<GlobalId> {
     let mut found = FxHashSet::default();
     for block in program.functions.iter().flat_map(|function| &function.blocks) {
         for command in block.statements.iter().map(|statement| &statement.command) {

@@ -3,7 +3,7 @@
 //! A guess is a definition with a sentence that says the same. Only what the function can get at is described, which
 //! keeps the precondition weak and the proof cheap.
 
-mod globals;
+pub(crate) mod globals;
 mod names;
 mod nodes;
 mod pointers;
@@ -16,9 +16,13 @@ use heapwise_models::{Body, Operand, Value};
 
 use self::pointers::Pointer;
 use self::uses::Uses;
-use super::compile::{Compiler, Direction};
+use super::compile::{Compiler, Direction, Procedure};
 use super::roles::FieldRole;
 use super::syntax::{Case, Declaration, Term};
+use super::workspace::WorkingCopy;
+
+/// Each pointer that may be null doubles the states. With more of them, each stays a summary until it is used.
+const MOST_EAGER_CHOICES: usize = 3;
 
 /// How much a guess takes for granted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +43,16 @@ pub struct Start {
     /// Whether some block has a size that is not a constant.
     pub has_buffers: bool,
     pub roles: Vec<FieldRole>,
+    /// The definitions of the guess, after the user's, and the producers of those that the prover may leave folded.
+    pub definitions: Vec<Declaration>,
+    pub lazy: Vec<(FunctionId, Procedure)>,
+}
+
+impl Start {
+    pub fn without_guess(function: FunctionId) -> Start {
+        let (precondition, roles, definitions, lazy) = Default::default();
+        Start { function, precondition, is_guessed: false, has_buffers: false, roles, definitions, lazy }
+    }
 }
 
 struct Guesser<'a> {
@@ -53,24 +67,28 @@ struct Guesser<'a> {
     described: usize,
     /// Blocks that the function only borrows, which the caller keeps a pointer to.
     borrowed: Vec<Term>,
+    /// The definitions that are null or one block.
+    optional: Vec<usize>,
 }
 
 /// The parameters with the `assumed` names are left to their annotations.
-pub fn start(program: &mut Program, entry: FunctionId, assumed: &[String], strength: Strength, is_api: bool) -> Start {
+pub fn start(
+    program: &mut WorkingCopy,
+    entry: FunctionId,
+    assumed: &[String],
+    own: &[Declaration],
+    strength: Strength,
+    is_api: bool,
+) -> Start {
     let function = program.function(entry).clone();
     if function.name == "main" {
-        return Start {
-            function: models::start(program, entry),
-            precondition: None,
-            is_guessed: false,
-            has_buffers: false,
-            roles: vec![],
-        };
+        return Start::without_guess(models::start(program, entry));
     }
     let uses = Uses::of(program, entry);
-    let mut globals = globals::variables(program, uses.globals.iter().copied());
-    let (definitions, roles, enclosing, borrowed) = Default::default();
-    let mut guesser = Guesser { program, uses, strength, definitions, roles, enclosing, described: 0, borrowed };
+    let mut globals = globals::variables(program, uses.globals.iter().copied(), program.changeable());
+    let (definitions, (roles, enclosing, borrowed, optional)) = (own.to_vec(), Default::default());
+    let mut guesser =
+        Guesser { program, uses, strength, definitions, roles, enclosing, described: 0, borrowed, optional };
     let (case, places, mut clauses) = guesser.arguments(entry, &function, assumed);
     let has_arguments = !clauses.is_empty();
     let with_memory = clauses.iter().filter(|clause| !clause.ends_with(pointers::CALLBACK)).count();
@@ -81,25 +99,28 @@ pub fn start(program: &mut Program, entry: FunctionId, assumed: &[String], stren
     clauses.extend(describe_globals(guesser.program, &globals));
     let changed: Vec<GlobalId> =
         globals.iter().filter(|(_, may_have_changed)| *may_have_changed).map(|(id, _)| *id).collect();
-    let Guesser { mut definitions, mut roles, .. } = guesser;
+    let Guesser { mut definitions, mut roles, optional, .. } = guesser;
     let arity = case.parameters.len();
     definitions.push(Declaration::of_cases("arguments", vec![case]));
     roles.splice(0..0, super::roles::declared(&definitions));
+    let mut lazy = vec![];
     let produce = |body: &mut Body, arguments: &[Value]| {
         globals::disturb(body, &changed);
         if has_arguments {
-            produce_arguments(body, &definitions, &function, &places, arguments, arity)
+            lazy = produce_arguments(body, &definitions, &function, &places, arguments, arity);
         }
     };
-    let blocks = definitions.iter().flat_map(|definition| &definition.cases).flat_map(|case| &case.blocks);
+    let blocks = definitions[own.len()..].iter().flat_map(|definition| &definition.cases).flat_map(|case| &case.blocks);
     let has_buffers = blocks.map(|block| block.extent()).any(|size| size.is_none_or(|size| !size.variables.is_empty()));
     let precondition = (!clauses.is_empty()).then(|| clauses.join("; "));
     let is_guessed = has_arguments || !changed.is_empty();
     let function = models::start_with(program, entry, produce);
-    Start { function, precondition, is_guessed, has_buffers, roles }
+    lazy.retain(|(_, procedure)| optional.len() > MOST_EAGER_CHOICES && optional.contains(&procedure.definition));
+    Start { function, precondition, is_guessed, has_buffers, roles, definitions, lazy }
 }
 
 /// The last definition has a parameter for each of the `places` among the arguments, then one for each borrowed block.
+/// Returns the producers.
 fn produce_arguments(
     body: &mut Body,
     definitions: &[Declaration],
@@ -107,7 +128,7 @@ fn produce_arguments(
     places: &[usize],
     arguments: &[Value],
     arity: usize,
-) {
+) -> Vec<(FunctionId, Procedure)> {
     let given = |&place: &usize| {
         let (argument, variable) = (&arguments[place], &function.variables[function.parameters[place].index()]);
         let is_unsigned = variable
@@ -124,9 +145,10 @@ fn produce_arguments(
     for result in compiler.run(body, definitions.len() - 1, None, &values) {
         let name = Some("borrowed".into());
         let variable = heapwise_ir::Variable { name, scalar: result.scalar, ty: None, holds_address: false };
-        let holder = pointers.next().cloned().unwrap_or_else(|| body.declare(variable));
-        body.set(&holder, result);
+        let variable = pointers.next().cloned().unwrap_or_else(|| body.declare(variable));
+        body.set(&variable, result);
     }
+    compiler.into_procedures().collect()
 }
 
 /// What is taken for granted of the globals, each of which comes with whether it may have changed.

@@ -1,5 +1,6 @@
 //! What C programmers' names for fields and parameters tell.
 
+pub use heapwise_client::is_capacity;
 use heapwise_ir::naming::words::{has_stem, has_word, words};
 pub use heapwise_ir::naming::words::{is_parent, is_previous};
 
@@ -14,10 +15,6 @@ pub fn is_last(name: &str) -> bool {
 /// A pointer that many blocks share, or that only marks a place in a structure that another pointer owns.
 pub fn is_borrowed(name: &str) -> bool {
     has_word(name, "owner cur curr current cursor iter")
-}
-
-pub fn is_capacity(name: &str) -> bool {
-    has_stem(name, "capacity alloc reserved") || has_word(name, "cap max limit room")
 }
 
 pub fn is_size(name: &str) -> bool {

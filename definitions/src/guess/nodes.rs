@@ -3,6 +3,7 @@
 use heapwise_domains::shape::{Layout, Role};
 use heapwise_ir::{Comparison, TypeId, naming};
 
+use super::pointers::Pointer;
 use super::records::{Fields, Leaf};
 use super::{Guesser, names};
 use crate::syntax::{Call, Case, Declaration, Term};
@@ -91,14 +92,16 @@ impl Guesser<'_> {
         case: &mut Case,
         root: &Term,
         record: TypeId,
-        may_be_null: bool,
+        pointer: &Pointer,
     ) -> Option<String> {
         let Links { forward, previous, parent } = self.links(record);
-        let leaves_node = forward.iter().any(|link| self.matters(link))
+        // The link of a node that is being put into a structure is only written, and owns nothing.
+        let is_fresh = |link: &Leaf| pointer.uses.is_stored && !self.is_read(link) && !self.uses.frees;
+        let leaves_node = forward.iter().any(|link| self.matters(link) && !is_fresh(link))
             || previous.iter().chain(&parent).any(|back| self.follows(back));
         (leaves_node && !self.enclosing.contains(&record)).then_some(())?;
         let words = self.nodes(case, root, record, Extras::default());
-        if may_be_null {
+        if pointer.may_be_null {
             return Some(format!("is null or {words}"));
         }
         let null = case.null(self.program.pointer_bits);

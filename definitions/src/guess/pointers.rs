@@ -42,7 +42,7 @@ impl Guesser<'_> {
         self.described += 1;
         let element = self.element(pointer).filter(|_| self.described <= MOST_POINTERS)?;
         if let (Element::Record(record), None) = (element, &pointer.count)
-            && let Some(words) = self.structure(case, root, record, pointer.may_be_null)
+            && let Some(words) = self.structure(case, root, record, pointer)
         {
             return Some(words);
         }
@@ -68,7 +68,9 @@ impl Guesser<'_> {
             arguments.extend(self.borrowed.last().cloned());
         }
         let words = words?;
-        case.calls.push(Call::new(self.define("pointer", vec![absent, present]), arguments));
+        let definition = self.define("pointer", vec![absent, present]);
+        self.optional.extend((arguments.len() == 1).then_some(definition));
+        case.calls.push(Call::new(definition, arguments));
         Some(format!("is null or {}", words.strip_prefix("is ").unwrap_or(&words)))
     }
 

@@ -180,7 +180,7 @@ impl Guesser<'_> {
         Some(())
     }
 
-    fn is_read(&self, leaf: &Leaf) -> bool {
+    pub(super) fn is_read(&self, leaf: &Leaf) -> bool {
         self.uses.hides_fields || leaf.place.as_ref().is_some_and(|place| place.is_read)
     }
 

@@ -21,6 +21,8 @@ pub struct Use {
     /// More than its first element is accessed.
     pub is_indexed: bool,
     pub is_string: bool,
+    /// Written to memory.
+    pub is_stored: bool,
     /// The results of a call through it.
     pub call: Option<Vec<Scalar>>,
     /// The record whose fields are taken of it.
@@ -171,6 +173,7 @@ impl Uses {
             own.is_tested |= other.is_tested;
             own.is_indexed |= other.is_indexed;
             own.is_string |= other.is_string;
+            own.is_stored |= other.is_stored;
             own.call = own.call.take().or(other.call);
             own.record = own.record.or(other.record);
             own.scalar = own.scalar.into_iter().chain(other.scalar).max_by_key(|scalar| scalar.bits);
@@ -245,6 +248,7 @@ impl Uses {
         if let Command::Store { address, value } = command {
             let contents = self.access(id, address, value.scalar(program.pointer_bits), true);
             let value = self.class(id, value);
+            self.entry(value).is_stored = true;
             return self.unify(contents, value);
         }
         let operands: Vec<Class> = command.operands().into_iter().map(|operand| self.class(id, operand)).collect();

@@ -5,6 +5,7 @@ mod checks;
 mod lexer;
 mod parser;
 
+use heapwise_client::CorrectionError;
 use heapwise_ir::Program;
 
 pub use self::blocks::scalar_of;
@@ -23,6 +24,12 @@ pub struct DefinitionError {
     pub line: usize,
     pub column: usize,
     pub message: String,
+}
+
+impl From<CorrectionError> for DefinitionError {
+    fn from(CorrectionError { line, column, message }: CorrectionError) -> DefinitionError {
+        DefinitionError { line, column, message }
+    }
 }
 
 type Parsed<T> = Result<T, DefinitionError>;

@@ -101,6 +101,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         let ports = self.graph.take_roots(|root| matches!(root, Root::Port { factor, .. } if factor == number));
         let cutpoint = |(&root, (_, value)): (&Root, (Root, Value))| Cutpoint {
             root,
+            size: None,
             value,
             is_number: self.graph.target(value) == Target::Number,
         };

@@ -36,6 +36,8 @@ pub(super) struct Cutpoint {
     pub root: Root,
     pub value: Value,
     pub is_number: bool,
+    /// The size of the block that it points into, if the frame knows that. No code changes it, but a widening may.
+    pub size: Option<Value>,
 }
 
 impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
@@ -71,7 +73,9 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         let is_number = |value| local.target(value) == Target::Number && self.graph.target(value) == Target::Number;
         let cutpoint = |(index, value): (u32, Value)| {
             let is_held = !is_anchor(&local, value) || value.node.is_some_and(|node| held.contains(&node));
-            Cutpoint { root: Root::Cutpoint { index, is_held }, value, is_number: is_number(value) }
+            let size = value.node.and_then(|node| local.block(node)).map(|block| block.size);
+            let size = size.filter(|size| !size.is_fixed() && size.nodes().all(|node| shared.contains(&node)));
+            Cutpoint { root: Root::Cutpoint { index, is_held }, value, is_number: is_number(value), size }
         };
         let cutpoints: Vec<Cutpoint> = (0..).zip(values).map(cutpoint).collect();
 
@@ -168,15 +172,17 @@ impl<S: ShapeDomain, N: Numeric> Frame<S, N, S::State> {
 
     /// True only if either frame can stand in for the other.
     pub fn is_same(&self, other: &Self) -> bool {
+        let outline = |cutpoint: &Cutpoint| (cutpoint.root, cutpoint.size.is_some());
         let with_cutpoints = |frame: &Self| {
             let mut state = frame.rest.clone();
-            for (cutpoint, index) in frame.cutpoints.iter().zip(0..) {
+            for (cutpoint, index) in frame.cutpoints.iter().zip((0..).step_by(2)) {
                 state.graph.set_root(Root::Result(index), Some(cutpoint.value));
+                state.graph.set_root(Root::Result(index + 1), cutpoint.size);
             }
             state.remove_dead_nodes();
             state
         };
-        self.cutpoints.iter().map(|c| c.root).eq(other.cutpoints.iter().map(|c| c.root))
+        self.cutpoints.iter().map(outline).eq(other.cutpoints.iter().map(outline))
             && self.rest.graph.size() == other.rest.graph.size()
             && with_cutpoints(self).is_same(&with_cutpoints(other))
     }
@@ -220,7 +226,16 @@ impl<S: ShapeDomain, N: Numeric> Frame<S, N, S::State> {
             graph.rename(renamed, first + clashing.len() as u32);
         }
         let mut equalities = vec![];
-        for Cutpoint { root, value: before, is_number } in cutpoints {
+        for Cutpoint { root, value: before, is_number, size } in cutpoints {
+            let node = graph.root(root).and_then(|value| value.node);
+            let differs =
+                |node: &Node| graph.block(*node).is_some_and(|block| block.is_live && Some(block.size) != size);
+            if let Some(size) = size
+                && let Some(block) = node.filter(differs).and_then(|node| graph.block_mut(node))
+            {
+                whole.numeric.guard(&Constraint::equal(size.linear(), block.size.linear()));
+                block.size = size;
+            }
             let Some(after) = graph.set_root(root, None).filter(|after| *after != before) else { continue };
             if is_number && graph.target(after) == Target::Number {
                 whole.numeric.guard(&Constraint::equal(before.linear(), after.linear()));

@@ -1,7 +1,7 @@
 //! Inclusion, join and widening: the shape domain relates the nodes, and the numeric values are renamed to match.
 
-use super::{Combined, each};
-use crate::interface::{Derived, ShapeDomain, ShapeState};
+use super::{Combined, each, orders};
+use crate::interface::{ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Interval, Linear, Node, Numeric};
 use crate::shape::{Arithmetic, Context, Joined, Preparation, Side, Signature};
 
@@ -12,7 +12,6 @@ pub(crate) const STEPS_THAT_ADD_BACK: usize = 32;
 impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// Splitting cases and folding can call for each other, so they alternate a bounded number of times.
     const FOLDING_ROUNDS: usize = 3;
-    const MOST_ORDERED_NUMBERS: usize = 8;
     const MOST_PREPARATIONS: usize = 24;
     const MOST_PREPARED_STATES: usize = 512;
 
@@ -46,20 +45,8 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         let joined = S::widen(&self.graph, &other.graph, thresholds)?;
         let widened = self.combine(other, joined, |graph, left, right| {
             let mut widened = left.widen(right, thresholds);
-            if self.widenings >= STEPS_THAT_ADD_BACK {
-                return widened;
-            }
-            // Thresholds cannot know that `count` stays below `capacity`. An order that once fails is gone for good.
-            let numbers = graph.named_numbers(Self::MOST_ORDERED_NUMBERS);
-            for (small, large) in numbers.iter().flat_map(|small| numbers.iter().map(move |large| (small, large))) {
-                let order = Constraint::at_most(small.linear(), large.linear());
-                if !order.expression().terms().is_empty()
-                    && !widened.entails(&order)
-                    && right.entails(&order)
-                    && left.entails(&order)
-                {
-                    widened.guard(&order);
-                }
+            if self.widenings < STEPS_THAT_ADD_BACK {
+                orders::add_back(graph, [left, right], &mut widened);
             }
             widened
         });

@@ -7,6 +7,8 @@ mod factor;
 mod frame;
 mod instances;
 mod lattice;
+mod orders;
+mod separation;
 
 use std::marker::PhantomData;
 use std::ops::Range;

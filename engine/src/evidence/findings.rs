@@ -58,6 +58,10 @@ pub fn of_alarm(program: &Program, raised: &Raised, entry: &str) -> Finding {
             finding.help.push(stated_fact.into());
             return finding;
         }
+        Some(Cause::Folding(position)) if !position.is_known() => {
+            finding.help.push(definition.into());
+            return finding;
+        }
         Some(Cause::Loop(position)) => (position, "the iterations of this loop were joined".into(), advice.into()),
         Some(Cause::Recursion(position)) => {
             (position, "the states in which this call is made were joined".into(), advice.into())

@@ -1,5 +1,7 @@
 //! Draws an abstract state over source names.
 
+use std::collections::VecDeque;
+
 use heapwise_definitions::Printer;
 use heapwise_domains::combined::Combined;
 use heapwise_domains::interface::{ShapeDomain, ShapeState};
@@ -61,11 +63,16 @@ fn draw_with<S: ShapeDomain>(
             painter.names.entry(node).or_insert((name.into(), value.offset));
         }
     }
+    painter.name_by_paths(variables.iter().map(|(_, _, value)| *value), !function.has_body());
     let scalars = variables.iter().filter(|(_, variable, _)| !variable.holds_address);
     let variables = scalars
         .map(|&(name, variable, value)| (name.into(), painter.value(value, variable.scalar.is_pointer)))
         .collect();
-    let is_shown = |&(node, block): &(Node, &Block)| block.storage != Storage::Permanent || is_users(program, node);
+    let is_shown = |&(node, block): &(Node, &Block)| {
+        // The object of a library may be a struct of its client's, which no code of the user's has allocated.
+        let is_clients = !function.has_body() && Static::of(node).is_none();
+        block.storage != Storage::Permanent || is_users(program, node) || is_clients
+    };
     let blocks = graph.blocks().filter(is_shown).map(|(node, block)| painter.block(node, block, printer)).collect();
     let summaries = summaries(&mut painter);
     Picture { variables, blocks, summaries, facts: painter.facts(state.numeric()) }
@@ -77,6 +84,47 @@ fn is_users(program: &Program, node: Node) -> bool {
 }
 
 impl<G: ShapeState> Painter<'_, G> {
+    /// Names the blocks near the variables as the source would, such as `*root` and `list->next`. `has_numbers` says
+    /// whether the numbers in them, and their sizes, get such names too.
+    fn name_by_paths(&mut self, variables: impl Iterator<Item = Value>, has_numbers: bool) {
+        const LONGEST_PATH: usize = 28;
+        let mut pending: VecDeque<Node> = variables.filter_map(Value::fixed_node).collect();
+        while let Some(node) = pending.pop_front() {
+            let (Some(block), Some((name, 0))) = (self.graph.block(node), self.names.get(&node).cloned()) else {
+                continue;
+            };
+            let ty = self.types.get(&node).copied().or(block.record);
+            let is_record = ty.is_some_and(|ty| matches!(self.program.types[ty.index()], Type::Record(_)));
+            for cell in &block.cells {
+                let field = naming::field_name(self.program, ty, cell.offset as u64, Some(cell.size.into()));
+                let path = match name.strip_prefix('&') {
+                    _ if is_record && field.starts_with('+') => continue,
+                    Some(variable) if is_record => format!("{variable}.{field}"),
+                    None if is_record && name.starts_with('*') => format!("({name})->{field}"),
+                    None if is_record => format!("{name}->{field}"),
+                    _ if block.size != Value::constant(cell.size.into()) => continue,
+                    Some(variable) => variable.to_owned(),
+                    None => format!("*{name}"),
+                };
+                let is_number = self.graph.target(cell.value) == Target::Number;
+                let is_wanted = if is_number { has_numbers } else { cell.value.offset == 0 };
+                if let Some(target) =
+                    cell.value.fixed_node().filter(|it| Static::of(*it).is_none() && !self.names.contains_key(it))
+                    && is_wanted
+                    && path.chars().count() <= LONGEST_PATH
+                    && self.names.values().all(|(known, _)| *known != path)
+                {
+                    self.names.insert(target, (path, cell.value.offset));
+                    pending.push_back(target);
+                }
+            }
+            if let (&[(size, factor)], true) = (block.size.linear().terms(), has_numbers) {
+                let name = if factor == 1 { format!("size({name})") } else { format!("size({name}) / {factor}") };
+                self.names.entry(size).or_insert((name, (block.size.linear().constant() / factor) as i64));
+            }
+        }
+    }
+
     pub fn name(&mut self, node: Node) -> (String, i64) {
         match Static::of(node) {
             Some(Static::Global(id)) => (format!("&{}", self.program.globals[id.index()].name), 0),

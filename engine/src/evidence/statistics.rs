@@ -1,13 +1,15 @@
 //! What `--stats` says of each attempt at a proof.
 
+use std::time::Duration;
+
 use heapwise_ir::{FunctionId, Program};
 use heapwise_outcome::Phase;
-use heapwise_prover::{Prover, Work};
+use heapwise_prover::{Counts, Work};
 use indexmap::IndexSet;
 
-pub fn phases(prover: &Prover) -> Vec<Phase> {
+pub fn phases(history: &[(Work, Duration, Counts)], program: &Program) -> Vec<Phase> {
     let mut phases = vec![];
-    for (work, time, counts) in &prover.history {
+    for (work, time, counts) in history {
         let mut named = vec![("work", counts.work)];
         if let Work::Attempt { alarms, .. } = work {
             named.extend([
@@ -19,7 +21,7 @@ pub fn phases(prover: &Prover) -> Vec<Phase> {
             ]);
         }
         let counts = named.into_iter().map(|(name, count)| (name.into(), count)).collect();
-        phases.push(Phase { name: name_of(work, prover.setting.survey.program), time: *time, counts });
+        phases.push(Phase { name: name_of(work, program), time: *time, counts });
     }
     phases
 }

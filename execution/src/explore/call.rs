@@ -166,6 +166,10 @@ impl World {
 
     fn record_return(&self, stage: &mut Stage, step: &Step, effect: &Effect) {
         let record = &mut stage.records[step.operation];
+        if stage.api.operations[step.operation].parameters.iter().any(|parameter| parameter.rules.is_initialised) {
+            let has_failed = step.failing.is_some_and(|allocation| allocation < effect.allocations);
+            if has_failed { &mut record.results_of_failures } else { &mut record.other_results }.insert(effect.result);
+        }
         if !step.arguments.iter().any(|argument| argument.is_null) && step.failing.is_none() {
             record.returned += 1;
             record.example.get_or_insert_with(|| step.clone());

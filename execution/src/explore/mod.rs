@@ -24,7 +24,7 @@ mod world;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use heapwise_client::{Api, Obstacle};
+use heapwise_client::{Api, Correction, CorrectionError, Obstacle};
 use heapwise_definitions::is_annotated;
 use heapwise_ir::{FunctionId, Program, Prototypes};
 use heapwise_options::Options;
@@ -47,12 +47,19 @@ impl Client {
     /// The client may call the `exported` functions, but for those that are `internal`. Nor does it call `main` and
     /// those with annotations, which say themselves what they may be given.
     pub fn new(program: Program, prototypes: &Prototypes, exported: &[FunctionId], internal: &[FunctionId]) -> Client {
-        let is_callable = |id: &FunctionId| program.function(*id).name != "main" && !is_annotated(&program, *id);
-        let (internal, public): (Vec<_>, Vec<_>) =
-            exported.iter().copied().filter(is_callable).partition(|id| internal.contains(id));
+        let exported = exported.iter().copied().filter(|id| program.function(*id).name != "main");
+        let (annotated, plain): (Vec<_>, Vec<_>) = exported.partition(|id| is_annotated(&program, *id));
+        let (internal, public): (Vec<_>, Vec<_>) = plain.into_iter().partition(|id| internal.contains(id));
         let mut api = Api::of(&program, prototypes, &public);
-        api.undriven.extend(internal.into_iter().map(|id| (id, Obstacle::Undeclared)));
+        internal.into_iter().for_each(|id| api.leave_out(id, Obstacle::Undeclared, prototypes));
+        annotated.into_iter().for_each(|id| api.leave_out(id, Obstacle::Annotated, prototypes));
         Client { program, api }
+    }
+
+    /// Replaces the rules of one parameter by the user's.
+    #[doc(hidden)]
+    pub fn correct(&mut self, correction: &Correction) -> Result<(), CorrectionError> {
+        self.api.correct(correction)
     }
 
     /// Whether it is for the client to say with which arguments a fault of this function counts.
@@ -63,11 +70,17 @@ impl Client {
 
     /// Looks for faults in calls of `entries`, until that stops paying or the budget is spent.
     pub fn explore(&self, entries: &[FunctionId], options: &Options) -> Exploration {
+        self.learn(entries, options).0
+    }
+
+    /// The same, with the API as the search has come to know it.
+    #[doc(hidden)]
+    pub fn learn(&self, entries: &[FunctionId], options: &Options) -> (Exploration, Api) {
         explore(&self.program, self.api.clone(), entries, options)
     }
 }
 
-fn explore(program: &Program, api: Api, entries: &[FunctionId], options: &Options) -> Exploration {
+fn explore(program: &Program, api: Api, entries: &[FunctionId], options: &Options) -> (Exploration, Api) {
     let began = Instant::now();
     let prepared = stage::prepare(program.clone(), &api, options);
     let mut stage = Stage::new(&prepared, api, options);
@@ -93,12 +106,16 @@ fn explore(program: &Program, api: Api, entries: &[FunctionId], options: &Option
     let is_entry = |name: &str| entries.iter().any(|id| program.function(*id).name == name);
     let usage = stage.api.usage().into_iter().filter(|(name, _)| is_entry(name));
     exploration.usage = usage.map(|(name, sentence)| (name.to_owned(), sentence)).collect();
+    (exploration.type_rules, exploration.usage_as_text) = (stage.api.rules_of_types(), stage.api.usage_as_text());
     let mut obstacles: BTreeMap<FunctionId, Obstacle> = stage.api.undriven.iter().cloned().collect();
     obstacles
         .extend((0..stage.api.operations.len()).filter(|_| !was_cut_short).filter_map(|index| stage.obstacle(index)));
-    obstacles.retain(|id, _| entries.contains(id));
+    obstacles.retain(|id, why| entries.contains(id) && *why != Obstacle::Annotated);
     exploration.undriven =
         obstacles.iter().map(|(id, why)| (program.function(*id).name.clone(), why.to_string())).collect();
     exploration.effort = Phase { name: "generated client".into(), time: began.elapsed(), counts };
-    exploration
+    for (operation, record) in stage.api.operations.iter_mut().zip(&stage.records) {
+        operation.failures = record.results_of_failures.difference(&record.other_results).copied().collect();
+    }
+    (exploration, stage.api)
 }

@@ -1,5 +1,7 @@
 //! What all sequences of calls share: the program, and what is known of its API so far.
 
+use std::collections::BTreeSet;
+
 use heapwise_client::{Api, Behaviour, Kind, Lesson, Obstacle, Role};
 use heapwise_ir::{BasicBlock, Function, FunctionId, Position, Program, Scalar, Stop, Terminator, VarId, Variable};
 use heapwise_models as models;
@@ -72,6 +74,9 @@ pub struct Record {
     pub example: Option<Step>,
     /// The parameters for which a call with a large number has returned.
     pub survives_large: FxHashSet<usize>,
+    /// If it sets up a struct: what it has returned when an allocation failed, and otherwise.
+    pub results_of_failures: BTreeSet<u64>,
+    pub other_results: BTreeSet<u64>,
 }
 
 #[derive(Clone, Default)]

@@ -57,10 +57,11 @@ impl<'m> Body<'_, 'm> {
         let Some(signature) = symbol.debug_node().and_then(|node| node.facts().base) else { return };
         let mut described = signature.elements();
         let result = self.shared.types.described(described.next().flatten());
-        self.function.result_type = result.filter(|_| !self.function.results.is_empty());
+        self.function.result_type = result;
         let types: Vec<Option<TypeId>> = described.flatten().map(|ty| self.shared.types.described(Some(ty))).collect();
-        let Function { parameters, variables, result_type, .. } = &mut self.function;
-        if types.len() == parameters.len() && *result_type == result {
+        let Function { parameters, variables, results, .. } = &mut self.function;
+        let is_returned_in_memory = results.is_empty() && result.is_some();
+        if types.len() == parameters.len() && !is_returned_in_memory {
             for (parameter, ty) in parameters.iter().zip(types) {
                 let variable = &mut variables[parameter.index()];
                 variable.ty = ty.filter(|&ty| self.shared.types.is_pointer(ty) == variable.scalar.is_pointer);

@@ -16,12 +16,12 @@ pub fn find(name: &str) -> Option<Standard> {
         "malloc" | "valloc" => |body| malloc(body, 0),
         "calloc" => calloc,
         "realloc" => |body| {
-            let size = body.size(1);
-            reallocate(body, &size);
+            let (old, size) = (body.pointer(0), body.size(1));
+            reallocate(body, &old, &size);
         },
         "reallocarray" => |body| {
-            let size = array_size(body, 1);
-            reallocate(body, &size);
+            let (old, size) = (body.pointer(0), array_size(body, 1));
+            reallocate(body, &old, &size);
         },
         "aligned_alloc" | "memalign" => aligned_alloc,
         "posix_memalign" => posix_memalign,
@@ -91,22 +91,21 @@ fn array_size(body: &mut Body, first: usize) -> Value {
 }
 
 /// The block always moves: even where it does not, the old pointer must not be used.
-fn reallocate(body: &mut Body, size: &Value) {
-    let old = body.pointer(0);
+pub fn reallocate(body: &mut Body, old: &Value, size: &Value) {
     body.when(old.equals(0), |body| {
         let block = heap_block(body, size, false);
         body.give(block);
     });
-    let old_size = body.block_size(&old);
+    let old_size = body.block_size(old);
     body.when(size.equals(0), |body| {
         body.take_on_trust("`realloc` to size 0 frees the block and returns null, as in glibc");
-        body.free(&old);
+        body.free(old);
         body.give(0);
     });
     let new = heap_block(body, size, false);
     body.give_if(new.equals(0), 0);
-    body.either(size.below(&old_size), |body| body.copy(&new, &old, size), |body| body.copy(&new, &old, &old_size));
-    body.free(&old);
+    body.either(size.below(&old_size), |body| body.copy(&new, old, size), |body| body.copy(&new, old, &old_size));
+    body.free(old);
     body.give(new);
 }
 

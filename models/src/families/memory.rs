@@ -51,13 +51,18 @@ fn move_bytes(body: &mut Body, destination: &Value, source: &Value, length: &Val
 }
 
 /// Compares two ranges, and returns a number with the sign of their order.
-pub fn give_order(body: &mut Body, left: &Value, right: &Value, length: &Value) {
+fn give_order(body: &mut Body, left: &Value, right: &Value, length: &Value) {
     let sign = body.compare_bytes(left, right, length);
+    give_sign(body, &sign, left, right);
+}
+
+/// Returns the result of a comparison whose sign is known.
+pub fn give_sign(body: &mut Body, sign: &Value, left: &Value, right: &Value) {
     if body.call.usage <= Usage::Sign {
         return body.give(sign);
     }
     body.give_if(sign.equals(0), 0);
-    give_difference(body, &sign, |body| {
+    give_difference(body, sign, |body| {
         let index = body.local(body.size_type, 0);
         body.repeat_while(&[body.byte(left, &index).equals(body.byte(right, &index))], |body| body.advance(&index));
         [left, right].map(|bytes| body.byte(bytes, &index))

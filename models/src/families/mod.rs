@@ -30,8 +30,8 @@ mod verifier;
 use heapwise_ir::{Function, Kind};
 use heapwise_options::Options;
 
-pub use self::allocation::named_by_user;
-pub use self::stream_state::{STREAM_BYTES, define_standard_streams};
+pub use self::allocation::{named_by_user, reallocate};
+pub use self::stream_state::{STREAM_BYTES, define_standard_streams, open_stream};
 use super::Model;
 use super::body::Body;
 

@@ -54,6 +54,11 @@ fn standard_variable(library: &Library, name: &str) -> Option<GlobalId> {
     index.map(|index| GlobalId(index as u32))
 }
 
+/// A stream on any file, which someone else has opened.
+pub fn open_stream(body: &mut Body) -> Value {
+    Stream::open(body, false)
+}
+
 /// An open stream.
 pub struct Stream(Value);
 

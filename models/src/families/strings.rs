@@ -3,7 +3,7 @@
 use super::Standard;
 use super::allocation::heap_block;
 use super::characters::to_lower;
-use super::memory::{give_difference, give_order};
+use super::memory::{give_difference, give_sign};
 use crate::body::Body;
 use crate::value::{BYTE, INT, Operand, Value};
 
@@ -134,29 +134,31 @@ fn duplicate(body: &mut Body, limit: Option<&Value>) {
 }
 
 /// How many bytes decide the order: those of the shorter string with its terminator, up to the limit.
-fn deciding_bytes(body: &mut Body, left: &Value, right: &Value, limit: Option<&Value>) -> Value {
+/// Also whether the strings are equally long, up to the limit.
+fn deciding_bytes(body: &mut Body, left: &Value, right: &Value, limit: Option<&Value>) -> (Value, Value) {
     let (first, second) = (body.length_up_to(left, limit), body.length_up_to(right, limit));
     let count = body.minimum(&first, &second).plus(1);
-    match limit {
-        Some(limit) => body.minimum(&count, limit),
-        None => count,
-    }
+    (limit.map_or(count.clone(), |limit| body.minimum(&count, limit)), first.equals(second))
 }
 
 fn compare(body: &mut Body, limit: Option<&Value>) {
     let (left, right) = (body.pointer(0), body.pointer(1));
-    let count = deciding_bytes(body, &left, &right, limit);
-    give_order(body, &left, &right, &count);
+    let (count, are_equally_long) = deciding_bytes(body, &left, &right, limit);
+    let sign = body.compare_bytes(&left, &right, &count);
+    // A run knows this anyway. A proof learns from it that a parser may step over what it has matched.
+    body.when(sign.equals(0), |body| body.assume(are_equally_long));
+    give_sign(body, &sign, &left, &right);
 }
 
 fn compare_ignoring_case(body: &mut Body, limit: Option<&Value>) {
     let (left, right) = (body.pointer(0), body.pointer(1));
-    let count = deciding_bytes(body, &left, &right, limit);
+    let (count, are_equally_long) = deciding_bytes(body, &left, &right, limit);
     body.for_each_below(&count, |body, index| {
         let [first, second] = [&left, &right].map(|string| to_lower(&body.load(&string.at(index), BYTE)));
         for (is_so, sign) in [(first.below(&second), -1), (first.above(&second), 1)] {
             body.when(is_so, |body| give_difference(body, &sign.typed(INT), |_| [first.clone(), second.clone()]));
         }
     });
+    body.assume(are_equally_long);
     body.give(0);
 }

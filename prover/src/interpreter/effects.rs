@@ -6,7 +6,7 @@ use heapwise_domains::combined::Alarm;
 use heapwise_domains::interface::ShapeDomain;
 use heapwise_ir::{BlockId, FunctionId, Kind, Position};
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::external::ForeignCalls;
 use super::{Frame, Interpreter, Product, State};
@@ -39,6 +39,8 @@ pub struct Raised {
     pub cause: Option<Cause>,
     /// Where it was raised, and then the calls that led there.
     pub trail: Vec<Place>,
+    /// Whether the analysis went on past a `free` of an unknown pointer, as if that were to the caller's own block.
+    pub is_passed: bool,
 }
 
 /// The last step before an alarm that gave up precision.
@@ -77,6 +79,8 @@ pub type Recorded<S> = BTreeMap<Point, Vec<Product<S>>>;
 pub struct Log {
     pub assumptions: IndexSet<String>,
     pub counts: Counts,
+    /// The blocks of the user's code that some state got to.
+    pub reached: FxHashSet<(FunctionId, BlockId)>,
     /// How often the end of the program was reached.
     pub stops: u64,
     pub last_loop: Option<Position>,
@@ -114,7 +118,14 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
             self.fuel = self.fuel.min(patience * self.log.counts.work + Self::WORK_AFTER_ALARM);
         }
         let (function, cause, place) = (self.user_function(), self.log.cause, self.place);
-        let raised = || Raised { alarm, function, detail: detail.map(String::from), cause, trail: vec![place] };
+        let raised = || Raised {
+            alarm,
+            function,
+            detail: detail.map(String::from),
+            cause,
+            trail: vec![place],
+            is_passed: false,
+        };
         self.effects.alarms.entry((alarm.kind, alarm.position)).or_insert_with(raised);
     }
 

@@ -13,7 +13,8 @@ use super::{Interpreter, Run, States};
 impl<S: ShapeDomain> Interpreter<'_, S> {
     pub(super) fn checks_leaks(&self) -> bool {
         // A consumer frees what it checks, and its path then ends.
-        self.options.property.forbids(Kind::MemoryLeak) && !self.setting.task.is_consumer(self.place.function)
+        let task = self.setting.task;
+        self.options.property.forbids(Kind::MemoryLeak) && task.may_leak && !task.is_consumer(self.place.function)
     }
 
     /// Raises the alarm for any memory that the states may have lost.

@@ -83,7 +83,7 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
     }
 
     /// Every valuation, in the numeric domain of the current level.
-    pub(super) fn top(&self) -> AnyNumeric {
+    pub fn top(&self) -> AnyNumeric {
         match self.tuning.numeric {
             NumericDomain::Intervals => AnyNumeric::intervals(),
             NumericDomain::Octagons => AnyNumeric::octagons(),

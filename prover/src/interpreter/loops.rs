@@ -39,7 +39,8 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
     }
 
     /// One iteration from some states at the head. Returns those that come back to it.
-    fn iterate(&mut self, nest: &Loop, states: States<S>, flow: &mut Flow<S>) -> Run<States<S>> {
+    fn iterate(&mut self, nest: &Loop, mut states: States<S>, flow: &mut Flow<S>) -> Run<States<S>> {
+        states.retain_mut(|state| self.limit(state));
         self.spend(states.iter().map(|state| state.0.graph().weight() / 4).sum(), nest.position)?;
         self.log.counts.iterations += 1;
         self.log.last_loop = Some(nest.position);
@@ -176,7 +177,13 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
         self.effects.note_folding_at(Some(self.tuning.level));
         let (states, has_forgotten) = self.context.watching_pointers(|| Disjunction::fold(states, self.context));
         self.log.foreign.has_lost_track |= has_forgotten;
-        if has_forgotten || !matches!(self.log.cause, Some(Cause::Folding(_) | Cause::ExternalCall(..))) {
+        // The user cannot see a loop of a model, nor one that builds a guessed argument.
+        let is_visible = !self.survey.program.function(self.place.function).is_model;
+        if has_forgotten && !is_visible {
+            self.log.cause = Some(Cause::Folding(Default::default()));
+        } else if is_visible
+            && (has_forgotten || !matches!(self.log.cause, Some(Cause::Folding(_) | Cause::ExternalCall(..))))
+        {
             self.log.cause =
                 Some(if has_forgotten { Cause::Folding(nest.position) } else { Cause::Loop(nest.position) });
         }
@@ -184,7 +191,7 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
     }
 
     /// Where widening may stop a bound. Each threshold can cost an iteration, so the lowest level has few.
-    pub(super) fn thresholds(&self, nearby: &[i64]) -> Vec<i128> {
+    pub fn thresholds(&self, nearby: &[i64]) -> Vec<i128> {
         const MOST_CONSTANTS: usize = 16;
         let is_thorough = !self.tuning.is_hasty && self.survey.constants.len() <= MOST_CONSTANTS;
         let constants = if is_thorough { &self.survey.constants[..] } else { nearby };

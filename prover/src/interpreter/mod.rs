@@ -10,6 +10,7 @@ mod leaks;
 mod levels;
 mod loops;
 mod memo;
+mod outside;
 mod recursion;
 mod regions;
 mod start;
@@ -31,6 +32,7 @@ use rustc_hash::FxBuildHasher;
 pub use self::effects::{Cause, Counts, Effects, Log, Point, Raised, Recorded};
 pub use self::levels::Contexts;
 pub use self::memo::Memo;
+pub use self::outside::Client;
 pub use self::walk::Walk;
 use super::survey::{Element, Place, Survey};
 use crate::precision::{Level, Loops, Plan, Tuning};
@@ -71,6 +73,8 @@ pub struct Interpreter<'a, S: ShapeDomain> {
     fuel: u64,
     /// Whether it gives up soon after its first alarm.
     pub is_impatient: bool,
+    /// `Some` if the calls come from a client that is not part of the program.
+    pub client: Option<Client>,
     /// Where the analysis is, and how many calls deep.
     place: Place,
     depth: usize,
@@ -81,7 +85,7 @@ pub struct Interpreter<'a, S: ShapeDomain> {
     factors: factors::Factors<S>,
     /// How many calls and regions have been entered.
     visits: u64,
-    walk: Option<Walk>,
+    pub walk: Option<Walk>,
     /// What the innermost call or loop has done so far.
     effects: Effects,
     pub log: Log,
@@ -129,6 +133,7 @@ impl<'a, S: ShapeDomain> Interpreter<'a, S> {
             context,
             fuel,
             is_impatient: true,
+            client: None,
             place: Place { function: task.start, ..Place::default() },
             depth: 0,
             frames: vec![],
@@ -227,6 +232,9 @@ impl<'a, S: ShapeDomain> Interpreter<'a, S> {
         let (survey, function) = (self.survey, self.survey.program.function(self.place.function));
         let code = &function.blocks[block.index()];
         states.iter_mut().for_each(|state| state.0.tidy());
+        if !states.is_empty() && !function.is_model {
+            self.log.reached.insert((self.place.function, block));
+        }
         for (index, statement) in code.statements.iter().enumerate() {
             if states.is_empty() {
                 return Ok(());
@@ -295,10 +303,23 @@ impl<'a, S: ShapeDomain> Interpreter<'a, S> {
             Command::Alloc { size, kind: AllocKind::Stack { .. }, .. } if !function.is_model && !is_small(size) => {
                 self.log.assume("the stack has room for each array that is large or of variable length")
             }
+            Command::Free(_) if self.client.is_some() => return Ok(self.free_for_client(statement, states)),
             _ => {}
         }
-        let scalar_of = |variable: VarId| function.variables[variable.index()].scalar;
-        Ok(self.step(position, |step| Memory::execute(states, &statement.command, &scalar_of, step)))
+        let mut states = self.execute(statement, states);
+        // The client's own inputs are its arguments.
+        if let (Command::Alloc { target, kind: AllocKind::Heap { .. }, .. }, _) | (Command::Input { target, .. }, 1) =
+            (&statement.command, self.depth)
+        {
+            states.retain_mut(|state| self.is_within_limit(state, *target));
+        }
+        Ok(states)
+    }
+
+    fn execute(&mut self, statement: &Statement, states: States<S>) -> States<S> {
+        let variables = &self.survey.program.function(self.place.function).variables;
+        let scalar_of = |variable: VarId| variables[variable.index()].scalar;
+        self.step(statement.position, |step| Memory::execute(states, &statement.command, &scalar_of, step))
     }
 
     fn stop(&mut self, stop: &Stop, states: &States<S>, before: Option<&Statement>, position: Position) {

@@ -71,7 +71,9 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
         if self.is_solving(function) {
             return Ok(self.look_up(function, cases));
         }
-        self.log.cause = Some(Cause::Recursion(position));
+        if !self.survey.program.function(function).is_model {
+            self.log.cause = Some(Cause::Recursion(position));
+        }
         self.recursions.solving.extend(recursion);
         let stops = self.log.stops;
         let is_member =

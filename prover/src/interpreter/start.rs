@@ -87,12 +87,17 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
     }
 
     pub(super) fn run_from_start(&mut self) -> super::Run<()> {
+        self.run_function(self.setting.task.start, self.initial_state()).map(drop)
+    }
+
+    /// The globals as they are defined.
+    pub fn initial_state(&self) -> super::State<S> {
         let mut graph = S::State::default();
         for (id, global) in
             globals(self.survey.program).filter(|(id, global)| !global.read_only && self.survey.calls.is_named(*id))
         {
             graph.set_block(Static::Global(id).node(), initial_block(global, self.context));
         }
-        self.run_function(self.setting.task.start, Memory(Combined::new(graph, self.top()))).map(drop)
+        Memory(Combined::new(graph, self.top()))
     }
 }

@@ -1,5 +1,6 @@
 //! What the page's script shows, as JSON.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use heapwise_ir::{FileId, Position};
@@ -122,10 +123,13 @@ impl<'a> Collector<'a> {
             json!({"start": token.start, "end": token.end, "status": status})
         });
         let invariants = array(&line.invariants, |&(entry, invariant)| {
+            // A summary stands for structures of any size, and a block for just one.
+            let mut states = Vec::from_iter(&invariant.states);
+            states.sort_by_key(|state| (Reverse(state.summaries.len()), state.blocks.len()));
             json!({
                 "entry": entry,
                 "is_loop_head": invariant.is_loop_head,
-                "graphs": array(&invariant.states, |state| self.picture(state)),
+                "graphs": array(states, |state| self.picture(state)),
                 "omitted": invariant.omitted,
             })
         });

@@ -4,6 +4,7 @@ use heapwise_outcome::Verdict;
 
 use super::escaped;
 use crate::Report;
+use crate::formula::{disjunction, formula};
 use crate::report::Listed;
 use crate::wording::excuse;
 
@@ -25,6 +26,7 @@ pub(super) fn overview(report: &Report) -> String {
         assumptions(report),
         table("Findings", findings.collect()),
         table("Functions", functions.map(|index| function_row(report, index)).collect()),
+        types(report),
         definitions(report),
     ];
     format!(
@@ -78,7 +80,15 @@ fn finding_row(report: &Report, index: usize, listed: &Listed) -> String {
 fn function_row(report: &Report, index: usize) -> String {
     let entry = &report.entries[index];
     let verdict = entry.outcome.verdict;
-    row(status(verdict), verdict.name(), &format!("entry-{index}"), &entry.label, &report.entry_reason(index))
+    let labelled =
+        |label: &str, text: Option<String>| text.map(|text| format!(". {label}: {text}")).unwrap_or_default();
+    let text = [
+        report.entry_reason(index),
+        labelled("Rules", entry.usage.clone()),
+        labelled("Not analysed for every client", entry.uncovered.clone()),
+        labelled("No call gets to", report.unreached_lines(entry)),
+    ];
+    row(status(verdict), verdict.name(), &format!("entry-{index}"), &entry.label, &text.concat())
 }
 
 fn row(status: &str, badge: &str, anchor: &str, link: &str, text: &str) -> String {
@@ -100,6 +110,22 @@ fn prose(message: &str) -> String {
         rest = after;
     }
     html + &escaped(rest)
+}
+
+fn types(report: &Report) -> String {
+    let rules = report
+        .type_rules
+        .iter()
+        .map(|(name, rules)| format!("<p><code>{}</code>: {}</p>\n", escaped(name), escaped(rules)));
+    let invariants = report.types.iter().map(|ty| {
+        let lines = Vec::from_iter(disjunction(ty.states.iter().map(formula)).map(|line| escaped(&line)));
+        format!("<p>The invariant of {}:</p>\n<pre>{}</pre>\n", prose(&ty.name), lines.join("\n"))
+    });
+    let blocks: String = rules.chain(invariants).collect();
+    if blocks.is_empty() {
+        return blocks;
+    }
+    format!("<details id=\"types\"><summary>Types</summary>\n{blocks}</details>\n")
 }
 
 fn definitions(report: &Report) -> String {

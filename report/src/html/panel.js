@@ -59,6 +59,9 @@ function figure(graphNumber, caption, showsFormula) {
     showsFormula && element("code", {}, formula));
 }
 
+// The states come with the most general first.
+const FIRST_STATES = 4;
+
 function invariantView(invariant, isOpen) {
   const count = invariant.graphs.length + invariant.omitted;
   const when = invariant.is_loop_head ? "Each time round this loop" : "Before this line";
@@ -68,8 +71,15 @@ function invariantView(invariant, isOpen) {
   const view = element("details", { open: isOpen }, summary);
   const draw = () => {
     if (!view.open || view.childElementCount > 1) return;
-    const figures = invariant.graphs.map((graph, index) => figure(graph, `State ${index + 1} of ${count}`, true));
-    view.append(element("div", { className: "states" }, figures));
+    const states = (start, end) => element("div", { className: "states" }, invariant.graphs.slice(start, end).map(
+      (graph, index) => figure(graph, `State ${start + index + 1} of ${count}`, true)));
+    view.append(states(0, FIRST_STATES));
+    if (invariant.graphs.length > FIRST_STATES) {
+      const label = counted(invariant.graphs.length - FIRST_STATES, "more special state");
+      const others = element("details", { className: "more" }, element("summary", {}, label));
+      others.ontoggle = () => others.childElementCount === 1 && others.append(states(FIRST_STATES));
+      view.append(others);
+    }
     if (invariant.omitted) view.append(element("p", {}, `Not shown: ${counted(invariant.omitted, "more state")}.`));
   };
   view.ontoggle = draw;

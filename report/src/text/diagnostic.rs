@@ -73,7 +73,7 @@ fn snippet(sources: &Sources, marks: Vec<Mark>) -> Option<Snippet<'static, Annot
     let mut line_starts = vec![];
     for number in first..=last {
         line_starts.push(text.len());
-        text += &printable(&file.line(number)?);
+        text += &printable(&file.line(number).unwrap_or_default());
         text.push('\n');
     }
     let mut annotations = vec![];

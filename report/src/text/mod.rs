@@ -1,6 +1,7 @@
 //! The report for a terminal. The verdict comes last, where it stays in sight.
 
 mod diagnostic;
+mod overview;
 mod terminal;
 
 use annotate_snippets::renderer::{AnsiColor, Style};
@@ -8,7 +9,7 @@ use heapwise_outcome::Verdict;
 use indexmap::IndexMap;
 
 use crate::Report;
-use crate::formula::formula;
+use crate::formula::{disjunction, formula};
 use crate::report::Listed;
 use crate::wording::{counted, excuse, severity};
 use terminal::Terminal;
@@ -34,6 +35,7 @@ impl Report {
             _ => self.write_entries(&mut terminal),
         }
         self.write_usage(&mut terminal);
+        self.write_coverage(&mut terminal);
         terminal.section("assumptions:", self.assumptions().iter().map(|assumption| format!("- {assumption}")));
         self.write_verdict(&mut terminal);
         terminal.finish()
@@ -79,8 +81,11 @@ impl Report {
 
     fn write_usage(&self, terminal: &mut Terminal) {
         let unproved = self.entries.iter().filter(|entry| entry.outcome.verdict != Verdict::Safe);
-        let rules = unproved.clone().filter_map(|entry| Some(format!("{}: {}", entry.label, entry.usage.as_ref()?)));
-        terminal.section("usage rules that the search kept:", rules);
+        // A proof for every client rests on the rules, and one under a guess does not.
+        let bound =
+            self.entries.iter().filter(|entry| entry.outcome.verdict != Verdict::Safe || entry.uncovered.is_none());
+        let rules = bound.filter_map(|entry| Some(format!("{}: {}", entry.label, entry.usage.as_ref()?)));
+        terminal.section("usage rules:", rules);
         let mut by_reason: IndexMap<&str, Vec<&str>> = IndexMap::new();
         for entry in unproved {
             entry.undriven.iter().for_each(|reason| by_reason.entry(reason).or_default().push(&entry.label));
@@ -89,7 +94,27 @@ impl Report {
         terminal.section("not searched for faults:", lines);
     }
 
+    /// The reasons why the proof for every client does not cover entries, each with those entries.
+    fn gaps(&self) -> IndexMap<&str, Vec<&str>> {
+        let mut gaps: IndexMap<&str, Vec<&str>> = IndexMap::new();
+        for entry in &self.entries {
+            entry.uncovered.iter().for_each(|reason| gaps.entry(reason).or_default().push(&entry.label));
+        }
+        gaps
+    }
+
+    fn write_coverage(&self, terminal: &mut Terminal) {
+        let gaps = self.gaps().into_iter().map(|(reason, entries)| format!("{}: {reason}", entries.join(", ")));
+        terminal.section("not analysed for every client:", gaps);
+        let proved = self.entries.iter().filter(|entry| entry.outcome.verdict == Verdict::Safe);
+        let unreached = proved.filter_map(|entry| Some(format!("{}: {}", entry.label, self.unreached_lines(entry)?)));
+        terminal.section("lines that no call gets to:", unreached);
+    }
+
     fn write_invariants(&self, terminal: &mut Terminal) {
+        for ty in &self.types {
+            terminal.section(&format!("invariant of {}:", ty.name), disjunction(ty.states.iter().map(formula)));
+        }
         for entry in &self.entries {
             for invariant in entry.loop_invariants() {
                 let place = self.sources.place(invariant.position).map(|place| format!(" at {place}"));
@@ -103,9 +128,7 @@ impl Report {
                 } else if states.is_empty() {
                     states.push("false (no execution gets here)".to_owned());
                 }
-                let connectives = std::iter::once(' ').chain(std::iter::repeat('∨'));
-                let lines = connectives.zip(states).map(|(connective, state)| format!("{connective} {state}"));
-                terminal.section(&format!("{title}:"), lines);
+                terminal.section(&format!("{title}:"), disjunction(states));
             }
         }
         for definitions in self.definitions() {
@@ -114,7 +137,7 @@ impl Report {
     }
 
     fn write_statistics(&self, terminal: &mut Terminal) {
-        let clients = self.client_efforts.iter().map(|effort| ("the search", std::slice::from_ref(effort)));
+        let clients = [("the generated client", &self.client_efforts[..])].into_iter();
         let entries = self.entries.iter().map(|entry| (entry.label.as_str(), &entry.outcome.statistics.phases[..]));
         for (label, phases) in clients.chain(entries) {
             let width = phases.iter().map(|phase| phase.name.chars().count()).max().unwrap_or(0);

@@ -157,6 +157,22 @@ impl Api {
     }
 }
 
+impl Parameter {
+    /// Whether the user has given the rules, and left this one out. A fault that it would excuse then counts.
+    pub fn is_denied(&self, lesson: &Lesson) -> bool {
+        let holds = match (lesson, &self.role) {
+            (Lesson::Unchecked, _) => self.rules.is_unchecked,
+            (Lesson::Positive, _) => self.rules.is_positive,
+            (Lesson::NotNegative, _) => self.rules.is_not_negative,
+            (Lesson::Roomy, Role::Buffer(buffer)) => buffer.is_roomy,
+            (Lesson::Terminated, Role::Buffer(buffer)) => buffer.is_terminated,
+            (Lesson::MeasuredBy(measure), Role::Buffer(buffer)) => buffer.measure == Some(*measure),
+            _ => true,
+        };
+        self.rules.is_corrected && !holds
+    }
+}
+
 fn fits(lesson: &Lesson, operation: &Operation, index: usize) -> bool {
     let role = |index: usize| &operation.parameters[index].role;
     let is_pointer = |index: usize| operation.parameter_type(index).target().is_some();

@@ -118,7 +118,8 @@ fn a_search_that_is_cut_short_keeps_its_faults() {
 
 #[test]
 fn each_entry_has_its_basis() {
-    let library = "int half(int n) { return n / 2; } int get(int *p) { return *p; } int main(void) { return 0; }";
+    let library = "struct cell { int *p; }; int half(int n) { return n / 2; } int get(struct cell *c) { return *c->p; }
+        int main(void) { return 0; }";
     let report = Folder::with(&[("lib.c", library)]).check("lib.c --library").json();
     let bases: Vec<_> = report["entries"].as_array().unwrap().iter().map(|entry| entry["basis"].clone()).collect();
     assert_eq!(bases, ["every-client", "guess", "program"]);

@@ -1,4 +1,4 @@
-//! The guessed preconditions of library functions.
+//! The guessed preconditions of library functions that no client can call, as it has no such object or they are variadic.
 
 use crate::support::Folder;
 
@@ -52,14 +52,14 @@ fn correct_functions_are_proved_under_a_stated_precondition() {
             "`v` points to a struct vector (`values` points to `capacity` elements, 0 <= `length` <= `capacity`)",
         ),
         (
-            "void each(int *values, size_t count, void visit(int)) { for (size_t i = 0; i < count; i++) visit(values[i]); }",
+            "void each(int *values, size_t count, void visit(int), ...) { while (count) visit(values[--count]); }",
             "`values` points to `count` elements; `visit` is a callback",
         ),
         (
-            "void measure(void *text, size_t *result) { *result = strlen(text); }",
+            "void measure(void *text, size_t *result, ...) { *result = strlen(text); }",
             "`text` points to a string; `result` points to one unsigned long; no two of these share memory",
         ),
-        ("static int step = 2; int per(void *unused) { return 9 / step; }", "`step` has its initial value"),
+        ("static int step = 2; int per(void *unused, ...) { return 9 / step; }", "`step` has its initial value"),
     ];
     for (code, precondition) in functions {
         assert_eq!(analyse(code), ("safe".into(), precondition.into()), "{code}");

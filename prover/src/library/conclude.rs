@@ -32,7 +32,9 @@ impl Fixpoint<'_> {
     /// A member of a public struct that the current operation reads, and that is zero in each object that calls make.
     fn member_that_callers_set(&self, kind: heapwise_client::Kind) -> Option<Flaw> {
         let (program, ty) = (self.setting.survey.program, self.api.object_type(kind));
-        let layout = ty.layout.as_ref().filter(|layout| layout.is_in_header && !ty.is_settings)?;
+        // Callers who allocate the struct themselves see its members, wherever it is declared.
+        let layout =
+            ty.layout.as_ref().filter(|layout| (layout.is_in_header || !ty.is_given_out) && !ty.is_settings)?;
         let mut read = FxHashSet::default();
         for block in &program.function(self.api.operations[self.current].function).blocks {
             let operands = block.statements.iter().flat_map(|statement| statement.command.operands());

@@ -9,6 +9,7 @@ use heapwise_domains::shape::{Context, Inductive};
 use indexmap::IndexMap;
 
 use super::Object;
+use super::fixpoint::size_of;
 
 /// A piece of memory that shares nothing with the rest of what a client holds.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -58,13 +59,12 @@ impl Holdings {
         })
     }
 
-    /// Whether a client can come by a handle of this kind.
+    /// Whether a client can come by a handle of this kind. The null that stands for an empty list does not count.
     pub fn has(&self, kind: Kind) -> bool {
-        self.keys().any(|key| matches!(key, Holding::Object(own) | Holding::View(own, _) if *own == kind))
-            || self
-                .lent
-                .iter()
-                .any(|(owner, node)| *node == kind && self.invariants.contains_key(&Holding::Object(*owner)))
+        let is_made = |key: &Holding| self.states(key).any(|(_, state)| size_of(state) > 0);
+        let is_of_kind = |key: &&Holding| matches!(key, Holding::Object(own) | Holding::View(own, _) if *own == kind);
+        self.keys().filter(is_of_kind).any(is_made)
+            || self.lent.iter().any(|(owner, node)| *node == kind && is_made(&Holding::Object(*owner)))
     }
 
     pub fn add(&mut self, holding: Holding, states: Vec<Object>, merge: Merge, context: &Context) {

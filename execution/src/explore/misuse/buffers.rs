@@ -28,6 +28,9 @@ impl<'p> Case<'_, 'p> {
             (Kind::OverlappingCopy, _) => return false,
             _ => return true,
         };
+        if self.stage.api.operations[operation].parameters[parameter].is_denied(&lesson) {
+            return false;
+        }
         self.stage.learn(operation, parameter, lesson);
         true
     }

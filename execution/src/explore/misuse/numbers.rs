@@ -20,7 +20,9 @@ impl<'p> Case<'_, 'p> {
                 if operation.is_measure(parameter) || !number.values.is_empty() {
                     continue;
                 }
-                if let Some(lesson) = self.bound_of(index, parameter, &number) {
+                if let Some(lesson) = self.bound_of(index, parameter, &number)
+                    && !self.operation(step).parameters[parameter].is_denied(&lesson)
+                {
                     self.stage.learn(step.operation, parameter, lesson);
                     return true;
                 }

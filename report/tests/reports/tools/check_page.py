@@ -8,6 +8,7 @@ from pathlib import Path
 from selenium.webdriver import ActionChains, Chrome, ChromeOptions, ChromeService, Keys
 from selenium.webdriver.common.by import By
 from selenium.webdriver.remote.webelement import WebElement
+from selenium.webdriver.support.wait import WebDriverWait
 
 CHROMIUM_FLAGS = [
     "--headless",
@@ -91,6 +92,11 @@ class PageTest(unittest.TestCase):
     def press(self, *keys: str) -> None:
         ActionChains(self.browser).send_keys(*keys).perform()
 
+    def show_all_states(self) -> None:
+        self.assertEqual(len(self.all("#panel svg")), 4)
+        self.all("#panel .more > summary")[0].click()
+        WebDriverWait(self.browser, 30).until(lambda _: len(self.all("#panel svg")) > 4)
+
     def selected_line(self) -> str | None:
         return self.all("[aria-selected=true]")[0].get_attribute("data-line")
 
@@ -104,14 +110,19 @@ class PageTest(unittest.TestCase):
     def test_a_click_on_a_line_draws_its_states(self) -> None:
         self.open("mixed.html")
         self.all("#row-3")[0].click()
+        self.show_all_states()
         self.assertEqual(len(self.all("#panel svg")), 10)
-        counts = [len(self.all(f"#panel figure:first-of-type .{part}")) for part in ("node", "thick", "thin")]
+        counts = [
+            len(self.all(f"#panel details:not(.more) > .states > figure:first-of-type .{part}"))
+            for part in ("node", "thick", "thin")
+        ]
         self.assertEqual(counts, [3, 2, 1])
         self.assertIn("v < 10", self.all("#panel .node")[1].text)
         self.assertEqual(self.browser.execute_script(FIND_COLLISIONS), [])
 
     def test_nothing_collides_in_random_graphs(self) -> None:
         self.open("tangles.html")
+        self.show_all_states()
         self.assertEqual(len(self.all("#panel svg")), 30)
         self.assertEqual(self.browser.execute_script(FIND_COLLISIONS), [])
 
@@ -160,7 +171,7 @@ class PageTest(unittest.TestCase):
     def test_states_are_shown_without_their_source(self) -> None:
         self.open("no-source.html")
         self.all("#row-3")[0].click()
-        self.assertEqual(len(self.all("#panel svg")), 10)
+        self.assertEqual(len(self.all("#panel svg")), 4)
         self.open("empty.html")
         self.assertIn("no function was analysed", self.text("h1"))
 
@@ -168,7 +179,7 @@ class PageTest(unittest.TestCase):
         self.open("library.html")
         self.press(Keys.END)
         self.assertEqual(self.selected_line(), "5000")
-        self.assertIn("5000", self.text("#panel svg"))
+        self.assertIn("5000", self.text("#panel .states"))
         self.assertEqual(len(self.all("figure")), 2)
 
 

@@ -53,6 +53,9 @@ impl Agenda {
     /// Enumeration also splits where a run leaves a value unknown.
     const FUEL_PER_CONCRETE_STEP: u64 = 50;
     const MOST_STACKS: usize = 2;
+    const MOST_STEADY_STATES: u64 = 512;
+    /// As a multiple of the first.
+    const FUEL_FOR_TREES: u64 = 16;
 
     pub fn new(statements: u64, has_definitions: bool) -> Agenda {
         let first_fuel = Agenda::FIRST_FUEL + 100 * statements;
@@ -160,8 +163,10 @@ impl Agenda {
         let new = Obstacle::of(attempt, survey);
         let remains = old.alarm.is_some_and(|alarm| attempt.effects.alarms.contains_key(&alarm));
         if !new.overlaps(old) && (!remains || new.alarm == old.alarm) {
-            // The other remedies are for a problem that is solved.
-            self.queue.retain(|other| !matches!(&other.purpose, Purpose::Remove(its, _) if its.overlaps(old)));
+            // The other remedies are for a problem that is solved, unless they solved it too and only lacked fuel.
+            let is_untried = |other: &Trial| other.fuel <= self.first_fuel;
+            let is_for_old = |other: &Trial| matches!(&other.purpose, Purpose::Remove(its, _) if its.overlaps(old));
+            self.queue.retain(|other| !(is_untried(other) && is_for_old(other)));
             self.attack(&trial.plan, new, survey, roles);
         } else if remains && attempt.effects.lowest_level.is_some_and(|lowest| !lowest.has(remedy)) {
             // Slices are only a guess, and precision may have been lost outside them.
@@ -195,6 +200,8 @@ impl Agenda {
             && !level.has(Level::ALL_VARIABLES)
             && !level.has(Level::ENUMERATION)
             && !matches!(attempt.log.cause, Some(Cause::Folding(_)));
+        // A balanced tree needs no more than tags, and has hundreds of shapes. Thousands come from counting.
+        let is_steady = level == Level::TAGS && attempt.log.counts.most_states <= Agenda::MOST_STEADY_STATES;
         let fuel = trial.fuel * Agenda::GROWTH_OF_FUEL;
         let is_hopeless = level.has(Level::EXACT)
             || fuel > Agenda::LAST_FUEL
@@ -211,6 +218,8 @@ impl Agenda {
             // If there is to be no proof, the user should at least get all alarms of the lowest level in time.
             let turn = if level == Level::BASE { 4 } else { usize::MAX };
             self.insert(turn, Trial { is_impatient: false, purpose: Purpose::Finish, ..trial });
+        } else if is_promising && is_steady && trial.fuel < self.first_fuel * Agenda::FUEL_FOR_TREES {
+            self.insert(0, Trial { fuel: self.first_fuel * Agenda::FUEL_FOR_TREES, ..trial });
         } else if is_promising && fuel <= self.first_fuel * Agenda::GROWTH_OF_FUEL {
             // As long as it has no alarm, a higher level would only be slower.
             self.insert(1, Trial { fuel, ..trial });

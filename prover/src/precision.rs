@@ -29,8 +29,10 @@ impl Level {
     pub const EXACT: Level = Level(1 << 6).with(Level::TAGS);
     /// Polyhedra, the lengths of summaries, and relations in rules.
     pub const LENGTHS: Level = Level(1 << 7);
-    /// Arrays are cut into runs.
-    pub const ARRAYS: Level = Level(1 << 8).with(Level::LENGTHS);
+    /// Arrays are cut into runs, whose bounds polyhedra relate. No constant keeps states apart.
+    pub const BUCKETS: Level = Level(1 << 8);
+    /// The same with lengths, and with a few constants.
+    pub const ARRAYS: Level = Level::BUCKETS.with(Level::LENGTHS);
     /// Octagons at least, and bounds on the contents of summaries.
     pub const ORDER: Level = Level(1 << 9);
     /// Variables that are never read again still keep memory reachable, as they do in a real run.
@@ -43,7 +45,7 @@ impl Level {
     pub const SHARING: Level = Level(1 << 13);
 
     /// Each before those that it implies.
-    const NAMES: [(Level, &str); 14] = [
+    const NAMES: [(Level, &str); 15] = [
         (Level::GENERATED_CODE, "generated code"),
         (Level::SHARING, "sharing"),
         (Level::PARAMETERS, "parameters"),
@@ -55,6 +57,7 @@ impl Level {
         (Level::RUNS, "runs"),
         (Level::TAGS, "tags"),
         (Level::ARRAYS, "arrays"),
+        (Level::BUCKETS, "buckets"),
         (Level::LENGTHS, "lengths"),
         (Level::ORDER, "order"),
         (Level::ALL_VARIABLES, "all variables"),
@@ -86,8 +89,9 @@ impl Level {
     /// `forced` replaces the numeric domain that the level would choose.
     pub fn tuning(self, forced: Option<NumericDomain>) -> Tuning {
         let (tags, lengths, order) = (self.has(Level::TAGS), self.has(Level::LENGTHS), self.has(Level::ORDER));
-        let is_relational = lengths || order;
-        let numeric = forced.unwrap_or(match (lengths, order) {
+        let arrays = self.has(Level::BUCKETS);
+        let (is_relational, is_lean) = (lengths || order || arrays, self == Level::BUCKETS);
+        let numeric = forced.unwrap_or(match (lengths || arrays, order) {
             (true, _) => NumericDomain::Polyhedra,
             (false, true) => NumericDomain::Octagons,
             (false, false) => NumericDomain::Intervals,
@@ -99,11 +103,11 @@ impl Level {
         };
         let (flag_values, width) = match (tags, is_relational) {
             (false, false) => (0, 4),
-            (false, true) => (2, 8),
+            (false, true) => (if is_lean { 0 } else { 2 }, 8),
             (true, true) => (4, 32),
             (true, false) => (8, if loops == Loops::Decided { 8 } else { 32 }),
         };
-        let (origins, runs, arrays) = (self.has(Level::ORIGINS), self.has(Level::RUNS), self.has(Level::ARRAYS));
+        let (origins, runs) = (self.has(Level::ORIGINS), self.has(Level::RUNS));
         let (index_cases, obstacles) = if tags { (16, if runs { 6 } else { 4 }) } else { (1, 2) };
         let precision = Precision {
             named_blocks: tags || arrays || order,
@@ -121,7 +125,12 @@ impl Level {
             index_cases: if loops == Loops::Enumerated { 64 } else { index_cases },
             obstacles,
         };
-        let (is_hasty, unrolling) = (!tags && !is_relational, if tags && !is_relational { 128 } else { 24 });
+        let is_hasty = !tags && !is_relational;
+        let unrolling = match (tags, is_relational) {
+            _ if is_lean => 0,
+            (true, false) => 128,
+            _ => 24,
+        };
         Tuning { level: self, loops, numeric, precision, width, is_hasty, unrolling, narrows: is_relational }
     }
 }

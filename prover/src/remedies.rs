@@ -28,6 +28,7 @@ pub const ALL: &[Level] = &[
     Level::OWNERS_ONLY,
     Level::BACK_POINTERS,
     Level::LENGTHS,
+    Level::BUCKETS,
     Level::ARRAYS,
     Level::ENUMERATION,
     Level::ORIGINS,
@@ -59,13 +60,15 @@ impl Obstacle {
         let likely: &[Level] = match self.alarm.map(|alarm| alarm.0) {
             _ if self.is_misfolded => &[],
             Some(Kind::OutOfBounds | Kind::OverlappingCopy | Kind::DivisionByZero | Kind::SignedOverflow) => {
-                &[Level::TAGS, Level::LENGTHS, Level::ARRAYS]
+                &[Level::TAGS, Level::LENGTHS, Level::BUCKETS, Level::ARRAYS]
             }
             Some(Kind::AssertionFailure) => {
                 &[Level::TAGS, Level::LENGTHS, Level::ORDER, Level::ORIGINS, Level::RUNS, Level::PARAMETERS]
             }
             // A pointer that was stored at a variable index has become an unknown value.
-            Some(Kind::InvalidPointer | Kind::InvalidFree | Kind::MemoryLeak) => &[Level::TAGS, Level::ARRAYS],
+            Some(Kind::InvalidPointer | Kind::InvalidFree | Kind::MemoryLeak) => {
+                &[Level::TAGS, Level::BUCKETS, Level::ARRAYS]
+            }
             _ => &[Level::TAGS, Level::OWNERS_ONLY, Level::BACK_POINTERS, Level::LENGTHS, Level::ORIGINS],
         };
         let others = ALL.iter().filter(|remedy| !likely.contains(remedy));
@@ -75,7 +78,7 @@ impl Obstacle {
 
 pub fn can_matter(remedy: Level, survey: &Survey, roles: &Roles) -> bool {
     match remedy {
-        Level::ARRAYS => survey.has_subscripts,
+        Level::BUCKETS | Level::ARRAYS => survey.has_subscripts,
         Level::OWNERS_ONLY | Level::SHARING => roles.most_dispensable().is_some(),
         Level::BACK_POINTERS => roles.second_guess().is_some(),
         _ => true,

@@ -27,7 +27,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// True only if each memory of `self` is one of `other`. Slower than `compare`, and true more often.
     pub fn compare_unfolding(&self, other: &Self, context: &Context) -> bool {
         let goal = Case { graph: other.graph.clone(), constraints: other.numeric.constraints() };
-        other.computed.is_empty() && self.entailment(goal, context).is_some()
+        other.computed.is_empty() && other.numeric.products().is_empty() && self.entailment(goal, context).is_some()
     }
 
     /// `Some` only if each memory of `self` is one of the goal. It has the nodes of the goal that are the same

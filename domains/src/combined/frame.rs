@@ -6,7 +6,7 @@ use rustc_hash::FxHasher;
 
 use super::Combined;
 use crate::interface::{Derived, Reached, ShapeDomain, ShapeState};
-use crate::numeric::{Constraint, Linear, Node, Numeric};
+use crate::numeric::{Constraint, Linear, Node, Numeric, Product};
 use crate::scratch::{Scratch, Set};
 use crate::shape::{Context, Graph, Root, Signature, Static, Target, Value};
 
@@ -44,14 +44,24 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// The frame, and the local part. Both keep their nodes, so no block is copied.
     pub fn split(mut self, reach: Reach, context: &Context) -> (Frame<S, N, S::State>, Self) {
         self.computed.clear();
+        self.forget_fragments(context);
         let scratch = Scratch::take();
-        let start = || reach.roots.iter().map(|root| root.1).chain(reach.globals.iter().map(|&global| global.into()));
-        let mut found = self.graph.walk(start(), reach.follows_back_pointers, context, &scratch);
+        let given = reach.roots.iter().map(|root| root.1).chain(reach.globals.iter().map(|&global| global.into()));
+        let mut start = scratch.list(given);
+        let mut found = self.graph.walk(start.iter().copied(), reach.follows_back_pointers, context, &scratch);
+        // A loop over one row has to know that the size is a multiple of the number of rows.
+        let products = self.numeric.products().iter().filter(|it| it.nodes().any(|node| found.contains(node)));
+        let factors = scratch.list(products.flat_map(Product::nodes).filter(|node| !found.contains(*node)));
+        if !factors.is_empty() {
+            let numbers = factors.into_iter().map(Value::from).filter(|it| self.graph.target(*it) == Target::Number);
+            start.extend(numbers);
+            found = self.graph.walk(start.iter().copied(), reach.follows_back_pointers, context, &scratch);
+        }
         let mut local = self.graph.take(|node| found.has_entered(node));
         if !reach.follows_back_pointers && self.may_have_garbage() {
             // The frame hangs on those pointers, so it must not be out of sight when they are dropped.
             self.graph.put(local);
-            found = self.graph.walk(start(), true, context, &scratch);
+            found = self.graph.walk(start.iter().copied(), true, context, &scratch);
             local = self.graph.take(|node| found.has_entered(node));
         }
         let unentered = found.order.iter().filter(|node| !found.has_entered(**node));
@@ -97,6 +107,8 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
                     nodes.extend(constraint.expression().nodes());
                 }
             }
+            let is_in_frame = |product: &&Product| product.nodes().any(|node| !local.contains(node));
+            nodes.extend(self.numeric.products().iter().filter(is_in_frame).flat_map(Product::nodes));
         }
         nodes
     }

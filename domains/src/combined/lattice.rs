@@ -66,7 +66,8 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     }
 
     /// States in folded form that together have the memories of `self`.
-    pub fn fold(self, context: &Context) -> Vec<Self> {
+    pub fn fold(mut self, context: &Context) -> Vec<Self> {
+        self.forget_fragments(context);
         let mut states = vec![self];
         for round in 0..Self::FOLDING_ROUNDS {
             if !Self::prepare(&mut states, context) && round > 0 {
@@ -109,8 +110,14 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         has_split
     }
 
-    /// Restates that a length is not negative, and that its blocks fit in the address space: widening forgets both.
+    /// Restates that a length is not negative, and that blocks fit in the address space: widening forgets both.
     pub fn bound_lengths(&mut self, context: &Context) {
+        let largest = (1i128 << (context.pointer_bits - 1)) - 1;
+        for (_, block) in self.graph.blocks().filter(|_| context.precision.relations) {
+            if block.is_live && !block.size.is_fixed() {
+                self.numeric.guard(&Constraint::at_most(block.size.linear(), largest));
+            }
+        }
         for (layout, length) in self.graph.summary_roots().flat_map(|root| self.graph.integer_arguments(root)) {
             let Some(layout) = layout else { continue };
             let most = (1i128 << context.pointer_bits) / i128::from(layout.size.unwrap_or(1).max(1));

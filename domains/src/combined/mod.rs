@@ -37,7 +37,7 @@ pub struct Combined<S, N, G = Graph> {
     tidied_at: u32,
     /// How many widenings have led here.
     widenings: usize,
-    /// Results that the numeric value cannot tie to their operands, so that `key % n` is the same node the next time.
+    /// The latest results that are not linear in their operands.
     pub(crate) computed: Vec<(Operation, Value)>,
     shape: PhantomData<S>,
 }
@@ -248,8 +248,8 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     fn sweep(&mut self) {
         let scratch = Scratch::take();
         let mut mentioned = self.graph.held_nodes(&scratch);
-        self.computed.retain(|((_, operands, _), _)| {
-            operands.iter().flat_map(|operand| operand.nodes()).all(|node| mentioned.contains(&node))
+        self.computed.retain(|(operation, _)| {
+            operation.operands().iter().flat_map(|operand| operand.nodes()).all(|node| mentioned.contains(&node))
         });
         mentioned.extend(self.computed.iter().flat_map(|(_, result)| result.nodes()));
         self.graph.delete(|node, block| block.is_some_and(|block| !block.is_live) && !mentioned.contains(&node));

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::mem::discriminant;
 
-use super::{Constraint, Interval, Intervals, Linear, Node, Numeric, Octagons, Polyhedra, WithEqualities};
+use super::{Constraint, Interval, Intervals, Linear, Node, Numeric, Octagons, Polyhedra, Product, WithEqualities};
 
 /// One of the numeric domains, with equalities and disequalities.
 ///
@@ -129,6 +129,17 @@ impl Numeric for AnyNumeric {
 
     fn entails(&self, constraint: &Constraint) -> bool {
         dispatch!(self, |inner, _| inner.entails(constraint))
+    }
+
+    /// Only polyhedra can hold what follows from a product.
+    fn guard_product(&mut self, value: &Linear, left: &Linear, right: &Linear) {
+        if let AnyNumeric::Polyhedra(inner) = self {
+            inner.guard_product(value, left, right);
+        }
+    }
+
+    fn products(&self) -> &[Product] {
+        dispatch!(self, |inner, _| inner.products())
     }
 
     fn constraints(&self) -> Vec<Constraint> {

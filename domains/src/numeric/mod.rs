@@ -10,6 +10,7 @@ mod linear;
 pub mod machine;
 mod octagons;
 mod polyhedra;
+mod products;
 mod range;
 mod relational;
 #[cfg(test)]
@@ -24,6 +25,7 @@ pub use intervals::Intervals;
 pub use linear::{Constraint, Linear, Node};
 pub use octagons::Octagons;
 pub use polyhedra::Polyhedra;
+pub use products::Product;
 
 /// A numeric abstract domain over a changing set of nodes.
 ///
@@ -75,7 +77,15 @@ pub trait Numeric: Clone + Debug {
     /// True only if every valuation satisfies the constraint.
     fn entails(&self, constraint: &Constraint) -> bool;
 
-    /// Constraints whose conjunction has exactly the valuations of `self`.
+    /// Keeps every valuation in which `value` is `left * right`. A linear domain may ignore that.
+    fn guard_product(&mut self, _value: &Linear, _left: &Linear, _right: &Linear) {}
+
+    /// What it knows that is not linear.
+    fn products(&self) -> &[Product] {
+        &[]
+    }
+
+    /// Constraints whose conjunction with the `products` has exactly the valuations of `self`.
     fn constraints(&self) -> Vec<Constraint>;
 
     /// The nodes that may be constrained, in ascending order. Any other node can be any integer.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use heapwise_ir::{Kind, Position, Scalar};
 
+use super::Operation;
 use super::arrays::Element;
 use super::guard::NULL_PAGE;
 use crate::combined::{Combined, Step, canonical, each};
@@ -56,12 +57,19 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
             .flat_map(Terminator::each)
             .any(|zero| zero.is_inside && self.entails_at_most(end.clone(), zero.offset.linear() + 1));
         for (low, high) in [(0.into(), start)].into_iter().chain((!is_in_string).then(|| (end, size.linear()))) {
-            if !self.entails_at_most(low.clone(), high.clone()) {
+            if !self.entails_at_most(low.clone(), high.clone()) && !self.products_show(&low, &high) {
                 step.alarm(Kind::OutOfBounds, site);
                 self.assume(&Constraint::at_most(low, high)).then_some(())?;
             }
         }
         address.node
+    }
+
+    /// Whether `low <= high` follows once the products are brought up to date with the bounds of their factors.
+    fn products_show(&mut self, low: &Linear, high: &Linear) -> bool {
+        let bounds = Vec::from_iter(self.numeric.products().iter().flat_map(|it| it.linear_bounds(&self.numeric)));
+        bounds.iter().for_each(|bound| self.numeric.guard(bound));
+        !bounds.is_empty() && self.entails_at_most(low.clone(), high.clone())
     }
 
     /// Unfolds and checks the address on top of the stack. Each case has it at an element of a column if it can be,
@@ -115,7 +123,11 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
             let value = match (element.and_then(|element| state.element_mut(element).copied()), address.fixed_node()) {
                 (Some(value), _) => value,
                 (None, Some(node)) => state.load_cell(node, address.offset, scalar, step.context),
-                (None, None) => state.load_somewhere(address, scalar, step.context),
+                (None, None) => state.recall(Operation::Load(address, scalar.bits)).unwrap_or_else(|| {
+                    let value = state.load_somewhere(address, scalar, step.context);
+                    state.remember(Operation::Load(address, scalar.bits), value);
+                    value
+                }),
             };
             state.push(value);
             state.respect_terminator(address, scalar, step.context, out);
@@ -127,6 +139,9 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         let Some(block) = context.block(&self.graph, node) else { return self.arbitrary(scalar, true) };
         if let Some(value) = block.read(offset, size) {
             return value.as_constant().map_or(value, |constant| canonical(constant as u64, scalar.bits));
+        }
+        if let Some(pointer) = self.pointer_around(block, offset, context).filter(|_| scalar.bits == 8) {
+            return self.fragment(pointer, offset);
         }
         let cells = block.overlapping(&(offset..offset + i64::from(size)));
         let is_number = |cell: &Cell| self.graph.target(cell.value) == Target::Number;
@@ -195,6 +210,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     pub fn store(self, scalar: Scalar, step: &mut Step, out: &mut Vec<Self>) {
         for (mut state, element) in self.locate(scalar, Access::Write, step) {
             let (address, mut value) = (state.pop(), state.pop());
+            state.forget_loads();
             let size = scalar.bytes() as u8;
             if scalar.bits != 8 * size {
                 let padded = state.read(value, scalar.bits, false, step.context);
@@ -206,6 +222,10 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
                 continue;
             }
             let (Some(node), length) = (address.node, Linear::from(i128::from(size))) else { continue };
+            let is_byte = size == 1 && address.index.is_none();
+            if is_byte {
+                state.take_apart(node, address.offset, step.context);
+            }
             let terminator = state.terminator_after_store(address, size, value);
             let extent = state.extent(address, &length);
             let is_lost = address.index.is_some() && state.graph.target(value) != Target::Number;
@@ -216,6 +236,9 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
                 Some(_) => block.forget(extent),
             };
             block.terminator = terminator;
+            if is_byte {
+                state.put_together(node, address.offset, step.context);
+            }
             replaced.extend(is_lost.then_some(Cell::number(0, size, value)));
             let is_exact = |cell: &Cell| address.index.is_none() && (cell.offset, cell.size) == (address.offset, size);
             state.lose_track_of(replaced.iter().filter(|cell| !is_exact(cell)).map(|cell| cell.value), step.context);

@@ -2,13 +2,11 @@
 
 use heapwise_ir::{BinaryOp, CastOp, Comparison, Kind, Position, Scalar, TypeId, sign_extend};
 
+use super::Operation;
 use crate::combined::{Combined, Step, each};
 use crate::interface::{ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Interval, Linear, Node, Numeric, machine};
 use crate::shape::{Context, Storage, Target, Value, divided, gcd};
-
-/// An operator, its operands and their width.
-pub(crate) type Operation = (BinaryOp, [Value; 2], u8);
 
 /// The one value that stands for a constant: the signed one, but 1 for truth.
 pub fn canonical(value: u64, bits: u8) -> Value {
@@ -16,8 +14,6 @@ pub fn canonical(value: u64, bits: u8) -> Value {
 }
 
 impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
-    const MOST_COMPUTED: usize = 3;
-
     /// Any value of a type. A pointer gets no bounds, which would only slow the numeric domain down.
     pub fn arbitrary(&mut self, scalar: Scalar, signed: bool) -> Value {
         if scalar.is_pointer {
@@ -83,7 +79,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         overflow: Option<Position>,
         step: &mut Step,
     ) -> Option<Value> {
-        let operation = (op, [left, right], bits);
+        let operation = Operation::Binary(op, [left, right], bits);
         let (left, right) = (self.number(left, bits, step.context), self.number(right, bits, step.context));
         if let Some(position) = overflow.filter(|_| step.checks_overflow || op.is_division())
             && self.with_machine(|machine| machine.may_overflow(op, &left, &right, bits))
@@ -94,15 +90,14 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
             step.position = statement;
             self.with_machine(|machine| machine.assume_no_overflow(op, &left, &right, bits));
         }
-        if let Some(&(_, result)) = self.computed.iter().find(|(known, _)| *known == operation) {
+        if let Some(result) = self.recall(operation) {
             return Some(result).filter(|_| !self.numeric.is_bottom());
         }
         let next = self.graph.node_bound();
         let result = self.with_machine(|machine| machine.binary(op, &left, &right, bits));
         let result = (!self.numeric.is_bottom()).then(|| self.value_of(result))?;
         if self.graph.node_bound() > next {
-            self.computed.drain(..self.computed.len().saturating_sub(Self::MOST_COMPUTED));
-            self.computed.push((operation, result));
+            self.remember(operation, result);
         }
         Some(result)
     }

@@ -6,9 +6,9 @@ use heapwise_ir::{Kind, Scalar};
 
 use crate::combined::{Combined, Step};
 use crate::interface::{ShapeDomain, ShapeState};
-use crate::numeric::{Constraint, Linear, Node, Numeric, machine};
-use crate::shape::definition::{Alternative, Numbers};
-use crate::shape::{Array, Block, Cell, Column, Content, Context, Measure, Part, Summary, Value, divided};
+use crate::numeric::{Constraint, Interval, Linear, Node, Numeric, machine};
+use crate::shape::definition::{Alternative, Indices, Numbers};
+use crate::shape::{Array, Block, Cell, Column, Content, Context, Measure, Part, Storage, Summary, Value, divided};
 
 /// One element of one column.
 #[derive(Clone, Copy)]
@@ -39,7 +39,9 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
             },
         };
         let bytes = limit.or(block.size.as_constant()).map(|stop| stop - origin);
-        if bytes.is_none_or(|bytes| bytes / stride > Self::FEWEST_ELEMENTS)
+        // One on the heap may be the first of many sizes, which could not be joined with it.
+        let may_grow = context.precision.arrays && block.storage == Storage::Heap && record.is_none();
+        if (may_grow || bytes.is_none_or(|bytes| bytes / stride > Self::FEWEST_ELEMENTS))
             && let Some(block) = self.graph.block_mut(node)
         {
             block.array = Some(Array { origin, stride, limit, columns: vec![] });
@@ -65,8 +67,10 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
             if case.assume(&Constraint::at_most(start.linear(), index.clone()))
                 && is_before_end.is_none_or(|it| case.assume(&it))
             {
-                let element = case.isolate(Element { block, column, part }, &index, scalar);
-                cases.extend(element.map(|element| (case, element)));
+                let element = Element { block, column, part };
+                for (mut case, value) in case.values_in(element, &index, scalar) {
+                    cases.extend(case.isolate(element, &index, value).map(|element| (case, element)));
+                }
             }
         }
         Ok(cases)
@@ -113,8 +117,50 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         Some((node, position, index))
     }
 
-    /// Gives the element at `index`, which lies in the given part, a part of its own.
-    fn isolate(&mut self, mut element: Element, index: &Linear, scalar: Scalar) -> Option<Element> {
+    /// What the element at `index`, which lies in the given part, may hold.
+    fn values_in(mut self, element: Element, index: &Linear, scalar: Scalar) -> Vec<(Self, Value)> {
+        let Some(array) = self.graph.block(element.block).and_then(|block| block.array.as_ref()) else { return vec![] };
+        let (origin, stride) = (array.origin, array.stride);
+        let (run, size) = match &array.columns[element.column].parts[element.part] {
+            Part { content: Content::Run(run), size, .. } => (run.clone(), *size),
+            &Part { content: Content::One(value), .. } => return vec![(self, value)],
+        };
+        let by_lead = run.lead().map(|lead| index.clone() + i128::from(lead));
+        let bounds = Vec::from_iter(size.map(Value::linear).into_iter().chain(by_lead));
+        let bounded = |mut state: Self, index: Value, value: Value| {
+            let is_possible = bounds.iter().all(|it| state.assume(&Constraint::at_most(index.linear(), it.clone())));
+            is_possible.then_some((state, value))
+        };
+        match (run.indices(), run.root().first()) {
+            (Some(Indices::Siblings(within)), first) => {
+                let mut cases = vec![];
+                if let Some(Alternative::Number(numbers)) = first {
+                    let mut case = self.clone();
+                    let value = case.element_in(numbers, scalar);
+                    cases.push((case, value));
+                }
+                let target = self.number_in(Interval { low: Some(0), high: None });
+                let distance = self.value_of(target.linear() * i128::from(stride) + i128::from(origin + within));
+                cases.extend(bounded(self, target, Value::displaced(element.block, distance)));
+                cases
+            }
+            (Some(Indices::Numbers), Some(Alternative::Number(numbers))) => {
+                let value = if bounds.is_empty() { self.element_in(numbers, scalar) } else { self.member_of(numbers) };
+                Vec::from_iter(bounded(self, value, value))
+            }
+            _ => {
+                let root = self.graph.new_node();
+                let mut summary = Summary::whole(root, run.clone());
+                size.into_iter().for_each(|size| summary.measures.set(Measure::FirstSize, size));
+                // A domain without instances makes no runs that own memory, and any value covers the others.
+                self.graph.add_instance(summary);
+                vec![(self, root.into())]
+            }
+        }
+    }
+
+    /// Gives that element, with its value, a part of its own.
+    fn isolate(&mut self, mut element: Element, index: &Linear, value: Value) -> Option<Element> {
         let parts = &self.column(element.block, element.column)?.parts;
         let Part { start, content: Content::Run(run), size } = parts[element.part].clone() else {
             return Some(element);
@@ -123,17 +169,6 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
             .get(element.part + 1)
             .is_some_and(|next| self.entails_at_most(next.start.linear(), index.clone() + 1));
         let is_first = self.entails_at_most(index.clone(), start.linear());
-        let value = match run.root() {
-            [Alternative::Number(numbers)] => self.element_in(numbers, scalar),
-            _ => {
-                let root = self.graph.new_node();
-                let mut summary = Summary::whole(root, run.clone());
-                size.into_iter().for_each(|size| summary.measures.set(Measure::FirstSize, size));
-                // A domain without instances makes no runs that own memory, and any value covers the others.
-                self.graph.add_instance(summary);
-                root.into()
-            }
-        };
         let index = if is_first { start } else { self.value_of(index.clone()) };
         let rest = |start| Part { start, content: Content::Run(run.clone()), size };
         let (before, after) = ((!is_first).then(|| rest(start)), (!is_last).then(|| rest(index.plus(1))));
@@ -148,6 +183,10 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         if !is_of_type(true) && !is_of_type(false) {
             return self.arbitrary(scalar, true);
         }
+        self.member_of(numbers)
+    }
+
+    fn member_of(&mut self, numbers: &Numbers) -> Value {
         let value = self.number_in(numbers.range);
         numbers.constraints(&value.linear()).for_each(|constraint| self.numeric.guard(&constraint));
         value
@@ -165,6 +204,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         let elements: Vec<Value> = array.elements().collect();
         let mut statics = vec![];
         array.runs().for_each(|run| run.statics(&mut |value| statics.push(value)));
+        statics.extend(array.has_siblings().then_some(Value::from(node)));
         array.columns.clear();
         self.lose_track_of(elements.iter().copied().chain(statics), step.context);
         elements
@@ -212,6 +252,8 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         );
         let (old, new) = (self.graph.block(from)?, self.graph.block(to).filter(|_| from != to)?);
         let mut array = old.array.clone().filter(|array| !array.columns.is_empty() && array.limit.is_none())?;
+        // Links into the old block would become links into the new one.
+        (!array.has_siblings()).then_some(())?;
         let is_free = new.array.as_ref().is_none_or(|array| array.columns.is_empty())
             && new.overlapping(&array.bytes()).is_empty();
         let bytes = length.clone() - i128::from(array.origin);

@@ -60,6 +60,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         step: &mut Step,
         write: impl FnOnce(&mut Block) -> Vec<Cell>,
     ) -> Vec<Cell> {
+        self.forget_loads();
         let (extent, terminator) = (self.extent(address, length), self.terminator_after_write(address, length));
         let elements = address.node.map_or(vec![], |node| self.dissolve_columns(node, &extent, step));
         let Some(block) = address.node.and_then(|node| self.graph.block_mut(node)) else { return vec![] };
@@ -80,6 +81,10 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
             let Some(from) = source.node.and_then(|node| step.context.block(&state.graph, node)).cloned() else {
                 continue;
             };
+            if let Some(shift) = state.as_shift(source, destination, &length) {
+                state.shift(&shift, step, out);
+                continue;
+            }
             let mut length = length;
             if state.move_columns(source, destination, &length, step.context).is_some() {
                 // What remains is the header before the array.

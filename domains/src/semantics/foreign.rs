@@ -37,6 +37,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// Returns the functions whose addresses are there, and whether any memory was in reach.
     pub fn havoc(mut self, operands: usize, step: &mut Step, out: &mut Vec<Self>) -> (Vec<FunctionId>, bool) {
         let addresses = self.pop_all(operands);
+        self.forget_loads();
         let scratch = Scratch::take();
         let reached = self.graph.walk(addresses.iter().copied(), true, step.context, &scratch);
         let entered = scratch.list(reached.order.iter().copied().filter(|node| reached.has_entered(*node)));

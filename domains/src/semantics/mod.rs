@@ -10,10 +10,13 @@ mod arrays;
 mod bytes;
 mod checks;
 mod foreign;
+mod fragments;
 mod guard;
 mod lifetime;
 mod ownership;
+mod repetition;
+mod shifts;
 mod strings;
 
-pub(crate) use self::arithmetic::Operation;
 pub use self::arithmetic::canonical;
+pub(crate) use self::repetition::Operation;

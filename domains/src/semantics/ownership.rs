@@ -38,6 +38,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
             self.drop_unmentioned(step);
             return out.push(self);
         }
+        self.forget_incomplete_fragments(step.context);
         let scratch = Scratch::take();
         let kept = self.graph.reachable(|_| true, &scratch);
         match self.keep_only(|node| kept.contains(&node), step) {
@@ -57,7 +58,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
 
     /// False only if each memory of the state can reach all of its heap.
     pub fn may_have_garbage(&self) -> bool {
-        self.graph.has_garbage_without(&[])
+        self.has_fragments() || self.graph.has_garbage_without(&[])
     }
 
     /// Looks for lost memory, if dropping these values can have lost any.

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::Value;
-use super::definition::{Alternative, Definition, Numbers, Rules};
+use super::definition::{Alternative, Definition, Indices, Numbers, Rules};
 
 /// The part of a block that the program indexes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -39,7 +39,8 @@ pub struct Part {
     pub start: Value,
     /// What they hold.
     pub content: Content,
-    /// In a run, the size of every block that an element points to, if they all have the same.
+    /// In a run, the size of every block that an element points to, if they all have the same. In a run of
+    /// [indices](Definition::indices), a number that none of them exceeds.
     pub size: Option<Value>,
 }
 
@@ -87,6 +88,11 @@ impl Array {
         self.runs().any(|run| run.holds_heap())
     }
 
+    /// Whether a run may point into the array itself.
+    pub(crate) fn has_siblings(&self) -> bool {
+        self.runs().any(|run| matches!(run.indices(), Some(Indices::Siblings(_))))
+    }
+
     /// Whether a column has some of these bytes.
     pub fn covers(&self, bytes: &Range<i64>) -> bool {
         let inside = bytes.start.max(self.origin)..bytes.end.min(self.bytes().end);
@@ -110,6 +116,19 @@ impl Part {
     /// One that says nothing of sizes.
     pub fn new(start: Value, content: Content) -> Part {
         Part { start, content, size: None }
+    }
+
+    /// Its `size` as a part of the `larger` run, if it has one. The inner `None` means that any will do.
+    pub(crate) fn size_within(&self, larger: &Definition) -> Option<Option<Value>> {
+        let Content::Run(run) = &self.content else { return None };
+        match (larger.indices(), run.root()) {
+            (None, _) if run.rules().is_empty() => Some(None),
+            _ if run.is_exempt_from(larger) => Some(None),
+            (_, [Alternative::Number(numbers)]) if self.size.is_none() => {
+                Some(Some(Value::constant(numbers.range.high?.try_into().ok()?)))
+            }
+            _ => self.size.map(Some),
+        }
     }
 }
 

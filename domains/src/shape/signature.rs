@@ -75,7 +75,7 @@ impl Graph {
             for (part, position) in block.array.iter().flat_map(Array::parts).zip(2..) {
                 match &part.content {
                     Content::One(value) => pending.push((path(place, -position), *value, false)),
-                    Content::Run(run) => (place, position, Sort::of(run)).hash(&mut shape),
+                    Content::Run(run) => (place, position, Sort::of(run), run.rules().is_empty()).hash(&mut shape),
                 }
             }
             for cell in &block.cells {

@@ -213,10 +213,18 @@ impl<G: ShapeState> Painter<'_, G> {
                 );
                 let (indices, value) = match &part.content {
                     Content::One(value) => (format!("[{start}]"), self.value(*value, column.is_pointer)),
-                    Content::Run(run) => (
-                        format!("[{start} ..{end})"),
-                        PictureValue::Text(describe_run(run, column.is_pointer, printer)),
-                    ),
+                    Content::Run(run) => {
+                        let is_in_range = |bound: &Value| {
+                            let high = Some(i128::from(bound.offset)).filter(|_| bound.is_fixed());
+                            matches!(run.root(), [Alternative::Number(numbers)] if numbers.range.high == high)
+                        };
+                        let mut text = describe_run(run, column.is_pointer, printer);
+                        if let Some(bound) = part.size.filter(|size| run.indices().is_some() && !is_in_range(size)) {
+                            text += &format!(", up to {}", self.text(bound));
+                        }
+                        text.extend(run.lead().map(|lead| format!(", at most {lead} ahead")));
+                        (format!("[{start} ..{end})"), PictureValue::Text(text))
+                    }
                 };
                 cells.push(PictureCell { field: indices + &within, value });
             }
@@ -297,6 +305,8 @@ impl<G: ShapeState> Painter<'_, G> {
 fn describe_run(run: &std::rc::Rc<Definition>, is_pointer: bool, printer: &Printer) -> String {
     match run.root() {
         [Alternative::Dangling] => "freed".into(),
+        [Alternative::Term(_)] => "an element of this array".into(),
+        [Alternative::Number(_), Alternative::Term(_)] => "NULL or an element of this array".into(),
         [Alternative::Number(numbers)] => match (numbers.range.low, numbers.range.high) {
             (Some(0), Some(0)) if is_pointer => "NULL".into(),
             (Some(low), Some(high)) if low == high => low.to_string(),

@@ -1,11 +1,13 @@
 //! What the columns of an array say of its elements. The bounds of the runs are found by walking along them.
 
-use heapwise_domains::numeric::Constraint;
-use heapwise_domains::shape::{Array, Column, Content};
+use heapwise_domains::numeric::{Constraint, Linear};
+use heapwise_domains::shape::definition::{Alternative, Definition, Indices};
+use heapwise_domains::shape::{Array, Column, Content, Value};
 use heapwise_execution::concrete::BlockRef;
 
+use super::memory::Datum;
 use super::search::Search;
-use super::witness::{Match, Witness};
+use super::witness::{Match, Witness, require};
 
 /// The elements before `index` have been matched, and the parts up to `part` have begun.
 #[derive(Clone, Copy, Hash)]
@@ -45,6 +47,30 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
+    fn match_index(&self, witness: &mut Witness<'a>, cursor: Cursor<'a>, run: &Definition, datum: Datum) -> Match {
+        let index: Linear = match (run.indices(), run.root().first(), datum) {
+            (Some(Indices::Siblings(within)), _, Datum::Word(address, Some(block))) if block == cursor.block => {
+                let first = cursor.first - cursor.column.offset + within;
+                let distance = address.wrapping_sub(self.memory.block(block).address) as i64 - first;
+                require(distance >= 0 && distance % cursor.stride == 0, "a link leads to no element of its array")?;
+                i128::from(distance / cursor.stride).into()
+            }
+            (indices, Some(Alternative::Number(numbers)), _) => {
+                let number = Linear::from(witness.existential());
+                witness.state_congruent(number.clone(), datum, 8 * cursor.column.size)?;
+                numbers.constraints(&number).try_for_each(|it| witness.state(it, "an element is out of range"))?;
+                if indices != Some(Indices::Numbers) {
+                    return Ok(());
+                }
+                number
+            }
+            _ => return require(false, "an element is no link into its array"),
+        };
+        let by_lead = run.lead().map(|lead| Linear::from(i128::from(cursor.index + lead)));
+        let mut bounds = cursor.column.parts[cursor.part].size.map(Value::linear).into_iter().chain(by_lead);
+        bounds.try_for_each(|bound| witness.state(Constraint::at_most(index.clone(), bound), "an index is too large"))
+    }
+
     pub fn advance(&mut self, witness: Witness<'a>, cursor: Cursor<'a>) {
         let Cursor { column, part, index, .. } = cursor;
         if index == cursor.count {
@@ -71,6 +97,7 @@ impl<'a> Search<'a> {
                 let datum = search.cell(cursor.block, cursor.first + index * cursor.stride, column.size);
                 match &column.parts[part].content {
                     Content::One(value) => search.match_value(witness, *value, datum, 8 * column.size),
+                    Content::Run(run) if run.indices().is_some() => search.match_index(witness, cursor, run, datum),
                     Content::Run(run) => {
                         search.start_element(witness, run, column.parts[part].size, (datum, 8 * column.size));
                         Ok(())

@@ -23,6 +23,8 @@ type Arguments = BTreeMap<Parameter, Operand>;
 pub(super) struct Goal<'a> {
     whole: Rc<Whole<'a>>,
     choice: &'a [Alternative],
+    /// For an element of a spread, that of the other field.
+    further_choice: &'a [Alternative],
     value: Operand,
     bits: u8,
     /// Whether the end of the segment is here or below.
@@ -115,6 +117,7 @@ impl<'a> Search<'a> {
     fn start(&self, witness: &mut Witness<'a>, whole: Whole<'a>, (value, bits): (Operand, u8), arguments: Arguments) {
         let goal = Goal {
             choice: whole.definition.root(),
+            further_choice: &[],
             value,
             bits,
             holds_end: whole.end.is_some(),
@@ -131,15 +134,15 @@ impl<'a> Search<'a> {
 
     pub fn derive(&mut self, witness: Witness<'a>, goal: &Goal<'a>) {
         let (mut leaves, mut blocks) = (vec![], vec![]);
-        for alternative in goal.choice {
+        for alternative in goal.choice.iter().chain(goal.further_choice) {
             let Alternative::Block { key, offset } = *alternative else {
                 leaves
                     .extend((goal.holds_end == (*alternative == Alternative::End)).then_some(Step::Leaf(alternative)));
                 continue;
             };
             let links = goal.whole.definition.rules()[&key].fields.iter().filter(|field| field.is_link());
-            let ways: Vec<_> =
-                if goal.holds_end { links.map(|field| Some(field.offset)).collect() } else { vec![None] };
+            let places = links.flat_map(|field| places_of(key, field));
+            let ways: Vec<_> = if goal.holds_end { places.map(Some).collect() } else { vec![None] };
             for block in self.blocks_at(&witness, goal.value.plus(-offset)) {
                 blocks.extend(ways.iter().map(|&end_below| Step::Block { key, offset, block, end_below }));
             }
@@ -210,7 +213,7 @@ impl<'a> Search<'a> {
         end_below: Option<i64>,
     ) -> Match {
         let rule: &'a Rule = &goal.whole.definition.rules()[&key];
-        self.match_bytes(rule, block)?;
+        self.match_bytes(key, rule, block)?;
         let size = Linear::from(i128::from(self.memory.block(block).size));
         for (other, range) in &goal.sizes {
             witness.confine(&(size.clone() - other.clone()), *range, "the size of a first block differs")?;
@@ -243,12 +246,14 @@ impl<'a> Search<'a> {
             .fields
             .iter()
             .filter(|field| {
-                field.numbers().is_none() || end_below == Some(field.offset) || !symbols.below(field.offset).is_empty()
+                let is_plain_number = field.numbers().is_some() && !is_in_spread(key, field);
+                !is_plain_number || end_below == Some(field.offset) || !symbols.below(field.offset).is_empty()
             })
             .collect();
+        let others = key.spread().and_then(|spread| rule.field_at(spread.others()));
         // The last goal is met first, and those that lead nowhere are quick to fail.
         fields.sort_by_key(|field| !field.is_link());
-        for field in fields {
+        for (field, place) in fields.into_iter().flat_map(|field| places_of(key, field).map(move |at| (field, at))) {
             let order = |&(offset, gap): &(i64, Interval)| {
                 Some(Order { layout: key.layout, offset, above: numbers.get(&offset)?.clone(), gap })
             };
@@ -256,9 +261,10 @@ impl<'a> Search<'a> {
             let below = Goal {
                 whole: goal.whole.clone(),
                 choice: &field.choice,
-                value: Operand::Known(self.cell(block, field.offset, field.size)),
+                further_choice: others.filter(|_| is_in_spread(key, field)).map_or(&[], |others| &others.choice),
+                value: Operand::Known(self.cell(block, place, field.size)),
                 bits: 8 * field.size,
-                holds_end: end_below == Some(field.offset),
+                holds_end: end_below == Some(place),
                 arguments: self.terms(witness, &scope, &field.bindings)?,
                 integers: symbols.below(field.offset),
                 scope: Scope::Leaf(key, field.offset),
@@ -271,7 +277,7 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn match_bytes(&mut self, rule: &Rule, block: BlockRef) -> Match {
+    fn match_bytes(&mut self, key: Key, rule: &Rule, block: BlockRef) -> Match {
         let found = self.memory.block(block);
         require(
             (found.kind == BlockKind::Heap) == (rule.storage == Storage::Heap),
@@ -281,7 +287,7 @@ impl<'a> Search<'a> {
         if rule.is_zeroed {
             self.match_zeros(
                 block,
-                rule.fields.iter().map(|field| field.offset..field.offset + i64::from(field.size)),
+                rule.fields.iter().flat_map(|field| places_of(key, field).map(|at| at..at + i64::from(field.size))),
                 None,
             )?;
         }
@@ -310,7 +316,8 @@ impl<'a> Search<'a> {
             || rule.fields.iter().any(|field| !field.order.is_empty())
             || measures.into_iter().any(|(measure, _)| matches!(measure, Measure::Bound(..)));
         let mut integers = BTreeMap::new();
-        for (field, numbers) in rule.fields.iter().filter_map(|field| Some((field, field.numbers()?))) {
+        let fields = rule.fields.iter().filter(|field| !is_in_spread(key, field));
+        for (field, numbers) in fields.filter_map(|field| Some((field, field.numbers()?))) {
             let datum = self.cell(block, field.offset, field.size);
             let integer = representative(witness, numbers, datum, 8 * field.size, is_related)?;
             integers.extend(integer.map(|integer| (field.offset, integer)));
@@ -336,6 +343,20 @@ impl<'a> Search<'a> {
     fn terms(&self, witness: &mut Witness<'a>, scope: &Environment, terms: &[(Parameter, Term)]) -> Match<Arguments> {
         terms.iter().map(|&(name, term)| Ok((name, self.term(witness, scope, term)?))).collect()
     }
+}
+
+fn is_in_spread(key: Key, field: &Field) -> bool {
+    key.spread().is_some_and(|spread| spread.bytes().contains(&field.offset))
+}
+
+/// The offsets at which a field is matched. The first of a spread answers for all elements.
+fn places_of(key: Key, field: &Field) -> impl Iterator<Item = i64> + use<> {
+    let end = match key.spread() {
+        Some(spread) if field.offset == spread.offset => spread.bytes().end,
+        Some(spread) if field.offset == spread.others() => field.offset,
+        _ => field.offset + 1,
+    };
+    (field.offset..end).step_by(field.size.into())
 }
 
 fn local_names(rule: &Rule) -> impl Iterator<Item = i64> {

@@ -10,7 +10,7 @@ use heapwise_ir::{BlockId, Expr, FunctionId, Kind, Position, Scalar, VarId};
 
 use super::factors::Siblings;
 use super::memo::{Code, Solution};
-use super::{GaveUp, Interpreter, Product, Run, States};
+use super::{Frame, GaveUp, Interpreter, Product, Run, States};
 use crate::precision::Loops;
 
 #[derive(Clone, Copy)]
@@ -21,7 +21,21 @@ pub(super) struct Call<'p> {
     pub position: Position,
 }
 
+/// Calls of one function from states that leave the same behind.
+struct Visit<S: ShapeDomain> {
+    callee: FunctionId,
+    frame: Frame<S>,
+    entry: States<S>,
+    /// Whether the results are to hold for a whole class of entry states.
+    is_general: bool,
+    /// Whether a result overwrites a pointer. That has to be seen, since memory may be lost with it.
+    drops_pointer: bool,
+}
+
 impl<S: ShapeDomain> Interpreter<'_, S> {
+    /// So many states enter a function with a loop together. Each alone would find the same invariant again.
+    const FEWEST_IN_BATCH: usize = 5;
+    const MOST_VISITS_COMPARED: usize = 8;
     /// Exact graphs follow a recursion down to here.
     const DEEPEST_RECURSION: usize = 200;
     /// The analysis recurses with the program, and its own stack has to hold.
@@ -44,6 +58,8 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
         });
         let states = self.collect_garbage(states, call.position)?;
         let (mut returned, siblings) = (vec![], self.siblings(states.len()));
+        let is_crowd = states.len() >= Self::FEWEST_IN_BATCH && self.tuning.loops == Loops::Widened;
+        let mut batches: Vec<Visit<S>> = vec![];
         for Memory(state) in states {
             let target = state.operand(call.arguments.len());
             match target.fixed_node().filter(|_| target.offset == 0).and_then(Static::of) {
@@ -53,30 +69,51 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
                         returned.extend(states);
                         continue;
                     }
-                    // The entry of a recursion is folded outside its body.
-                    let is_recursive = self.survey.recursion(callee).is_some();
-                    let level = if is_recursive { self.level_of_body(callee) } else { self.inherited };
-                    returned
-                        .extend(self.at_levels(level, level, |this| this.call_body(call, callee, state, siblings))?);
+                    let visit = self.at_level_of_entry(callee, |this| this.enter(call, callee, state))?;
+                    if is_crowd && self.finds_invariant(callee) {
+                        Self::add_to_batch(&mut batches, visit);
+                    } else {
+                        returned.extend(self.at_level_of_entry(callee, |this| this.call_body(call, visit, siblings))?);
+                    }
                 }
                 Some(Static::Function(callee)) => returned.extend(self.call_external(call, callee, state, siblings)),
                 _ if target.node.is_none() => self.raise_kind(Kind::NullDereference, call.position, None),
                 _ => self.raise_kind(Kind::InvalidPointer, call.position, None),
             }
         }
+        for visit in batches {
+            returned.extend(self.at_level_of_entry(visit.callee, |this| this.call_body(call, visit, siblings))?);
+        }
         Ok(self.step(call.position, |step| {
             call.results.iter().rev().fold(returned, |states, result| Memory::set(states, *result, step))
         }))
     }
 
-    /// `(callee, arguments.. → results..)`
-    fn call_body(
-        &mut self,
-        call: Call,
-        callee: FunctionId,
-        mut state: Product<S>,
-        siblings: Siblings,
-    ) -> Run<States<S>> {
+    /// The entry of a recursion is folded outside its body.
+    fn at_level_of_entry<T>(&mut self, callee: FunctionId, run: impl FnOnce(&mut Self) -> T) -> T {
+        let level = if self.survey.recursion(callee).is_some() { self.level_of_body(callee) } else { self.inherited };
+        self.at_levels(level, level, run)
+    }
+
+    /// Elsewhere a crowd would only be folded between statements, which forgets on which side of its parent a node is.
+    fn finds_invariant(&self, callee: FunctionId) -> bool {
+        let function = self.survey.program.function(callee);
+        let starts_recursion = self.survey.recursion(callee).is_some() && !self.is_solving(callee);
+        let has_loop = !self.survey.body(callee).loops.is_empty();
+        (has_loop || starts_recursion) && !function.is_model && function.extra_arguments.is_none()
+    }
+
+    fn add_to_batch(batches: &mut Vec<Visit<S>>, visit: Visit<S>) {
+        let outline = |it: &Visit<S>| (it.callee, it.is_general, it.drops_pointer);
+        let is_alike = |batch: &&mut Visit<S>| outline(batch) == outline(&visit) && batch.frame.is_same(&visit.frame);
+        match batches.iter_mut().rev().take(Self::MOST_VISITS_COMPARED).find(is_alike) {
+            Some(batch) => batch.entry.extend(visit.entry),
+            None => batches.push(visit),
+        }
+    }
+
+    /// `(callee, arguments.. →)`
+    fn enter(&mut self, call: Call, callee: FunctionId, mut state: Product<S>) -> Run<Visit<S>> {
         let is_unrolled = self.survey.recursion(callee).is_some() && self.tuning.loops != Loops::Widened;
         let deepest = if is_unrolled { Self::DEEPEST_RECURSION } else { Self::DEEPEST_CALL };
         if self.depth > deepest {
@@ -84,14 +121,13 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
         }
         self.spend(2 + state.graph().size() / 8, call.position)?;
         let roots = self.bind_parameters(call, callee, &mut state);
-        let is_recursive = self.survey.recursion(callee).is_some() && self.tuning.loops == Loops::Widened;
-        let is_general = is_recursive || self.has_many_contexts(callee);
+        let is_recursive = self.survey.calls.needs_table(callee) && self.tuning.loops == Loops::Widened;
+        let is_general = is_recursive || (self.has_many_contexts(callee) && self.survey.recursion(callee).is_none());
         let function = self.survey.program.function(callee);
         let integers = function.parameters.iter().filter(|id| !function.variables[id.index()].scalar.is_pointer);
         let pinned =
             (is_general && self.context.precision.relations).then(|| integers.map(|id| Root::Variable(*id)).collect());
         let reach = Reach { roots, globals: self.survey.globals(callee), follows_back_pointers: !is_recursive, pinned };
-        // What a result overwrites has to be seen, since memory may be lost with it.
         let mut overwritten = call.results.iter().filter_map(|result| state.graph().root(Root::Variable(*result)));
         let drops_pointer = overwritten.any(|value| state.graph().target(value).holds_memory());
         let (mut frame, mut local) = state.split(reach, self.context);
@@ -101,24 +137,28 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
 
         let mut local = Memory(local);
         self.adapt(&mut local);
+        Ok(Visit { callee, frame, entry: vec![local], is_general, drops_pointer })
+    }
+
+    /// `(→ results..)`
+    fn call_body(&mut self, call: Call, visit: Visit<S>, siblings: Siblings) -> Run<States<S>> {
+        let Visit { callee, frame, entry, is_general, drops_pointer } = visit;
+        let function = self.survey.program.function(callee);
+        let is_recursive = self.survey.recursion(callee).is_some() && self.tuning.loops == Loops::Widened;
         let solve = |this: &mut Self, entry: States<S>| {
             *this.memo.contexts.entry(callee).or_default() += 1;
-            let mut results = vec![];
-            for state in entry {
-                results.extend(if is_general {
-                    this.run_general(callee, state, call.position)?
-                } else {
-                    this.run_function(callee, state)?
-                });
-            }
+            let results = match is_general {
+                true => this.run_general(callee, entry, call.position)?,
+                false => this.run_function(callee, entry)?,
+            };
             Ok(vec![(BlockId(0), results)])
         };
         let solution = match self.is_solving(callee) {
             true => {
-                let (exits, effects) = self.apart(|this| solve(this, vec![local]))?;
+                let (exits, effects) = self.apart(|this| solve(this, entry))?;
                 Rc::new(Solution::once(exits, effects))
             }
-            false => self.remembered(Code::Function(callee), vec![local], solve)?,
+            false => self.remembered(Code::Function(callee), entry, solve)?,
         };
         self.include(&solution.effects, &frame, call.position);
         // A result that is dropped or converted would have to be looked at.

@@ -15,6 +15,11 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
         self.tuning.width.max(2 * merged)
     }
 
+    /// Merging forgets that two indices were computed alike, and each access to a run makes cases. So it waits longer.
+    pub(super) fn tolerated_within_block(&self, merged: usize) -> usize {
+        self.tolerated(merged).max(8) * if self.tuning.precision.arrays { 16 } else { 1 }
+    }
+
     /// Takes ever stronger measures until the states are few enough. While they are few, it loses no precision.
     pub(super) fn merge(&mut self, mut states: States<S>, merged: &mut usize, position: Position) -> Run<States<S>> {
         let (loops, tolerated) = (self.tuning.loops, self.tolerated(*merged));

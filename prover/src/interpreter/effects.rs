@@ -183,7 +183,8 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
             self.frames.iter().rev().try_fold(state.0.clone(), |state, frame| frame.clone().merge(&state))
         };
         let known = self.recorded.entry(point).or_default();
-        for state in states.filter_map(whole) {
+        for mut state in states.filter_map(whole) {
+            self.context.watching_pointers(|| state.forget_fragments(self.context));
             // A point is visited once for each context, and early states tend to lie in later ones.
             let is_tidy = known.len() < Self::MOST_STATES_COMPARED;
             if !is_tidy || !known.iter().any(|large| state.compare(large)) {

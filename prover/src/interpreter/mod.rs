@@ -171,7 +171,7 @@ impl<'a, S: ShapeDomain> Interpreter<'a, S> {
     }
 
     /// The states in which a function returns, with only its results and cutpoints left as roots.
-    fn run_function(&mut self, function: FunctionId, entry: State<S>) -> Run<States<S>> {
+    fn run_function(&mut self, function: FunctionId, entry: States<S>) -> Run<States<S>> {
         let caller = (
             std::mem::replace(&mut self.place, Place { function, ..Place::default() }),
             std::mem::take(&mut self.frames),
@@ -185,14 +185,14 @@ impl<'a, S: ShapeDomain> Interpreter<'a, S> {
         results
     }
 
-    fn run_body(&mut self, function: FunctionId, mut entry: State<S>) -> Run<States<S>> {
-        self.adapt(&mut entry);
+    fn run_body(&mut self, function: FunctionId, mut entry: States<S>) -> Run<States<S>> {
+        entry.iter_mut().for_each(|state| self.adapt(state));
         self.log.counts.bodies += 1;
         if self.survey.program.function(function).is_optimised {
             self.log.assume("the optimiser has removed no fault: what is proved is the optimised code");
         }
         let mut flow = Flow::new();
-        flow.send(BlockId(0), vec![entry]);
+        flow.send(BlockId(0), entry);
         match self.walk {
             Some(_) => self.walk_function(&mut flow)?,
             None => self.run_elements(&self.survey.body(function).elements, &mut flow)?,
@@ -251,7 +251,7 @@ impl<'a, S: ShapeDomain> Interpreter<'a, S> {
             states = self.run_statement(statement, states)?;
             if let Some(walk) = &mut self.walk {
                 walk.keep_one(&mut states, statement);
-            } else if states.len() > self.tolerated(flow.merged).max(8) {
+            } else if states.len() > self.tolerated_within_block(flow.merged) {
                 let lifetimes = &survey.body(self.place.function).lifetimes;
                 self.forget_dead(&mut states, &|variable| lifetimes.is_live_after((block, index), variable));
                 states = self.merge(states, &mut flow.merged, statement.position)?;

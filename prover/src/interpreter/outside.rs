@@ -42,7 +42,7 @@ impl<'a, S: ShapeDomain> Interpreter<'a, S> {
             return (Ok(vec![]), Effects::default());
         }
         (self.log.cause, self.log.last_loop) = (None, None);
-        let results = self.run_function(function, entry);
+        let results = self.run_function(function, vec![entry]);
         // A table would hand its alarms to the next caller too.
         self.recursions = Default::default();
         self.memo.contexts.clear();

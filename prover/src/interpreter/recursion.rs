@@ -9,7 +9,7 @@ use heapwise_ir::{FunctionId, Position};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Cause, Effects, Frame, GaveUp, Interpreter, Product, Run, State, States};
+use super::{Cause, Effects, Frame, GaveUp, Interpreter, Product, Run, States};
 
 pub(super) struct Tables<S: ShapeDomain> {
     tables: IndexMap<FunctionId, Table<S>, FxBuildHasher>,
@@ -60,11 +60,11 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
         }
     }
 
-    /// The results for an entry that includes `state`. While a recursion is being solved, those so far.
-    pub(super) fn run_general(&mut self, function: FunctionId, state: State<S>, position: Position) -> Run<States<S>> {
+    /// The results for entries that include these states. While a recursion is being solved, those so far.
+    pub(super) fn run_general(&mut self, function: FunctionId, entry: States<S>, position: Position) -> Run<States<S>> {
         let recursion = self.survey.recursion(function);
-        self.spend(8 + state.0.graph().size(), position)?;
-        let cases = Disjunction::fold(vec![state], self.context);
+        self.spend(entry.iter().map(|state| 8 + state.0.graph().size()).sum(), position)?;
+        let cases = Disjunction::fold(entry, self.context);
         if recursion.is_some() && cases.iter().any(|case| case.0.graph().size() > Self::LARGEST_ENTRY) {
             return Err(GaveUp::Unsuited(position));
         }
@@ -134,7 +134,7 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
         for number in numbers {
             let Some(entry) = self.recursions.tables[&function].entries.get(number).cloned() else { continue };
             self.log.counts.iterations += 1;
-            let (results, effects) = self.apart(|this| this.run_function(function, entry))?;
+            let (results, effects) = self.apart(|this| this.run_function(function, vec![entry]))?;
             self.spend(8 * results.len(), position)?;
             let results = Disjunction::fold(results, self.context);
             if is_recursive && results.iter().any(|result| result.0.graph().size() > 2 * Self::LARGEST_ENTRY) {

@@ -87,7 +87,7 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
     }
 
     pub(super) fn run_from_start(&mut self) -> super::Run<()> {
-        self.run_function(self.setting.task.start, self.initial_state()).map(drop)
+        self.run_function(self.setting.task.start, vec![self.initial_state()]).map(drop)
     }
 
     /// The globals as they are defined.

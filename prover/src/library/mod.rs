@@ -38,12 +38,14 @@ type Object = Memory<Inductive, AnyNumeric>;
 
 /// The invariants are found anew at each level, for as long as some function is not proved. The last ones are for
 /// clients whose objects stay small: many libraries have counters that can only overflow in a huge one.
-const LEVELS: [(Level, bool); 6] = [
+const LEVELS: [(Level, bool); 8] = [
     (Level::BASE, false),
     (Level::TAGS, false),
     (Level::LENGTHS, false),
+    (Level::BUCKETS, false),
     (Level::ARRAYS, false),
     (Level::LENGTHS, true),
+    (Level::BUCKETS, true),
     (Level::ARRAYS, true),
 ];
 
@@ -157,7 +159,7 @@ impl<'a> LibraryProver<'a> {
         let is_hopeless =
             |it: &usize| family.flaw.is_some() && family.is_dependent(*it) && self.standings[*it].is_some();
         let mut members = family.members.iter().filter(|it| !is_hopeless(it) && !self.is_proved(**it, false));
-        if level.has(Level::ARRAYS) {
+        if level.has(Level::BUCKETS) {
             self.setting.survey.has_subscripts && members.any(has_lost_pointer)
         } else {
             members.next().is_some()

@@ -22,6 +22,8 @@ pub struct CallGraph {
     /// For each component.
     is_recursive: Vec<bool>,
     globals: Vec<Vec<Node>>,
+    /// The members of recursions that need no table, since each cycle through them has another function that does.
+    inlined: FxHashSet<FunctionId>,
 }
 
 pub fn exported(program: &Program) -> impl Iterator<Item = GlobalId> + '_ {
@@ -44,6 +46,7 @@ impl CallGraph {
             component: vec![0; count],
             is_recursive: vec![],
             globals: vec![],
+            inlined: FxHashSet::default(),
         };
         let code = |graph: &CallGraph, index: usize| program.function(graph.functions[index]).blocks.iter();
         let callees: Vec<Vec<usize>> = (0..count).map(|index| graph.callees(code(&graph, index))).collect();
@@ -52,6 +55,7 @@ impl CallGraph {
         for (number, members) in order::components(count, edges).into_iter().enumerate() {
             members.iter().for_each(|&member| graph.component[member] = number);
             graph.is_recursive.push(members.len() > 1 || callees[members[0]].contains(&members[0]));
+            graph.find_inlined(program, &members);
             graph.globals.push(vec![]);
             graph.globals[number] = match program.function(graph.functions[members[0]]).has_body() {
                 true => graph.globals_of_code(program, members.iter().flat_map(|&member| code(&graph, member))),
@@ -59,6 +63,23 @@ impl CallGraph {
             };
         }
         graph
+    }
+
+    /// A member with one call, from a member that was discovered earlier, costs nothing more when it is analysed there.
+    fn find_inlined(&mut self, program: &Program, members: &[usize]) {
+        for &member in members.iter().filter(|_| members.len() > 1) {
+            let (function, &[caller]) = (self.functions[member], &self.callers[member][..]) else { continue };
+            let calls = calls_in(program.function(self.functions[caller]).blocks.iter());
+            let is_called_once = calls.filter(|callee| **callee == Expr::Function(function)).count() == 1;
+            if caller < member && is_called_once && !self.indirect.contains(&function) {
+                self.inlined.insert(function);
+            }
+        }
+    }
+
+    /// Whether a function's calls are solved by a table from entries to results.
+    pub fn needs_table(&self, function: FunctionId) -> bool {
+        self.recursion(function).is_some() && !self.inlined.contains(&function)
     }
 
     pub fn reachable(&self) -> impl Iterator<Item = FunctionId> + '_ {

@@ -79,7 +79,8 @@ impl<N: Numeric> WithEqualities<N> {
         non_zero.extend(unary.filter(|value| {
             excludes(self, value) && excludes(other, value) && !inner.entails(&Constraint::NonZero(value.clone()))
         }));
-        let mut result = WithEqualities { inner, aliases: aliases.into(), non_zero: non_zero.into() };
+        let mut result =
+            WithEqualities { inner, aliases: aliases.into(), non_zero: non_zero.into(), products: Default::default() };
         result.reduce();
         result
     }

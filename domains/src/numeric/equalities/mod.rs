@@ -5,11 +5,14 @@ mod rename;
 
 use smallvec::SmallVec;
 
-use super::{Constraint, Interval, Linear, Node, Numeric, identity};
+use super::{Constraint, Interval, Linear, Node, Numeric, Product, identity};
 use crate::shared::Shared;
 
 /// Excluding one value can expose the next, as in `x != 0, x != 1, x >= 0`; this many in a row are followed.
 const MAX_TIGHTENING_ROUNDS: usize = 16;
+
+/// The oldest products are kept, since sizes are computed before the indices that they bound.
+const MOST_PRODUCTS: usize = 6;
 
 /// `node = leader + offset`
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,7 +32,7 @@ impl Alias {
     }
 }
 
-/// Adds equalities `x = y + c` and linear disequalities to the domain `N`.
+/// Adds equalities `x = y + c`, linear disequalities and products to the domain `N`.
 ///
 /// Of nodes that differ by constants, `N` sees only one: their leader.
 #[derive(Clone, Debug, Default)]
@@ -39,6 +42,7 @@ pub struct WithEqualities<N> {
     aliases: Shared<Alias>,
     /// Expressions that are not zero: sorted, simplified and primitive.
     non_zero: Shared<Linear>,
+    products: Shared<Product>,
 }
 
 impl<N: Numeric> WithEqualities<N> {
@@ -54,10 +58,16 @@ impl<N: Numeric> WithEqualities<N> {
         expression.checked_substitute(|node| Some(self.alias(node).map_or(node.into(), Alias::value)))
     }
 
-    /// The nodes of the equalities and disequalities.
+    /// The nodes of the equalities, the disequalities and the products.
     fn own_nodes(&self) -> impl Iterator<Item = Node> {
         let aliased = self.aliases.iter().flat_map(|alias| [alias.node, alias.leader]);
-        aliased.chain(self.non_zero.iter().flat_map(Linear::nodes))
+        aliased.chain(self.non_zero.iter().flat_map(Linear::nodes)).chain(self.products.iter().flat_map(Product::nodes))
+    }
+
+    fn remember(&mut self, product: &Product) {
+        if self.products.len() < MOST_PRODUCTS && !self.products.contains(product) {
+            self.products.to_mut().push(product.clone());
+        }
     }
 
     fn own_constraints(&self) -> impl Iterator<Item = Constraint> {
@@ -147,7 +157,8 @@ impl<N: Numeric> Numeric for WithEqualities<N> {
     }
 
     fn delete(&mut self, is_dead: &dyn Fn(Node) -> bool) {
-        self.aliases.retain(|alias| !is_dead(alias.node));
+        let is_in_product = self.products.iter().flat_map(Product::nodes).any(is_dead);
+        self.aliases.retain(|alias| is_in_product || !is_dead(alias.node));
         if self.own_nodes().any(is_dead) {
             *self = self.rename(&identity(self.nodes().into_iter().filter(|&node| !is_dead(node))));
         } else {
@@ -156,13 +167,15 @@ impl<N: Numeric> Numeric for WithEqualities<N> {
     }
 
     fn rename(&self, new_nodes: &[(Node, Linear)]) -> Self {
-        self.renamed(new_nodes)
+        let products = self.products.iter().filter_map(|product| product.renamed(new_nodes, self)).collect();
+        WithEqualities { products, ..self.renamed(new_nodes) }
     }
 
     fn meet(&mut self, other: &Self) {
         let own: Vec<_> = self.own_constraints().chain(other.own_constraints()).collect();
         (self.aliases, self.non_zero) = Default::default();
         self.inner.meet(&other.inner);
+        other.products.iter().for_each(|product| self.remember(product));
         own.iter().for_each(|constraint| self.add(constraint));
         self.reduce();
     }
@@ -172,16 +185,22 @@ impl<N: Numeric> Numeric for WithEqualities<N> {
             || (self.aliases == other.aliases && self.non_zero == other.non_zero
                 || other.own_constraints().all(|constraint| self.entails(&constraint)))
                 && self.inner_for(&other.aliases).compare(&other.inner)
+                && other.products.iter().all(|product| product.is_entailed_by(self))
     }
 
     fn join(&self, other: &Self) -> Self {
-        self.upper_bound(other, other.non_zero.iter(), N::join)
+        let mut result = self.upper_bound(other, other.non_zero.iter(), N::join);
+        for (one, another) in [(self, other), (other, self)] {
+            one.products.iter().filter(|it| it.is_entailed_by(another)).for_each(|product| result.remember(product));
+        }
+        result
     }
 
     fn widen(&self, other: &Self, thresholds: &[i128]) -> Self {
         let mut result = self.upper_bound(other, other.plain_disequalities(), |old, new| old.widen(new, thresholds));
         // One that `other` entails only in another form would make `compare` fail at every step.
         result.non_zero.retain(|value| other.entails(&Constraint::NonZero(value.clone())));
+        self.products.iter().filter(|it| it.is_entailed_by(other)).for_each(|product| result.remember(product));
         result
     }
 
@@ -199,6 +218,17 @@ impl<N: Numeric> Numeric for WithEqualities<N> {
         matches!(constraint, Constraint::NonZero(_))
             && self.inner.simplify(&expression).primitive().is_none_or(is_listed)
             || self.inner.entails(&constraint.with_expression(expression))
+    }
+
+    fn guard_product(&mut self, value: &Linear, left: &Linear, right: &Linear) {
+        let Some(product) = Product::new(value, left, right) else { return };
+        let consequences = Vec::from_iter(self.products.iter().flat_map(|known| product.compared_with(known, self)));
+        consequences.iter().for_each(|constraint| self.guard(constraint));
+        self.remember(&product);
+    }
+
+    fn products(&self) -> &[Product] {
+        &self.products
     }
 
     fn constraints(&self) -> Vec<Constraint> {

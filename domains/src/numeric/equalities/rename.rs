@@ -32,7 +32,8 @@ impl<N: Numeric> WithEqualities<N> {
         let mut non_zero = Vec::with_capacity(self.non_zero.len());
         non_zero.extend(self.non_zero.iter().filter_map(|value| translate(value, &leaders)));
         let inner = self.inner.rename(&resolved);
-        let mut result = WithEqualities { inner, aliases: aliases.into(), non_zero: non_zero.into() };
+        let mut result =
+            WithEqualities { inner, aliases: aliases.into(), non_zero: non_zero.into(), products: Default::default() };
         result.reduce();
         result
     }

@@ -38,10 +38,14 @@ impl<N: Numeric> Machine<'_, N> {
         let ((left, left_limits), (right, right_limits)) =
             (self.read_either(left, bits), self.read_either(right, bits));
         let fits = |product: &i128| product.unsigned_abs() >> bits == 0;
-        let Some(bounds) = corners(left_limits, right_limits, |a, b| a.checked_mul(b).filter(fits)) else {
+        let bounds = corners(left_limits, right_limits, |a, b| a.checked_mul(b).filter(fits));
+        if bounds.is_none() && self.numeric.products().is_empty() {
             return self.arbitrary(bits, true);
-        };
-        let product = self.within(bounds);
+        }
+        // One that may wrap can still turn out to be less than a known product.
+        let is_natural = left_limits.0 >= 0 && right_limits.0 >= 0;
+        let product = self.within(bounds.unwrap_or(Interval { low: is_natural.then_some(0), high: None }));
+        self.numeric.guard_product(&product, &left, &right);
         // (left - a) * (right - b) is not negative for the lower bounds a and b.
         let (a, b) = (left_limits.0, right_limits.0);
         if a.abs().max(b.abs()) <= MAX_SLOPE {

@@ -40,6 +40,7 @@ impl Definition {
             && choice_includes(&self.root, &other.root)
             && other.rules.iter().all(has_rule)
             && self.has_weaker_conditions(other)
+            && self.has_weaker_lead(other)
     }
 
     /// Has the derivations of both; a widening if there are thresholds. `None` if their blocks do not fit together.
@@ -54,7 +55,9 @@ impl Definition {
         other.root.iter().try_for_each(|alternative| add_alternative(&mut root, alternative, thresholds))?;
         merge_rules(&mut rules, &other.rules, thresholds)?;
         let conditions = self.common_conditions(other, thresholds);
-        Definition::interned(root, rules, self.exports.clone(), conditions)
+        let union = Definition::interned(root, rules, self.exports.clone(), conditions)?;
+        let lead = self.common_lead(other).filter(|_| union.indices().is_some());
+        (!union.mixes_siblings()).then(|| union.with_lead(lead))
     }
 
     /// The same rules from another root.

@@ -7,9 +7,11 @@
 
 mod algebra;
 mod conditions;
+mod indices;
 mod interning;
 mod normal_form;
 mod numbers;
+mod spread;
 
 use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
@@ -22,8 +24,10 @@ use crate::numeric::Interval;
 pub(crate) use algebra::{add_alternative, merge_rules, order_of, rule_includes};
 pub use conditions::{Condition, Conditions, IntegerParameter, Scope, Symbol};
 pub(crate) use conditions::{Hull, Valuation, has_leaf, scopes, solve};
+pub use indices::Indices;
 pub use numbers::Numbers;
 pub(crate) use numbers::{confine, hull};
+pub use spread::Spread;
 
 /// The derivations that start with an alternative of `root`. In a segment, each uses [`Alternative::End`] once.
 #[derive(Clone, Debug)]
@@ -40,6 +44,8 @@ pub struct Definition {
     integer_parameters: Vec<IntegerParameter>,
     /// The static addresses that any block may hold.
     statics: Vec<Value>,
+    /// In a run of indices: how far each may lie ahead of its own position.
+    lead: Option<i64>,
     fingerprint: u64,
     parts: algebra::Parts,
 }
@@ -57,7 +63,7 @@ pub struct Key {
     pub layout: Layout,
     /// A hash of the constants in the block that are kept apart.
     pub tags: u32,
-    /// A hash of all else that is.
+    /// A hash of all else that is, and the rule's [`Spread`].
     pub form: u32,
 }
 
@@ -143,7 +149,7 @@ pub enum Alternative {
     },
     /// The end of the segment.
     End,
-    /// Only in a field.
+    /// Only in a field; or in a run, as [`Indices::Siblings`].
     Term(Term),
     /// The root of a segment of its own, such as a cyclic list that returns to this block. Only in a field.
     Segment(Rc<Nested>),
@@ -384,7 +390,7 @@ impl PartialEq for Definition {
     fn eq(&self, other: &Definition) -> bool {
         self.fingerprint == other.fingerprint
             && (&self.root, &self.exports, &self.rules) == (&other.root, &other.exports, &other.rules)
-            && self.conditions == other.conditions
+            && (&self.conditions, self.lead) == (&other.conditions, other.lead)
     }
 }
 

@@ -73,6 +73,7 @@ impl Definition {
             conditions,
             integer_parameters,
             statics,
+            lead: None,
             fingerprint: 0,
             parts,
         };

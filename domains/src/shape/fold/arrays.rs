@@ -1,10 +1,11 @@
 //! Folds the single elements of an array into runs, and merges runs whose boundary is of no interest.
 
+use super::indices::length_of;
 use super::{Folder, Referrer};
 use crate::numeric::{Constraint, Linear, Node};
 use crate::shape::array::Sort;
 use crate::shape::definition::Alternative;
-use crate::shape::{Array, Column, Content, Measure, Part, Target, Value};
+use crate::shape::{Array, Column, Content, Measure, Part, Role, Target, Value};
 
 impl Folder<'_> {
     /// A column with more parts loses its boundaries, which keeps the shapes finitely many.
@@ -21,12 +22,18 @@ impl Folder<'_> {
             for part in &mut column.parts {
                 if let Content::One(value) = part.content {
                     let size = value.node.and_then(|root| self.graph.summary(root)?.measures.get(Measure::FirstSize));
-                    if let Some(run) = self.as_run(node, value) {
+                    if let Some(run) = self.as_index_run(node, &array, part.start, value) {
+                        *part = run;
+                    } else if let Some(run) = self.as_run(node, value) {
                         (part.content, part.size) = (run, size);
                     }
                 }
             }
             self.drop_empty_parts(&array, size, &mut column);
+            for index in 0..column.parts.len() {
+                let end = column.parts.get(index + 1).map(|next| next.start).or(length_of(&array, size));
+                self.name_bound(&mut column.parts[index], end);
+            }
             let is_last = |index: Value| {
                 let end = (index.linear() + 1) * i128::from(array.stride) + i128::from(array.origin);
                 self.arithmetic.entails(&Constraint::equal(end, size.linear()))
@@ -46,7 +53,6 @@ impl Folder<'_> {
     /// The run that one element makes, if nothing else points to what it holds.
     fn as_run(&mut self, block: Node, value: Value) -> Option<Content> {
         match self.graph.target(value) {
-            Target::Number => Some(Content::plain(Alternative::Number(self.numbers(value)))),
             Target::Dead => Some(Content::plain(Alternative::Dangling)),
             Target::Static if value.is_fixed() => Some(Content::plain(Alternative::Static(value))),
             Target::Summary => {
@@ -94,18 +100,18 @@ impl Folder<'_> {
             let (Content::Run(first), Content::Run(second)) = (&before.content, &after.content) else { continue };
             // As the null pointer that ends `argv`.
             let is_sentinel = || second.rules().is_empty() && !first.rules().is_empty() && is_last(after.start);
+            // A loop that empties an array leaves null and stale pointers behind it, in any order.
+            let is_left_behind = || {
+                first.rules().is_empty()
+                    && second.rules().is_empty()
+                    && column.parts[index + 1..].iter().any(|later| self.is_named_index(later.start))
+                    && column.parts[index + 1..].iter().any(owns)
+            };
             let is_telling = first != second
-                && ((!is_forced && (Sort::of(first) != Sort::of(second) || is_sentinel()))
+                && ((!is_forced && (Sort::of(first) != Sort::of(second) || is_sentinel()) && !is_left_behind())
                     || self.is_named_index(after.start));
             if let Some(run) = first.union(second, None).filter(|_| !is_telling) {
-                let is_same = |left: Value, right: Value| {
-                    self.arithmetic.entails(&Constraint::equal(left.linear(), right.linear()))
-                };
-                let size = match (before.size, after.size) {
-                    (size, _) if second.rules().is_empty() => size,
-                    (_, size) if first.rules().is_empty() => size,
-                    (left, right) => left.filter(|&left| right.is_some_and(|right| is_same(left, right))),
-                };
+                let size = self.common_size(&run, [before, after]);
                 column.parts[index - 1] = Part { start: before.start, content: Content::Run(run), size };
                 column.parts.remove(index);
             }
@@ -122,6 +128,50 @@ impl Folder<'_> {
                 self.arithmetic.bounds(&bytes).as_point().filter(|bytes| *bytes == 0)
             }
         };
-        self.graph.roots().iter().any(|&(_, value)| matches!(distance(value), Some(0 | 1)))
+        self.graph.roots().iter().any(|&(_, value)| value != Value::NULL && matches!(distance(value), Some(0 | 1)))
     }
+
+    /// Forgets the elements at a loop's cursor whose blocks have moved on to another owner, as they do in rehashing.
+    pub(super) fn forget_stale_elements(&mut self) {
+        let mut stale = vec![];
+        for (node, block) in self.graph.blocks() {
+            for part in block.array.iter().flat_map(Array::parts) {
+                let Content::One(value) = part.content else { continue };
+                let is_behind_cursor = || self.is_named_index(part.start) || self.is_named_index(part.start.plus(1));
+                if self.has_owner_outside(value, node) && is_behind_cursor() {
+                    stale.push((node, value));
+                }
+            }
+        }
+        // Of two elements that point to one block, the second is then its only owner.
+        stale.dedup_by_key(|(_, value)| value.node);
+        for (node, value) in stale {
+            let unknown = Content::One(self.graph.new_node().into());
+            let arrays = self.graph.block_mut(node).and_then(|block| block.array.as_mut()).into_iter();
+            let parts = arrays.flat_map(|array| &mut array.columns).flat_map(|column| &mut column.parts);
+            parts.filter(|part| part.content == Content::One(value)).for_each(|part| part.content = unknown.clone());
+            self.context.lose_track_of_pointer();
+            self.referrers.update(self.graph);
+        }
+    }
+
+    /// Whether the block of a list or a tree at `value` has an owning pointer to it in a heap block other than `array`.
+    fn has_owner_outside(&self, value: Value, array: Node) -> bool {
+        let Some(target) = value.fixed_node().filter(|_| self.graph.target(value).holds_memory()) else { return false };
+        let is_owner = |referrer: &Referrer| match *referrer {
+            Referrer::End(_) => true,
+            Referrer::Cell { block, offset } if block != array && block != target => {
+                self.graph.block(block).is_some_and(|block| {
+                    offset < 0 || (self.is_recursive(block) && self.role(block, offset) == Role::Owner)
+                })
+            }
+            _ => false,
+        };
+        self.graph.block(target).is_none_or(|block| self.is_recursive(block))
+            && self.referrers.at(target).iter().any(is_owner)
+    }
+}
+
+fn owns(part: &Part) -> bool {
+    matches!(&part.content, Content::Run(run) if !run.rules().is_empty())
 }

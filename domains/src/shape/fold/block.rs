@@ -10,7 +10,7 @@ use super::description::Description;
 use super::{Folder, Referrer};
 use crate::numeric::Node;
 use crate::shape::definition::{
-    Alternative, Definition, Field, Key, Numbers, Parameter, Rule, Rules, Term, merge_rules,
+    Alternative, Definition, Field, Key, Numbers, Parameter, Rule, Rules, Spread, Term, merge_rules,
 };
 use crate::shape::{Block, Cell, Role, Summary, Target, Value};
 
@@ -20,6 +20,10 @@ impl Folder<'_> {
 
     /// `None` if the block must stay, for instance because it leads to two places that others point to.
     pub(super) fn fold_block(&mut self, node: Node) -> Option<()> {
+        self.fold_spread(node).or_else(|| self.fold_cells(node, None))
+    }
+
+    pub(super) fn fold_cells(&mut self, node: Node, spread: Option<Spread>) -> Option<()> {
         let block = self.as_cells(node)?;
         let tags = self.tags(&block);
         let children = self.children(node, &block, tags);
@@ -31,6 +35,14 @@ impl Folder<'_> {
         }
 
         let mut key = Key { layout: block.layout(), tags, form: self.form(&block, &description.fields) };
+        if let Some(spread) = spread {
+            // The elements stand alone, like those of a run.
+            let elements = Vec::from_iter(description.fields.iter().filter(|it| spread.bytes().contains(&it.offset)));
+            let stands_alone = |it: &&Field| it.bindings.is_empty() && it.choice.iter().all(Alternative::stands_alone);
+            (elements.len() == 2 && elements.iter().all(stands_alone)).then_some(())?;
+            description.end.as_ref().is_none_or(|(offset, _)| *offset != spread.others()).then_some(())?;
+            key = key.with_spread(spread)?;
+        }
         let mut rule = Rule {
             size: self.numbers(block.size),
             site: block.site,
@@ -40,7 +52,10 @@ impl Folder<'_> {
             relations: self.relations(&block, &description.below),
             fields: std::mem::take(&mut description.fields),
         };
-        let attribution = self.attribute(&block, &description, &mut key, &mut rule);
+        let attribution = match spread {
+            Some(_) => Default::default(),
+            None => self.attribute(&block, &description, &mut key, &mut rule),
+        };
         let mut rules = Rules::from([(key, Rc::new(rule))]);
         let (conditions, mut measures) = self.conclude(attribution, key, &rules, &description);
         description.below.iter().try_for_each(|(_, child)| merge_rules(&mut rules, child.definition.rules(), None))?;
@@ -143,7 +158,7 @@ impl Folder<'_> {
         let has_local =
             fields.iter().flat_map(|field| &field.bindings).any(|(_, term)| matches!(term, Term::Local { .. }));
         FxBuildHasher.hash_one((self.scratch.list(ties).as_slice(), site, has_local, block.storage)) as u32
-            & !Key::CLOSED
+            & !(Key::CLOSED | Key::SPREAD)
     }
 
     /// Whether a link points to a block at which several links of the structure end.

@@ -9,10 +9,12 @@ mod arrays;
 mod block;
 mod concatenate;
 mod description;
+mod indices;
 mod measures;
 mod numbers;
 mod parameters;
 mod referrers;
+mod spread;
 
 pub use self::numbers::Arithmetic;
 use self::referrers::{Referrer, Referrers};
@@ -59,6 +61,9 @@ impl Graph {
             scratch,
             obstacles: scratch.set([]),
         };
+        if context.precision.arrays {
+            folder.forget_stale_elements();
+        }
         folder.fold_all();
         if folder.obstacles.len() > context.precision.obstacles {
             folder.may_forget = true;

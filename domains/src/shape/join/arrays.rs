@@ -1,7 +1,7 @@
 //! Pairs two arrays that are cut up alike.
 
 use super::{Goal, Pairing};
-use crate::shape::{Array, Column, Content, Part};
+use crate::shape::{Array, Column, Content, Part, Value};
 
 impl Pairing<'_> {
     /// The outer `None` means that they cannot be paired.
@@ -30,10 +30,21 @@ impl Pairing<'_> {
                 }
                 _ => return None,
             };
-            let size = match (left.size, right.size) {
-                (Some(left), Some(right)) => Some(self.pairs.number(left, right)),
-                (_, None) => None,
-                (None, Some(_)) => self.weaken_right().map(|()| None)?,
+            let sizes = match &content {
+                Content::Run(run) if right.size.is_some() || (left.size.is_some() && self.is_joining()) => {
+                    left.size_within(run).zip(right.size_within(run))
+                }
+                _ => None,
+            };
+            let has_indices = matches!(&content, Content::Run(run) if run.indices().is_some());
+            let size = match sizes {
+                Some((Some(left), Some(right))) => Some(self.pairs.number(left, right)),
+                // A side without indices meets any bound.
+                Some((left, right)) if left.or(right).is_some() && has_indices => {
+                    Some(self.pairs.number(left.unwrap_or(Value::NULL), right.unwrap_or(Value::NULL)))
+                }
+                _ if right.size.is_some() => self.weaken_right().map(|()| None)?,
+                _ => None,
             };
             Some(Part { start: self.pairs.number(left.start, right.start), content, size })
         };

@@ -9,7 +9,10 @@ impl Graph {
     /// Cases each of whose memories, if it meets the constraints, is one of the graph. There may be none.
     pub(in crate::shape) fn unfold_exactly(&self, root: Node, context: &Context) -> Vec<Case> {
         let is_exact = |summary: &Summary| {
-            summary.definition.first_keys().all(|key| unfolds_exactly(&summary.definition.rules()[&key]))
+            summary
+                .definition
+                .first_keys()
+                .all(|key| key.spread().is_none() && unfolds_exactly(&summary.definition.rules()[&key]))
                 && self.empties_exactly(summary)
         };
         if self.summary(root).is_some_and(is_exact) { self.unfold_forward(root, true, context) } else { vec![] }

@@ -43,6 +43,7 @@ impl Instance {
     pub fn cases(&self, case: Case, context: &Context) -> Vec<Case> {
         let rule = &self.definition.rules()[&self.key];
         let may_hold_end = |field: &Field| match self.ending {
+            _ if self.key.spread().is_some_and(|spread| field.offset == spread.others()) => false,
             Ending::Here(_) => field.choice.contains(&Alternative::End),
             _ => self.definition.may_end_in(&field.choice),
         };
@@ -164,7 +165,11 @@ impl Instance {
         let summaries: Vec<Summary> = below.into_iter().map(|(_, summary)| summary).chain(nested).collect();
         let roots: Vec<Node> = summaries.iter().map(|summary| summary.root).collect();
         summaries.into_iter().for_each(|summary| case.graph.insert_summary(summary));
-        roots.into_iter().try_fold(case, Case::settled)
+        let case = roots.into_iter().try_fold(case, Case::settled)?;
+        match self.key.spread() {
+            Some(spread) => self.spread_out(case, spread, end_field == Some(spread.offset)),
+            None => Some(case),
+        }
     }
 
     fn end(&self) -> Option<&End> {

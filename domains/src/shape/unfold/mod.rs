@@ -5,6 +5,7 @@ mod conditions;
 mod exact;
 mod instance;
 mod measures;
+mod spread;
 
 use self::instance::{Ending, Instance};
 use super::definition::Alternative;

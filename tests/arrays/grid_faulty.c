@@ -1,0 +1,20 @@
+// The row is multiplied by the wrong length.
+// verdict: unsafe
+#include "../support.h"
+
+struct grid { int rows, columns; long *cells; };
+
+static long *cell(struct grid *grid, int row, int column) {
+    return &grid->cells[row * grid->rows + column];
+}
+
+int main(void) {
+    struct grid grid = {any_int(), any_int()};
+    assume(0 < grid.rows && grid.rows < 1000 && 0 < grid.columns && grid.columns < 1000);
+    grid.cells = xmalloc(grid.rows * grid.columns * sizeof *grid.cells);
+    for (int row = 0; row < grid.rows; row++)
+        for (int column = 0; column < grid.columns; column++)
+            *cell(&grid, row, column) = 0; // expect: out-of-bounds
+    free(grid.cells);
+    return 0;
+}

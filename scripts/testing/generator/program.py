@@ -6,7 +6,7 @@ from itertools import count
 from random import Random
 from string import Template
 
-from . import arrays, lists, trees
+from . import arrays, containers, lists, trees
 from .mutation import mutate
 from .nodes import node
 from .structure import Structure
@@ -17,6 +17,7 @@ STRUCTURES = [
     *[lists.doubly_linked, lists.ring, trees.tree, arrays.slots, arrays.wrapping_counter] * 2,
     arrays.vector,
     arrays.buckets,
+    *[containers.pool, containers.indices, containers.grid, containers.shifted, containers.trie],
 ]
 PRELUDE = """#include <assert.h>
 #include <stdlib.h>
@@ -29,6 +30,11 @@ extern int __VERIFIER_nondet_int(void);
 struct cell {
     int mark;
     struct cell *link;
+};
+
+struct branch {
+    int mark;
+    struct branch *below[40];
 };
 
 static int sink;

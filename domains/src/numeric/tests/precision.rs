@@ -149,3 +149,24 @@ fn thousands_of_independent_nodes_stay_independent() {
         assert!(!joined.entails(&Constraint::equal(Node(7), of(Node(0)) + 1)) && joined.constraints().len() <= 1001);
     }
 }
+
+#[test]
+fn products_with_a_common_factor_are_ordered_like_the_others() {
+    let [rows, columns, size, row, start] = [0, 1, 2, 3, 4].map(Node);
+    check(60, (0..5i128, 0..5i128, -3..4i128, 0..4i128), |(height, width, distance, slack)| {
+        let mut value = AnyNumeric::polyhedra();
+        value.guard(&Constraint::at_most(0, columns));
+        value.guard_product(&size.into(), &rows.into(), &columns.into());
+        value.guard(&Constraint::at_most(Linear::from(row) + distance, rows));
+        value.guard_product(&start.into(), &columns.into(), &row.into());
+        let value = value.join(&value.rename(&[rows, columns, size, row, start].map(|node| (node, node.into()))));
+        assert!(value.entails(&Constraint::at_most(Linear::from(columns) * distance + start, size)));
+
+        let index = height - distance - slack;
+        let point = |node: Node| [height, width, height * width, index, index * width][node.0 as usize];
+        assert!(value.products().len() == 2 && value.products().iter().all(|product| product.holds(point)));
+        let mut only = value.clone();
+        (0..5).map(Node).for_each(|node| only.guard(&Constraint::equal(node, point(node))));
+        assert!(!only.is_bottom());
+    });
+}

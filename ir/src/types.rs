@@ -1,4 +1,4 @@
-//! Source types. They name things and guide guesses; no verdict depends on them being right.
+//! Source types. They name things and guide guesses. Only a model that takes a struct's size from them rests on them.
 
 use crate::TypeId;
 

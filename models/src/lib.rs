@@ -9,6 +9,7 @@
 mod body;
 mod call_site;
 mod commands;
+mod effects;
 mod families;
 pub mod libc;
 mod library;
@@ -23,6 +24,7 @@ use heapwise_ir::{Function, FunctionId, Program, forget_dead_temporaries};
 use heapwise_options::{Options, Property};
 
 pub use self::body::{Body, Call};
+pub use self::effects::{EffectError, Effects};
 pub use self::families::environment::any_length;
 pub use self::families::{STREAM_BYTES, format, open_stream, reallocate, variant_of};
 pub use self::library::Library;
@@ -39,12 +41,16 @@ pub fn install(program: &mut Program, options: &Options) {
 
 /// As [`install`], but leaves without a body each library function whose name `is_left`.
 pub fn install_except(program: &mut Program, options: &Options, is_left: impl Fn(&str) -> bool) {
-    let is_named_by_user = |name: &str| families::named_by_user(name, options).is_some();
+    let mut given = Effects::default();
+    // Whoever sets the options has reported any malformed line.
+    options.effects.iter().for_each(|text| _ = given.read(text));
+    let is_named_by_user = |name: &str| families::named_by_user(name, options).or(given.model_of(name)).is_some();
     let model_of = |function: &Function| {
-        families::model_of(function, options).filter(|_| !is_left(&function.name) || is_named_by_user(&function.name))
+        families::model_of(function, options, &given)
+            .filter(|_| !is_left(&function.name) || is_named_by_user(&function.name))
     };
     if options.property == Property::Default {
-        member_bounds::insert_checks(program, &|function| families::model_of(function, options).is_some());
+        member_bounds::insert_checks(program, &|function| families::model_of(function, options, &given).is_some());
     }
     let models: Vec<Option<Model>> = program.functions.iter().map(model_of).collect();
     let mut library = Library::new(program, !options.assume_malloc_succeeds);

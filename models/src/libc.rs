@@ -6,10 +6,6 @@ const NAMES: &str = include_str!("libc_names.txt");
 
 /// These take and return only numbers, and can still fault, end a block's life or run the program's code.
 const HARMFUL_ON_NUMBERS: &[&str] = &[
-    "div",
-    "ldiv",
-    "lldiv",
-    "imaxdiv",
     "fcloseall",
     "clearenv",
     "brk",

@@ -1,7 +1,8 @@
 //! The function that an analysis starts in: what the C runtime does before and after the entry.
 
 use heapwise_ir::{
-    AllocKind, Command, Expr, Function, FunctionId, InputSource, Program, Reader, Scalar, Type, VarId, Variable,
+    AllocKind, Command, Expr, Function, FunctionId, Global, GlobalId, InputSource, Program, Reader, Scalar, Type,
+    VarId, Variable,
 };
 
 use super::body::{Body, Call};
@@ -38,6 +39,7 @@ pub fn start_with(program: &mut Program, entry: FunctionId, prepare: impl FnOnce
     let call = Call { name: "_start".into(), position: function.position, is_direct: true, ..Call::default() };
     let mut body = Body::new(&mut library, call, 0);
     let command_line = command_line(&mut body, is_used);
+    set_environ(&mut body);
     let invoke = |body: &mut Body, id: FunctionId, arguments: &[Value], results: &[Value]| {
         body.invoke(&Value { expr: Expr::Function(id), scalar: body.pointer_type }, arguments, results);
     };
@@ -108,6 +110,18 @@ fn command_line(body: &mut Body, is_used: [bool; 3]) -> [Value; 3] {
         arguments[2] = string_vector(body, "envp", &count);
     }
     arguments
+}
+
+/// A program that changes its environment moves the vector, so there the variable stays unknown.
+fn set_environ(body: &mut Body) {
+    let is_environ = |global: &Global| matches!(&*global.name, "environ" | "__environ") && global.initial.is_none();
+    let Some(index) = body.library.program.globals.iter().position(is_environ) else { return };
+    if !["setenv", "putenv", "unsetenv", "clearenv"].iter().any(|name| body.library.imports(name)) {
+        let count = string_count(body, "the length of `environ`");
+        let vector = string_vector(body, "environ", &count);
+        let variable = Value { expr: Expr::Global(GlobalId(index as u32)), scalar: body.pointer_type };
+        body.store(&variable, body.pointer_type, vector);
+    }
 }
 
 fn string_count(body: &mut Body, description: &str) -> Value {

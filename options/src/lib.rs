@@ -16,6 +16,8 @@ pub struct Options {
     pub allocators: Vec<String>,
     /// Functions to treat as `free`, in the same form. Without `:N`, the last pointer argument is freed.
     pub deallocators: Vec<String>,
+    /// The texts of files of effects, whose models replace any body. A malformed line ends its file.
+    pub effects: Vec<String>,
     /// `None` lets the analysis escalate from the cheapest domain.
     pub numeric: Option<NumericDomain>,
     pub detail: Detail,

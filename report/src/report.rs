@@ -44,6 +44,8 @@ pub struct Report {
     pub(crate) type_definitions: Vec<String>,
     /// The name of each type, and what the functions do with it.
     pub(crate) type_rules: Vec<(String, String)>,
+    /// From the root: where SARIF puts a finding that has no position.
+    pub(crate) first_input: Option<PathBuf>,
     /// What the files of the program that was added last are called here.
     last_files: Vec<FileId>,
 }
@@ -98,6 +100,7 @@ impl Report {
             types,
             type_definitions,
             type_rules,
+            first_input: None,
             last_files,
         };
         report.add(program, outcomes);

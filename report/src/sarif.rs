@@ -17,6 +17,11 @@ const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os
 const ROOT_NAME: &str = "%SRCROOT%";
 
 impl Report {
+    /// Names the file at whose first line SARIF puts a finding without a position. Code scanning accepts no other.
+    pub fn set_first_input(&mut self, path: &Path) {
+        self.first_input = Some(self.sources.path_from_root(path));
+    }
+
     /// A log of one run, with one result for each finding.
     pub fn sarif(&self) -> String {
         let weaknesses: std::collections::BTreeSet<u32> =
@@ -51,7 +56,9 @@ impl Report {
 
     fn sarif_result(&self, listed: &Listed) -> Value {
         let finding = &listed.finding;
-        let mut location = self.sarif_location(finding.position);
+        let of_entries = listed.entries.iter().map(|&entry| self.entries[entry].position);
+        let position = [finding.position].into_iter().chain(of_entries).find(|position| position.is_known());
+        let mut location = self.sarif_location(position.unwrap_or_default());
         location["logicalLocations"] = json!([{"name": finding.function, "kind": "function"}]);
         let related = array(finding.notes.iter().enumerate(), |(index, note)| {
             let mut location = self.sarif_note(note);
@@ -65,7 +72,7 @@ impl Report {
             "message": message(&finding.message),
             "locations": [location],
             "relatedLocations": related,
-            "partialFingerprints": {fingerprint::VERSION: listed.fingerprint},
+            "partialFingerprints": {fingerprint::VERSION: listed.fingerprint, "primaryLocationLineHash": listed.fingerprint},
             "suppressions": array(&listed.suppression, |suppression| {
                 let mut fields = json!({"kind": "inSource", "location": self.sarif_location(suppression.position)});
                 if let Some(reason) = &suppression.reason {
@@ -124,13 +131,13 @@ impl Report {
     }
 
     fn sarif_location(&self, position: Position) -> Value {
-        let Some(file) = self.sources.file(position) else { return json!({}) };
-        let path = &file.path_from_root;
+        let path = self.sources.file(position).map(|file| &file.path_from_root).or(self.first_input.as_ref());
+        let Some(path) = path else { return json!({}) };
         let artifact = match path.is_absolute() {
             true => json!({"uri": format!("file://{}", percent_encoded(path))}),
             false => json!({"uri": percent_encoded(path), "uriBaseId": ROOT_NAME}),
         };
-        let mut region = json!({"startLine": position.line});
+        let mut region = json!({"startLine": position.line.max(1)});
         if let Some(token) = self.sources.token(position) {
             region["startColumn"] = json!(token.start + 1);
             region["endColumn"] = json!(token.end + 1);
@@ -153,9 +160,19 @@ fn rule(kind: Kind) -> Value {
         let target = json!({"id": format!("CWE-{id}"), "toolComponent": {"name": "CWE", "index": 0}});
         rule["relationships"] = json!([{"target": target, "kinds": ["superset"]}]);
         // The spelling that GitHub's code scanning reads.
-        rule["properties"] = json!({"tags": ["security", format!("external/cwe/cwe-{id}")]});
+        rule["properties"] = json!({"tags": ["security", format!("external/cwe/cwe-{id}")], "security-severity": security_severity(kind)});
     }
     rule
+}
+
+/// On GitHub's scale, where 7.0 and more is high, and less than 4.0 is low.
+fn security_severity(kind: Kind) -> &'static str {
+    match kind {
+        Kind::MemoryLeak | Kind::AssertionFailure => "3.5",
+        Kind::NullDereference | Kind::UncheckedAllocation | Kind::DivisionByZero | Kind::SignedOverflow => "5.5",
+        // The others can corrupt memory.
+        _ => "8.0",
+    }
 }
 
 /// In a SARIF message, `{0}` is a placeholder and `[text](target)` a link.

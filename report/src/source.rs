@@ -42,11 +42,16 @@ impl Sources {
         Sources { root: absolute(root.unwrap_or(Path::new("."))), files: IndexMap::new() }
     }
 
+    pub fn path_from_root(&self, path: &Path) -> PathBuf {
+        let full_path = absolute(path);
+        full_path.strip_prefix(&self.root).unwrap_or(&full_path).to_owned()
+    }
+
     pub fn add(&mut self, path: &Path) -> FileId {
         let full_path = absolute(path);
         let file = SourceFile {
             name: path.to_string_lossy().into_owned(),
-            path_from_root: full_path.strip_prefix(&self.root).unwrap_or(&full_path).to_owned(),
+            path_from_root: self.path_from_root(path),
             path: path.to_owned(),
             text: OnceLock::new(),
         };

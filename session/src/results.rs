@@ -18,6 +18,7 @@ pub struct Results {
     pub(crate) format: Format,
     pub(crate) has_details: bool,
     pub(crate) options: ReportOptions,
+    pub(crate) first_input: Option<std::path::PathBuf>,
     pub(crate) outputs: Vec<Output>,
 }
 
@@ -76,6 +77,7 @@ impl Results {
             })
             .collect();
         let mut report = Report::new(&Program::default(), vec![], ReportOptions { colour, ..self.options });
+        self.first_input.iter().for_each(|path| report.set_first_input(path));
         for part in &mut self.parts {
             report.add(part.analysis.program(), std::mem::take(&mut part.outcomes));
             report.describe_last_added(&part.bases, part.exploration.as_ref());

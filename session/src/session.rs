@@ -6,6 +6,7 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
+use heapwise_engine::models::{EffectError, Effects};
 use heapwise_engine::{Analysis, Budget, Client, DefinitionError, Detail, Options, Property, split_corrections};
 use heapwise_ir::{FunctionId, Program, Prototypes};
 use heapwise_report::{Baseline, ReportOptions};
@@ -27,6 +28,7 @@ pub struct Session {
     /// The file that `--definitions` names, and its text.
     definitions: Option<(PathBuf, String)>,
     report_options: ReportOptions,
+    first_input: Option<PathBuf>,
     outputs: Vec<Output>,
     watch: Watch,
 }
@@ -105,6 +107,7 @@ impl Session {
         options.numeric = analysis.numeric.map(Into::into);
         options.allocators.clone_from(&analysis.allocator);
         options.deallocators.clone_from(&analysis.deallocator);
+        options.effects = read_effects(&analysis.effects)?;
         options.detail = match (report.html.is_some() || report.dot.is_some(), report.invariants) {
             (true, _) => Detail::Everything,
             (false, true) => Detail::LoopHeads,
@@ -133,8 +136,16 @@ impl Session {
         ];
         let outputs: Vec<_> =
             wanted.into_iter().filter_map(|(kind, path)| Some(Output { kind, path: path.clone()? })).collect();
-        output::check(&outputs, &[inputs, analysis.definitions.as_slice()].concat())?;
-        Ok(Session { settings, options, definitions, report_options, outputs, watch })
+        output::check(&outputs, &[inputs, analysis.definitions.as_slice(), &analysis.effects].concat())?;
+        Ok(Session {
+            settings,
+            options,
+            definitions,
+            report_options,
+            first_input: inputs.first().cloned(),
+            outputs,
+            watch,
+        })
     }
 
     /// Whether the property is about signed overflow, which C sources have to be compiled for.
@@ -258,6 +269,27 @@ impl Session {
 
     fn results(self, parts: Vec<Part>) -> Results {
         let (format, has_details) = (self.settings.report.format, self.settings.analysis.details);
-        Results { parts, format, has_details, options: self.report_options, outputs: self.outputs }
+        Results {
+            parts,
+            format,
+            has_details,
+            options: self.report_options,
+            first_input: self.first_input,
+            outputs: self.outputs,
+        }
     }
+}
+
+fn read_effects(paths: &[PathBuf]) -> Result<Vec<String>> {
+    let mut all = Effects::default();
+    let read = |path: &PathBuf| {
+        let text = text::read_text(path)?;
+        match all.read(&text) {
+            Ok(()) => Ok(text),
+            Err(EffectError { line, column, message }) => {
+                anyhow::bail!("{}:{line}:{column}: {message}", path.display())
+            }
+        }
+    };
+    paths.iter().map(read).collect()
 }

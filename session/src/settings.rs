@@ -58,6 +58,9 @@ pub struct AnalysisSettings {
     /// Treat this function like free, with the pointer in argument N; may be repeated
     #[arg(long, value_name = "FUNCTION[:N]")]
     pub deallocator: Vec<String>,
+    /// Read one-line models of functions: what each reads, writes, allocates and frees; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub(crate) effects: Vec<PathBuf>,
     /// Test Heapwise itself: fail if a concrete run leaves the invariants of the first proof, or of those at all levels
     #[arg(long, hide = true, value_name = "first|all", value_parser = proofs)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "first")]

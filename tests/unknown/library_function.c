@@ -1,9 +1,10 @@
-// `wcscat` is not memory safe, and has no model.
+// `swab` is not memory safe, and has no model.
 // verdict: unknown
 #include "../support.h"
-#include <wchar.h>
+
+void swab(const void *, void *, long);
 
 int main(void) {
-    wchar_t text[2] = L"a";
-    wcscat(text, L"long"); // expect: unsupported
+    char text[2];
+    swab("long", text, 4); // expect: unsupported
 }

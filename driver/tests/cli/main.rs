@@ -8,6 +8,7 @@ mod clients;
 mod databases;
 mod definitions;
 mod documentation;
+mod effects;
 mod every_client;
 mod inputs;
 mod libraries;

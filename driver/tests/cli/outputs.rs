@@ -83,3 +83,21 @@ fn the_command_describes_itself() {
         assert!(folder.shell(command).expect(0).stdout.contains(expected), "{command}");
     }
 }
+
+#[test]
+fn each_sarif_result_has_what_code_scanning_needs() {
+    let folder = Folder::with(&[("twice.c", crate::support::DOUBLE_FREE)]);
+    for (arguments, line) in [("", 5), ("-- -g0", 1), ("--timeout 0.001", 1)] {
+        let sarif = folder.shell(&format!("heapwise check twice.c --format sarif {arguments}")).json();
+        let (run, result) = (&sarif["runs"][0], &sarif["runs"][0]["results"][0]);
+        let place = &result["locations"][0]["physicalLocation"];
+        assert_eq!(
+            (&place["artifactLocation"]["uri"], &place["region"]["startLine"]),
+            (&"twice.c".into(), &line.into())
+        );
+        assert!(result["partialFingerprints"]["primaryLocationLineHash"].is_string());
+        let rules = run["tool"]["driver"]["rules"].as_array().unwrap();
+        let double_free = rules.iter().find(|rule| rule["id"] == "double-free").unwrap();
+        assert_eq!(double_free["properties"]["security-severity"], "8.0");
+    }
+}

@@ -1,22 +1,37 @@
-//! Inline assembly. Only statements that execute nothing have a model: barriers for the compiler or the processor.
+//! Inline assembly. Only statements that compute nothing have a model: barriers, and those without operands.
 
-use heapwise_ir::Expr;
+use heapwise_ir::{Command, Expr, Scalar};
 
 use super::body::Body;
 use super::{Lowered, unsupported};
 use crate::llvm::{Shape, Value};
 
-const IDLE_INSTRUCTIONS: [&str; 7] = ["", "nop", "rep nop", "pause", "mfence", "lfence", "sfence"];
+/// Those of x86, Arm and RISC-V that wait, order accesses or mask interrupts.
+const IDLE_INSTRUCTIONS: [&str; 17] = [
+    "", "nop", "pause", "mfence", "lfence", "sfence", "cli", "sti", "cpsid", "cpsie", "dmb", "dsb", "isb", "wfi",
+    "wfe", "sev", "fence",
+];
+const WITHOUT_OPERANDS: &str = "inline assembly without operands changes no memory of the program, and jumps nowhere";
+
+fn is_idle(instruction: &str) -> bool {
+    let words = Vec::from_iter(instruction.split_whitespace());
+    words == ["rep", "nop"] || IDLE_INSTRUCTIONS.contains(words.first().unwrap_or(&""))
+}
 
 impl<'m> Body<'_, 'm> {
     pub fn assembly(&mut self, call: Value<'m>) -> Lowered<Vec<Expr>> {
         let [template, constraints] = call.callee().assembly();
-        if !template.split(['\n', ';']).all(|line| IDLE_INSTRUCTIONS.contains(&line.trim())) {
-            return unsupported("inline assembly");
-        }
         // Outputs in registers are the result. Every other operand but the clobbers is an argument.
         let is_result = |constraint: &&str| constraint.starts_with('=') && !constraint.contains('*');
         let operands: Vec<&str> = constraints.split(',').filter(|constraint| !constraint.starts_with('~')).collect();
+        if !template.split(['\n', ';']).all(is_idle) {
+            if operands.iter().any(|operand| !operand.is_empty()) {
+                return unsupported("inline assembly");
+            }
+            // It may well stop the program, so nothing after it confirms a fault.
+            self.emit(Command::Assumption(WITHOUT_OPERANDS.into()));
+            self.emit(Command::Assume(Expr::Unknown(Scalar::BOOL)));
+        }
         let inputs: Vec<(&str, Value<'m>)> =
             operands.iter().copied().filter(|c| !is_result(c)).zip(call.arguments()).collect();
         let outputs = operands.iter().enumerate().filter(|(_, constraint)| is_result(constraint));

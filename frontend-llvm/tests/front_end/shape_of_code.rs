@@ -63,7 +63,7 @@ fn optimised_values_take_their_source_names() {
 #[test]
 fn what_has_no_model_stops_only_its_own_path() {
     let expected = r#"b0: if x != 0 then b1 else b2; b1: stop Unsupported("inline assembly"); b2: touch(); return"#;
-    assert_eq!(body(r#"void f(int x) { if (x) __asm__("cpuid"); touch(); }"#), expected);
+    assert_eq!(body(r#"void f(int x) { if (x) __asm__("cpuid" :: "a"(0)); touch(); }"#), expected);
 }
 
 #[test]

@@ -119,9 +119,13 @@ pub fn give_written(body: &mut Body, count: &Value) {
     body.give(written);
 }
 
-/// A proof gets any descriptor. An execution gets the lowest that is free, after any number that the process inherited.
 fn new_descriptor(body: &mut Body) {
     fail_at_will(body, -1);
+    give_descriptor(body);
+}
+
+/// A proof gets any descriptor. An execution gets the lowest that is free, after any number that the process inherited.
+pub fn give_descriptor(body: &mut Body) {
     let is_execution = body.is_read_by(Reader::Execution);
     let table = Table::of(body);
     body.when(is_execution, |body| {

@@ -4,12 +4,24 @@ use heapwise_ir::{AllocKind, Reader, Scalar};
 
 use super::{Standard, errno};
 use crate::body::Body;
+use crate::effects::keep;
 use crate::value::{BYTE, Value};
+
+/// The list of the strings that `putenv` was given.
+const SETTINGS: &str = "strings of putenv";
 
 pub fn find(name: &str) -> Option<Standard> {
     Some(match name {
         "getenv" | "secure_getenv" => getenv,
+        "putenv" => |body| {
+            let setting = body.pointer(0);
+            body.length(&setting);
+            keep(body, SETTINGS, &setting);
+            errno::clobber(body);
+            body.give_unknown();
+        },
         "time" => time,
+        "strftime" => format_time,
         "clock" | "difftime" | "drand48" | "getpid" | "getppid" | "getuid" | "geteuid" | "getgid" | "sleep"
         | "usleep" => |body| {
             errno::clobber(body);
@@ -66,6 +78,7 @@ fn getenv(body: &mut Body) {
     let may_change = ["setenv", "putenv", "unsetenv", "clearenv"].iter().any(|name| body.library.imports(name));
     let Some(name) = body.library.constant_string(&name).filter(|_| !may_change) else {
         body.length(&name);
+        search_settings(body);
         body.give_if(Value::unknown(Scalar::BOOL), 0);
         let value = outside_string(body, "an environment variable");
         return body.give(value);
@@ -102,4 +115,41 @@ fn time(body: &mut Body) {
     );
     body.store_if_wanted(&result, &now);
     body.give(now);
+}
+
+/// `getenv` reads the program's own strings, and may return the end of one.
+fn search_settings(body: &mut Body) {
+    if !body.library.imports("putenv") {
+        return;
+    }
+    let word = body.pointer_type;
+    let head = body.library.variable(SETTINGS, word.bytes());
+    let node = body.load(&head, word);
+    // Only the latest is surely still there, and only if nothing else can have replaced it.
+    if ["setenv", "unsetenv", "clearenv"].iter().any(|name| body.library.imports(name)) {
+        body.when(node.differs(0), Body::stop_confirming);
+    }
+    body.repeat_while(&[node.differs(0)], |body| {
+        let setting = body.load(&node.at(word.bytes() as i64), word);
+        let length = body.length(&setting);
+        body.when(Value::unknown(Scalar::BOOL), |body| {
+            let start = body.unknown_up_to(&length);
+            body.give(setting.at(start));
+        });
+        body.set(&node, node.dereferenced(word, body.call.position));
+    });
+}
+
+/// The buffer holds a string only if the result is not 0.
+fn format_time(body: &mut Body) {
+    let (buffer, size, format, parts) = (body.pointer(0), body.size(1), body.pointer(2), body.pointer(3));
+    body.length(&format);
+    // The nine members that C requires.
+    body.check_readable(&parts, 36);
+    body.check_text_in_member(&buffer, &size);
+    body.scramble(&buffer, &size);
+    body.give_if(size.equals(0).or(Value::unknown(Scalar::BOOL)), 0);
+    let length = body.unknown_up_to(&size.minus(1));
+    body.store(&buffer.at(&length), BYTE, 0);
+    body.give(length);
 }

@@ -4,10 +4,11 @@ use super::Standard;
 use crate::body::Body;
 use crate::value::{INT, Operand, Value};
 
-const ACCESSOR: &str = "__errno_location";
+/// glibc's and musl's, newlib's, and that of the BSDs.
+const ACCESSORS: [&str; 3] = ["__errno_location", "__errno", "__error"];
 
 pub fn find(name: &str) -> Option<Standard> {
-    (name == ACCESSOR).then_some(|body| {
+    ACCESSORS.contains(&name).then_some(|body| {
         let address = address(body);
         body.give(address);
     })
@@ -18,7 +19,7 @@ fn address(body: &mut Body) -> Value {
 }
 
 pub fn set(body: &mut Body, value: impl Operand) {
-    if body.library.imports(ACCESSOR) {
+    if ACCESSORS.iter().any(|name| body.library.imports(name)) {
         let address = address(body);
         body.store(&address, INT, value);
     }

@@ -1,7 +1,10 @@
-//! `<math.h>`. Results are unknown; what matters is that these functions touch no memory but their own outputs.
+//! `<math.h>` and `div`. Most results are unknown; what matters is that these functions touch no memory but their own outputs.
+
+use heapwise_ir::Scalar;
 
 use super::{Standard, errno};
 use crate::body::Body;
+use crate::value::{INT, Operand};
 
 const PURE: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh erf erfc exp exp10 exp2 expm1 \
     fabs fdim floor fma fmax fmin fmod hypot ilogb ldexp llrint llround log log10 log1p log2 logb lrint lround \
@@ -13,6 +16,9 @@ pub fn find(name: &str) -> Option<Standard> {
     let is = |base: &str| matches!(name.strip_prefix(base), Some("" | "f" | "l"));
     Some(match name {
         _ if PURE.split_whitespace().any(is) => give_unknown,
+        "div" => |body| divide(body, INT),
+        "ldiv" => |body| divide(body, body.size_type),
+        "lldiv" | "imaxdiv" => |body| divide(body, Scalar::int(64)),
         "frexp" | "frexpf" => |body| with_output(body, 1, 4),
         "remquo" | "remquof" => |body| with_output(body, 2, 4),
         "modf" => |body| with_output(body, 1, 8),
@@ -30,4 +36,20 @@ fn with_output(body: &mut Body, index: usize, bytes: i64) {
     let output = body.pointer(index);
     body.scramble(&output, bytes);
     give_unknown(body);
+}
+
+/// The struct comes back in two registers, in one, or through a hidden first argument.
+fn divide(body: &mut Body, scalar: Scalar) {
+    let first = usize::from(body.call.results.is_empty());
+    let [left, right] = [first, first + 1].map(|index| body.argument(index, scalar));
+    let [quotient, rest] = [left.signed_over(&right), left.signed_modulo(&right)].map(|it| body.local(scalar, it));
+    match body.call.results[..] {
+        [] => {
+            let result = body.pointer(0);
+            body.store(&result, scalar, quotient);
+            body.store(&result.at(scalar.bytes() as i64), scalar, rest);
+        }
+        [both] => body.give(rest.typed(both).shifted_left(i64::from(scalar.bits)).or(quotient.typed(both))),
+        _ => body.give_all([quotient, rest]),
+    }
 }

@@ -8,11 +8,14 @@ pub mod environment;
 mod errno;
 pub mod format;
 mod format_at_run_time;
+mod glib;
 mod locks;
 mod math;
 mod memory;
 mod messages;
+mod network;
 mod numbers;
+mod paths;
 mod printing;
 pub mod process;
 mod random;
@@ -26,14 +29,18 @@ mod strings;
 mod unsupported;
 mod variadic;
 mod verifier;
+mod wide;
 
 use heapwise_ir::{Function, Kind};
 use heapwise_options::Options;
 
 pub use self::allocation::{named_by_user, reallocate};
 pub use self::stream_state::{STREAM_BYTES, define_standard_streams, open_stream};
-use super::Model;
+pub(crate) use self::{
+    descriptors::give_descriptor, errno::clobber as clobber_errno, stream_state::Stream, wide::wide_length,
+};
 use super::body::Body;
+use super::{Effects, Model, effects};
 
 /// The model of a function that the C library defines.
 type Standard = fn(&mut Body);
@@ -45,11 +52,14 @@ const FAMILIES: &[fn(&str) -> Option<Standard>] = &[
     descriptors::find,
     environment::find,
     errno::find,
+    glib::find,
     locks::find,
     math::find,
     memory::find,
     messages::find,
+    network::find,
     numbers::find,
+    paths::find,
     printing::find,
     process::find,
     random::find,
@@ -61,19 +71,22 @@ const FAMILIES: &[fn(&str) -> Option<Standard>] = &[
     strings::find,
     unsupported::find,
     verifier::find,
+    wide::find,
 ];
 
 /// A function that the program defines keeps its body, unless the user or the property gives its name a meaning.
-pub fn model_of(function: &Function, options: &Options) -> Option<Model> {
+pub fn model_of(function: &Function, options: &Options, given: &Effects) -> Option<Model> {
     let name = function.name.as_str();
-    if let Some(model) = allocation::named_by_user(name, options) {
+    if let Some(model) =
+        allocation::named_by_user(name, options).or_else(|| given.model_of(name).filter(|_| !function.is_model))
+    {
         return Some(model);
     }
     let is_error = verifier::is_error_function(name) && options.property.forbids(Kind::AssertionFailure);
     if function.is_model || (function.has_body() && !is_error) {
         return None;
     }
-    let standard = |name| FAMILIES.iter().find_map(|find| find(name));
+    let standard = |name| written_out(name).map(|model| Box::new(model) as Model).or_else(|| effects::built_in(name));
     let (model, skipped) = standard(name).map(|model| (model, &[][..])).or_else(|| {
         let (original, skipped) = variant_of(name);
         Some((standard(original)?, skipped))
@@ -82,6 +95,10 @@ pub fn model_of(function: &Function, options: &Options) -> Option<Model> {
         body.skipped = skipped;
         model(body);
     }))
+}
+
+pub fn written_out(name: &str) -> Option<Standard> {
+    FAMILIES.iter().find_map(|find| find(name))
 }
 
 /// The standard function behind a name that glibc's headers substitute, and the places of the arguments they insert.

@@ -89,7 +89,7 @@ impl Stream {
 
     fn checked(body: &mut Body, address: Value) -> Stream {
         let (marker, expected) = (body.load(&address, body.pointer_type), open_marker(body.library));
-        if body.library.imports("fclose") {
+        if ["fclose", "pclose"].iter().any(|name| body.library.imports(name)) {
             body.check_readable(&marker, 1);
         }
         body.require(marker.equals(expected), Requirement::IsStream);
@@ -174,7 +174,7 @@ impl Stream {
 }
 
 pub fn may_open_streams(body: &Body) -> bool {
-    ["fopen", "fdopen", "tmpfile"].iter().any(|name| body.library.imports(name))
+    ["fopen", "fdopen", "tmpfile", "popen"].iter().any(|name| body.library.imports(name))
 }
 
 fn may_have_buffers(body: &Body) -> bool {

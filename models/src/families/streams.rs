@@ -27,7 +27,11 @@ pub fn find(name: &str) -> Option<Standard> {
             open_in_mode(body);
         },
         "tmpfile" => |body| open(body, true),
-        "fclose" => |body| Stream::argument(body, 0).close(body),
+        "popen" => |body| {
+            check_string(body, 0);
+            open_in_mode(body);
+        },
+        "fclose" | "pclose" => |body| Stream::argument(body, 0).close(body),
         "fflush" => |body| {
             let stream = body.pointer(0);
             body.either(stream.differs(0), |body| Stream::argument(body, 0).flush(body), flush_standard_streams);

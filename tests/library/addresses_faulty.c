@@ -1,0 +1,16 @@
+// The list is not freed.
+// verdict: unsafe
+#include "../support.h"
+#include <netdb.h>
+#include <sys/socket.h>
+
+int main(void) {
+    struct addrinfo *found;
+    if (getaddrinfo("localhost", NULL, NULL, &found))
+        return 1;
+    int total = 0;
+    for (struct addrinfo *at = found; at; at = at->ai_next)
+        total |= at->ai_addr->sa_family;
+    found = NULL; // expect: memory-leak
+    return total;
+}

@@ -1,0 +1,14 @@
+// The size is one more than the buffer has.
+// verdict: unsafe
+#include "../support.h"
+#include <stdio.h>
+#include <unistd.h>
+
+int main(void) {
+    char target[32];
+    ssize_t length = readlink("link", target, sizeof target + 1); // expect: out-of-bounds
+    if (length < 0)
+        return 1;
+    target[length] = 0;
+    return puts(target) < 0;
+}

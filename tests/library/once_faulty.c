@@ -1,0 +1,14 @@
+// Two flags run the function twice.
+// verdict: unsafe
+#include "../support.h"
+#include <pthread.h>
+
+static int *table;
+static void make_table(void) { table = xmalloc(sizeof *table); } // expect: memory-leak
+
+int main(void) {
+    pthread_once_t first = PTHREAD_ONCE_INIT, second = PTHREAD_ONCE_INIT;
+    pthread_once(&first, make_table);
+    pthread_once(&second, make_table);
+    return *table = 0;
+}

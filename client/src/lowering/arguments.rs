@@ -139,7 +139,10 @@ impl<'a> Arguments<'a> {
             return self.object(index, kind, may_be_null, body);
         }
         let value = match &parameter.role {
-            Role::Number(number) => return Some(self.number(index, number, body)),
+            Role::Number(number) => {
+                self.number(index, number, body);
+                return Some(());
+            }
             Role::Float | Role::Descriptor | Role::Token => {
                 body.set(&self.value(index), Value::unknown(self.value(index).scalar));
                 return Some(());
@@ -154,7 +157,10 @@ impl<'a> Arguments<'a> {
                 self.provide(if self.api.is_taken(*kind) { Output::Struct(*kind) } else { Output::Other }, size, body)
             }
             Role::Cell(kind) => self.empty_cell(*kind, body),
-            Role::Buffer(buffer) => return Some(self.buffer(index, buffer, may_be_null, body)),
+            Role::Buffer(buffer) => {
+                self.buffer(index, buffer, may_be_null, body);
+                return Some(());
+            }
             Role::Path => self.string(body),
             Role::Stream => open_stream(body),
             Role::Callback(behaviours) => self.callback(ty, behaviours.first()?, body)?,

@@ -51,6 +51,9 @@ pub(super) struct Calls {
     pub has_kept: bool,
 }
 
+/// The sources of a call's objects, and a disjunct for the globals and for each source that has a holding.
+type Choice<'a> = (Vec<Source>, Vec<(Version, &'a Object)>);
+
 /// The roots that the client keeps during a call.
 pub(super) fn held(index: usize) -> Root {
     Root::Cutpoint { index: index as u32, is_held: true }
@@ -157,9 +160,8 @@ impl<'a> Fixpoint<'a> {
         self.steps.steps[self.current].as_ref().map_err(|why| Flaw::NotCalled(why.clone()))
     }
 
-    /// Each way to give the current operation its objects: their sources, and a disjunct for the globals and for each
-    /// source that has a holding.
-    pub fn choices(&self, step: &Step) -> Vec<(Vec<Source>, Vec<(Version, &Object)>)> {
+    /// Each way to give the current operation its objects.
+    pub fn choices(&self, step: &Step) -> Vec<Choice<'_>> {
         let operation = &self.api.operations[self.current];
         let supply = Supply { api: self.api, operation, inputs: &step.inputs, holdings: &self.holdings };
         let with_states = |sources: Vec<Source>| {

@@ -98,7 +98,7 @@ fn a_fault_fails_the_build_on_request() {
 
 #[test]
 fn an_unknown_verdict_fails_only_the_strict_build() {
-    let build = Build::of(r#"int main(void) { __asm__("unheard_of"); }"#);
+    let build = Build::of(r#"int main(void) { __asm__("unheard_of" :: "r"(0)); }"#);
     assert!(build.opt("heapwise<fail-on-fault>").status.success());
     let strict = build.opt("heapwise<fail-unless-safe>");
     assert_eq!(strict.status.code(), Some(1));

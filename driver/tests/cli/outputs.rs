@@ -87,7 +87,8 @@ fn the_command_describes_itself() {
 #[test]
 fn each_sarif_result_has_what_code_scanning_needs() {
     let folder = Folder::with(&[("twice.c", crate::support::DOUBLE_FREE)]);
-    for (arguments, line) in [("", 5), ("-- -g0", 1), ("--timeout 0.001", 1)] {
+    folder.write_script("slow", "exec sleep 5");
+    for (arguments, line) in [("", 5), ("-- -g0", 1), ("--clang ./slow --timeout 0.1", 1)] {
         let sarif = folder.shell(&format!("heapwise check twice.c --format sarif {arguments}")).json();
         let (run, result) = (&sarif["runs"][0], &sarif["runs"][0]["results"][0]);
         let place = &result["locations"][0]["physicalLocation"];

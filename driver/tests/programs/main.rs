@@ -10,7 +10,7 @@ use libtest_mimic::{Arguments, Failed, Trial};
 use serde::Deserialize;
 
 const HEAPWISE: &str = env!("CARGO_BIN_EXE_heapwise");
-const SECONDS_FOR_PROVER: &str = "2";
+const SECONDS_FOR_PROVER: &str = "1";
 const GENERATED_PROGRAMS: &str = "24";
 
 #[derive(Deserialize)]

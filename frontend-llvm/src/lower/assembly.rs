@@ -25,7 +25,10 @@ impl<'m> Body<'_, 'm> {
         let is_result = |constraint: &&str| constraint.starts_with('=') && !constraint.contains('*');
         let operands: Vec<&str> = constraints.split(',').filter(|constraint| !constraint.starts_with('~')).collect();
         if !template.split(['\n', ';']).all(is_idle) {
-            if operands.iter().any(|operand| !operand.is_empty()) {
+            // Operands that are written out may name a variable, or a place to jump to.
+            let has_own_operands =
+                |instruction: &str| !is_idle(instruction) && instruction.trim().contains([' ', '\t']);
+            if operands.iter().any(|operand| !operand.is_empty()) || template.split(['\n', ';']).any(has_own_operands) {
                 return unsupported("inline assembly");
             }
             // It may well stop the program, so nothing after it confirms a fault.

@@ -6,7 +6,7 @@ use heapwise_domains::shape::Roles;
 use heapwise_ir::Kind;
 
 use crate::Attempt;
-use crate::interpreter::{Cause, GaveUp};
+use crate::interpreter::{Cause, Counts, GaveUp};
 use crate::precision::{Level, Plan};
 use crate::remedies::{self, Obstacle};
 use crate::survey::Survey;
@@ -53,7 +53,7 @@ impl Agenda {
     /// Enumeration also splits where a run leaves a value unknown.
     const FUEL_PER_CONCRETE_STEP: u64 = 50;
     const MOST_STACKS: usize = 2;
-    const MOST_STEADY_STATES: u64 = 512;
+    const STEADY_WORK_PER_ROUND: u64 = 400;
     /// As a multiple of the first.
     const FUEL_FOR_TREES: u64 = 16;
 
@@ -200,8 +200,9 @@ impl Agenda {
             && !level.has(Level::ALL_VARIABLES)
             && !level.has(Level::ENUMERATION)
             && !matches!(attempt.log.cause, Some(Cause::Folding(_)));
-        // A balanced tree needs no more than tags, and has hundreds of shapes. Thousands come from counting.
-        let is_steady = level == Level::TAGS && attempt.log.counts.most_states <= Agenda::MOST_STEADY_STATES;
+        // A balanced tree needs no more than tags, but many rounds. Where states explode, a few rounds take all fuel.
+        let Counts { work, bodies, iterations, .. } = attempt.log.counts;
+        let is_steady = level == Level::TAGS && work <= (bodies + iterations) * Agenda::STEADY_WORK_PER_ROUND;
         let fuel = trial.fuel * Agenda::GROWTH_OF_FUEL;
         let is_hopeless = level.has(Level::EXACT)
             || fuel > Agenda::LAST_FUEL

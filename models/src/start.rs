@@ -116,7 +116,7 @@ fn command_line(body: &mut Body, is_used: [bool; 3]) -> [Value; 3] {
 fn set_environ(body: &mut Body) {
     let is_environ = |global: &Global| matches!(&*global.name, "environ" | "__environ") && global.initial.is_none();
     let Some(index) = body.library.program.globals.iter().position(is_environ) else { return };
-    if !["setenv", "putenv", "unsetenv", "clearenv"].iter().any(|name| body.library.imports(name)) {
+    if !environment::may_change_environment(body) {
         let count = string_count(body, "the length of `environ`");
         let vector = string_vector(body, "environ", &count);
         let variable = Value { expr: Expr::Global(GlobalId(index as u32)), scalar: body.pointer_type };

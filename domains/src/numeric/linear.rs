@@ -111,11 +111,6 @@ impl Linear {
         self.terms.iter().fold(0, |divisor, term| gcd(term.1, divisor))
     }
 
-    /// The quotient by a common divisor of all its numbers.
-    pub(super) fn divided_by(self, divisor: i128) -> Linear {
-        Linear::from_terms(self.terms.iter().map(|&(node, factor)| (node, factor / divisor)), self.constant / divisor)
-    }
-
     /// The least expression that is non-negative at the same integer points.
     pub(super) fn tightened(mut self) -> Linear {
         let divisor = self.divisor();

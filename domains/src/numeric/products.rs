@@ -21,7 +21,7 @@ impl Product {
         let factors = [left, right].map(|factor| {
             let divisor = super::arithmetic::gcd(factor.divisor(), factor.constant()).clamp(1, i128::MAX);
             scale = divisor.saturating_mul(scale);
-            factor.clone().divided_by(divisor)
+            crate::interface::divided(factor, divisor)
         });
         Product { scale, factors, value: value.clone() }.if_small()
     }

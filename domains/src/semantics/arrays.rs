@@ -256,15 +256,9 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         (!array.has_siblings()).then_some(())?;
         let is_free = new.array.as_ref().is_none_or(|array| array.columns.is_empty())
             && new.overlapping(&array.bytes()).is_empty();
-        let bytes = length.clone() - i128::from(array.origin);
-        let is_whole = bytes
-            .terms()
-            .iter()
-            .map(|term| term.1)
-            .chain([bytes.constant()])
-            .all(|part| part % i128::from(array.stride) == 0);
-        (is_free && is_whole && self.entails_at_most(old.size.linear(), length.clone())).then_some(())?;
-        let count = self.value_of(divided(&bytes, array.stride.into()));
+        let count = array.count_in(&(length.clone() - i128::from(array.origin)))?;
+        (is_free && self.entails_at_most(old.size.linear(), length.clone())).then_some(())?;
+        let count = self.value_of(count);
         for column in &mut array.columns {
             // Parts must ascend, and the last may start past the end of the old block.
             let last = column.parts.last()?;

@@ -7,7 +7,7 @@ use heapwise_ir::Kind;
 use crate::combined::{Combined, Step, each};
 use crate::interface::{ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Linear, Node, Numeric};
-use crate::shape::{Array, Block, Content, Part, Value, divided};
+use crate::shape::{Array, Block, Content, Part, Value};
 
 /// The elements from an index on, in the array of a block.
 #[derive(Clone)]
@@ -24,12 +24,6 @@ pub(super) struct Shift {
     columns: usize,
 }
 
-/// `bytes / stride`, if that is exact.
-fn elements(bytes: Linear, stride: i64) -> Option<Linear> {
-    let mut numbers = bytes.terms().iter().map(|term| term.1).chain([bytes.constant()]);
-    numbers.all(|number| number % i128::from(stride) == 0).then(|| divided(&bytes, stride.into()))
-}
-
 impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// The checked copy as a shift, if it is one.
     pub(super) fn as_shift(&self, source: Value, destination: Value, length: &Linear) -> Option<Shift> {
@@ -38,11 +32,11 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         let has_pointers = from.columns.iter().any(|column| column.is_pointer);
         (has_pointers && layout(from) == layout(to) && !from.has_siblings()).then_some(())?;
         let slice = |address: Value, array: &Array| {
-            let first = elements(address.displacement() - i128::from(array.origin), array.stride)?;
+            let first = array.count_in(&(address.displacement() - i128::from(array.origin)))?;
             Some(Slice { block: address.node?, first })
         };
         let (source, destination) = (slice(source, from)?, slice(destination, to)?);
-        Some(Shift { source, destination, count: elements(length.clone(), from.stride)?, columns: from.columns.len() })
+        Some(Shift { source, destination, count: from.count_in(length)?, columns: from.columns.len() })
     }
 
     /// The array that has all of a range, if no cell has any of it.
@@ -128,8 +122,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     fn take_parts(&mut self, shift: &Shift, column: usize, range: Range<usize>, step: &Step) -> Vec<Part> {
         let parts = self.parts_of(shift.source.block, column);
         let mut moved = parts[range.clone()].to_vec();
-        let owns = |part: &Part| matches!(&part.content, Content::Run(run) if !run.rules().is_empty());
-        if moved.iter().any(owns) {
+        if moved.iter().any(Part::owns_blocks) {
             parts.splice(range, [Part::new(moved[0].start, Content::unknown())]);
             step.context.lose_track_of_pointer();
         }

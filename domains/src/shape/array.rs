@@ -5,6 +5,8 @@ use std::rc::Rc;
 
 use super::Value;
 use super::definition::{Alternative, Definition, Indices, Numbers, Rules};
+use crate::interface::divided;
+use crate::numeric::Linear;
 
 /// The part of a block that the program indexes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -68,6 +70,13 @@ impl Array {
         self.origin..self.limit.unwrap_or(i64::MAX)
     }
 
+    /// How many elements have so many bytes, if that is always a whole number.
+    pub(crate) fn count_in(&self, bytes: &Linear) -> Option<Linear> {
+        let stride = i128::from(self.stride);
+        let mut numbers = bytes.terms().iter().map(|term| term.1).chain([bytes.constant()]);
+        numbers.all(|number| number % stride == 0).then(|| divided(bytes, stride))
+    }
+
     /// Those of all columns.
     pub fn parts(&self) -> impl Iterator<Item = &Part> {
         self.columns.iter().flat_map(|column| &column.parts)
@@ -116,6 +125,11 @@ impl Part {
     /// One that says nothing of sizes.
     pub fn new(start: Value, content: Content) -> Part {
         Part { start, content, size: None }
+    }
+
+    /// Whether it is a run whose elements may own blocks.
+    pub(crate) fn owns_blocks(&self) -> bool {
+        matches!(&self.content, Content::Run(run) if !run.rules().is_empty())
     }
 
     /// Its `size` as a part of the `larger` run, if it has one. The inner `None` means that any will do.

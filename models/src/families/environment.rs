@@ -72,10 +72,14 @@ pub fn outside_string(body: &mut Body, what: &str) -> Value {
     string
 }
 
+pub fn may_change_environment(body: &Body) -> bool {
+    ["setenv", "putenv", "unsetenv", "clearenv"].iter().any(|name| body.library.imports(name))
+}
+
 /// The environment may choose a variable only once. Where that cannot be tracked, the answer is unknown.
 fn getenv(body: &mut Body) {
     let name = body.pointer(0);
-    let may_change = ["setenv", "putenv", "unsetenv", "clearenv"].iter().any(|name| body.library.imports(name));
+    let may_change = may_change_environment(body);
     let Some(name) = body.library.constant_string(&name).filter(|_| !may_change) else {
         body.length(&name);
         search_settings(body);

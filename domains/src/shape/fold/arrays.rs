@@ -105,7 +105,7 @@ impl Folder<'_> {
                 first.rules().is_empty()
                     && second.rules().is_empty()
                     && column.parts[index + 1..].iter().any(|later| self.is_named_index(later.start))
-                    && column.parts[index + 1..].iter().any(owns)
+                    && column.parts[index + 1..].iter().any(Part::owns_blocks)
             };
             let is_telling = first != second
                 && ((!is_forced && (Sort::of(first) != Sort::of(second) || is_sentinel()) && !is_left_behind())
@@ -170,8 +170,4 @@ impl Folder<'_> {
         self.graph.block(target).is_none_or(|block| self.is_recursive(block))
             && self.referrers.at(target).iter().any(is_owner)
     }
-}
-
-fn owns(part: &Part) -> bool {
-    matches!(&part.content, Content::Run(run) if !run.rules().is_empty())
 }

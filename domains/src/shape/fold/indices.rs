@@ -83,9 +83,7 @@ impl Folder<'_> {
 /// How many elements an array has in a block of this size, if that is a whole number.
 pub(super) fn length_of(array: &Array, size: Value) -> Option<Value> {
     let bytes: Linear = array.limit.map_or(size, Value::constant).linear() - i128::from(array.origin);
-    let numbers = bytes.terms().iter().map(|term| term.1).chain([bytes.constant()]);
-    numbers.into_iter().all(|number| number % i128::from(array.stride) == 0).then_some(())?;
-    Value::of_linear(&divided(&bytes, array.stride.into()))
+    Value::of_linear(&array.count_in(&bytes)?)
 }
 
 /// The end of the range of a run whose numbers look like indices, and not like null.

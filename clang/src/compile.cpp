@@ -1,6 +1,8 @@
 // What `clang -O0 -c -emit-llvm -o -` does with one C file, without the optimiser and the targets.
 // It runs in a process of its own, and ends it, so it frees nothing and prints no diagnostics.
 
+#include "clang/AST/Attr.h"
+#include "clang/AST/GlobalDecl.h"
 #include "clang/CodeGen/BackendUtil.h"
 #include "clang/CodeGen/ModuleBuilder.h"
 #include "clang/Driver/Compilation.h"
@@ -62,6 +64,68 @@ bool print(const llvm::Module &module, bool keeps_order_of_uses) {
   return !llvm::outs().has_error();
 }
 
+// Gives the functions without a body the attributes that clang keeps out of the IR.
+struct Describer {
+  CodeGenerator &generator;
+
+  // Null unless the module declares the function, with one parameter for each of C's.
+  llvm::Function *declared(const FunctionDecl &declaration) {
+    if (!declaration.getMostRecentDecl()->isReferenced() && !declaration.isUsed())
+      return nullptr;
+    llvm::Function *function = generator.GetModule()->getFunction(generator.GetMangledName(&declaration));
+    auto is_scalar = [](const ParmVarDecl *parameter) {
+      return parameter->getType()->isScalarType() && !parameter->getType()->isAnyComplexType();
+    };
+    bool lines_up = function && function->arg_size() == declaration.getNumParams() &&
+                    llvm::all_of(declaration.parameters(), is_scalar);
+    return lines_up && function->isDeclaration() && !function->isIntrinsic() ? function : nullptr;
+  }
+
+  void mark_freed(const FunctionDecl &declaration, unsigned index) {
+    if (llvm::Function *function = declared(declaration); function && index < function->arg_size())
+      function->addParamAttr(index, llvm::Attribute::get(function->getContext(), "heapwise-freed"));
+  }
+
+  // Whether the declaration names what frees its result. A function with a body might do anything instead.
+  bool mark_ownership(const FunctionDecl &declaration) {
+    bool is_owned = false;
+    for (const auto *attribute : declaration.specific_attrs<RestrictAttr>()) {
+      const Expr *name = attribute->getDeallocator();
+      if (const auto *deallocator = dyn_cast_or_null<FunctionDecl>(name ? name->getReferencedDeclOfCallee() : nullptr)) {
+        ParamIdx index = attribute->getDeallocatorPtrArgIndex();
+        mark_freed(*deallocator, index.isValid() ? index.getASTIndex() : 0);
+        bool closes_stream = deallocator->getIdentifier() && is_contained({"fclose", "pclose"}, deallocator->getName());
+        is_owned |= !deallocator->hasBody() && !closes_stream;
+      }
+    }
+    for (const auto *attribute : declaration.specific_attrs<OwnershipAttr>()) {
+      is_owned |= attribute->getOwnKind() == OwnershipAttr::Returns;
+      for (ParamIdx index : attribute->args())
+        if (attribute->getOwnKind() == OwnershipAttr::Takes)
+          mark_freed(declaration, index.getASTIndex());
+    }
+    return is_owned;
+  }
+
+  void describe(const FunctionDecl &declaration) {
+    bool is_owned = mark_ownership(declaration);
+    llvm::Function *function = declared(declaration);
+    if (!function)
+      return;
+    if (is_owned && function->getReturnType()->isPointerTy())
+      function->addRetAttr(llvm::Attribute::get(function->getContext(), "heapwise-owned"));
+    for (auto [index, parameter] : llvm::enumerate(declaration.parameters())) {
+      if (!parameter->getType()->isPointerType())
+        continue;
+      auto covers = [index](const NonNullAttr *attribute) { return attribute->isNonNull(index); };
+      if (parameter->hasAttr<NonNullAttr>() || llvm::any_of(declaration.specific_attrs<NonNullAttr>(), covers))
+        function->addParamAttr(index, llvm::Attribute::NonNull);
+      if (parameter->getType()->getPointeeType().isConstQualified() && !function->getArg(index)->onlyReadsMemory())
+        function->addParamAttr(index, llvm::Attribute::ReadOnly);
+    }
+  }
+};
+
 struct Compile : ASTFrontendAction {
   llvm::LLVMContext context;
   CodeGenerator *generator = nullptr;
@@ -75,8 +139,12 @@ struct Compile : ASTFrontendAction {
   void EndSourceFileAction() override {
     CompilerInstance &compiler = getCompilerInstance();
     const llvm::Module *module = generator->GetModule();
-    finish(!compiler.getDiagnostics().hasErrorOccurred() && module && !needs_back_end(*module) &&
-           print(*module, compiler.getCodeGenOpts().EmitLLVMUseLists));
+    if (compiler.getDiagnostics().hasErrorOccurred() || !module || needs_back_end(*module))
+      finish(false);
+    for (const Decl *declaration : compiler.getASTContext().getTranslationUnitDecl()->decls())
+      if (const auto *function = dyn_cast<FunctionDecl>(declaration))
+        Describer{*generator}.describe(*function);
+    finish(print(*module, compiler.getCodeGenOpts().EmitLLVMUseLists));
   }
 };
 

@@ -1,6 +1,7 @@
 //! Clang's front end, linked into the program: starting the installed clang takes longer than compiling a small file.
 //!
-//! It only ever stands in for the installed clang, and gives the same IR or fails. It explains no failure: the caller
+//! It only ever stands in for the installed clang, and gives the same IR, with what declarations say added as
+//! attributes, or fails. It explains no failure: the caller
 //! then runs the installed clang, which either does what this one cannot or says what is wrong.
 
 #[cfg(built_in)]

@@ -50,6 +50,8 @@ pub enum Action {
         /// Such as double-free
         kind: Option<String>,
     },
+    /// List the functions and variables of the C library that have a model
+    Models,
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
     /// Write the man pages, for packaging

@@ -45,6 +45,7 @@ fn perform(action: Action) -> Result<u8> {
         Action::Explain { kind: Some(kind) } => heapwise_report::explain(&kind)
             .with_context(|| format!("`{kind}` is no kind of finding: `heapwise explain` lists them"))?
             .into(),
+        Action::Models => heapwise_engine::models::libc::modelled().map(|name| format!("{name}\n")).collect(),
         Action::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut cli::command(), "heapwise", &mut script);

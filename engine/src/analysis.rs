@@ -219,7 +219,7 @@ impl<'a> Contest<'a> {
 /// The prover's findings that no confirmed fault accounts for.
 fn open_alarms(prover: &Prover, faults: &[Finding], entry: FunctionId) -> Vec<Finding> {
     let accounts_for = |fault: &Finding, alarm: &Finding| {
-        let is_leak = |finding: &Finding| finding.kind == Kind::MemoryLeak;
+        let is_leak = |finding: &Finding| finding.kind.is_leak();
         let is_same_line = (fault.position.file, fault.position.line) == (alarm.position.file, alarm.position.line);
         // The prover forgets dead variables, so it can see a block lost earlier than a real run does.
         let is_same_block =

@@ -22,6 +22,6 @@ pub use membership::{Audit, Proofs, Violation};
 /// Models of the C library and of start-up, written in the analysed language.
 pub mod models {
     #[doc(hidden)]
-    pub use heapwise_models::{EffectError, Effects};
+    pub use heapwise_models::{EffectError, Effects, libc};
     pub use heapwise_models::{install, start};
 }

@@ -1,6 +1,6 @@
 //! The rules of C that a program can break although each of its accesses stays in its block.
 
-use crate::Expr;
+use crate::{Expr, Kind};
 
 /// What a proof takes on trust where a pointer into a member array goes out of sight.
 #[doc(hidden)]
@@ -32,6 +32,24 @@ pub enum Requirement {
     NoOverflow,
     /// What is given as a `FILE *` is one.
     IsStream,
+    /// What is given to `longjmp` was filled by `setjmp`.
+    IsJumpBuffer,
+    /// An argument that is declared `nonnull` is not null.
+    NotNull,
+    /// A variable that is read has been written. Only proofs ask for so much: a run faults where the value matters.
+    IsInitialised,
+}
+
+impl Requirement {
+    /// The fault of breaking it.
+    pub fn kind(self) -> Kind {
+        match self {
+            Requirement::NoOverflow => Kind::SignedOverflow,
+            Requirement::IsStream | Requirement::IsJumpBuffer => Kind::InvalidPointer,
+            Requirement::NotNull => Kind::NullDereference,
+            Requirement::IsInitialised => Kind::UninitializedValue,
+        }
+    }
 }
 
 impl Check {

@@ -1,6 +1,6 @@
 //! Commands and the ways a basic block ends.
 
-use crate::{BlockId, Check, Expr, TypeId, VarId};
+use crate::{BlockId, Check, Expr, Primitive, TypeId, VarId};
 
 /// Sizes and lengths count bytes, and are unsigned and as wide as a pointer.
 /// A range of length 0 is valid at any address.
@@ -46,6 +46,8 @@ pub enum Command {
     Assumption(String),
     /// Faults if the property includes the check, and it fails.
     Check(Check),
+    /// Does what the [`Primitive`] says.
+    Primitive { results: Vec<VarId>, primitive: Primitive, arguments: Vec<Expr> },
 }
 
 /// What is running the code.
@@ -107,7 +109,7 @@ pub enum Stop {
     ReachError,
     /// LLVM's `unreachable`: behaviour is undefined, so nothing is known from here on.
     Unreachable,
-    /// A construct without a model, such as "a call of `setjmp`".
+    /// A construct without a model, such as "inline assembly".
     Unsupported(String),
 }
 
@@ -132,6 +134,7 @@ impl Command {
             Command::CompareBytes { left, right, length, .. } => vec![left, right, length],
             Command::Call { callee, arguments, .. } => [callee].into_iter().chain(arguments).collect(),
             Command::Check(check) => check.operands(),
+            Command::Primitive { arguments, .. } => arguments.iter().collect(),
         }
     }
 
@@ -145,7 +148,9 @@ impl Command {
             | Command::BlockSize { target, .. }
             | Command::StringLength { target, .. }
             | Command::CompareBytes { target, .. } => std::slice::from_ref(target),
-            Command::Forget(variables) | Command::Call { results: variables, .. } => variables,
+            Command::Forget(variables)
+            | Command::Call { results: variables, .. }
+            | Command::Primitive { results: variables, .. } => variables,
             _ => &[],
         }
     }

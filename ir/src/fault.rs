@@ -27,6 +27,11 @@ pub enum Kind {
     BudgetExhausted,
     /// The source and the destination of `memcpy`, `strcpy` or their kin share bytes.
     OverlappingCopy,
+    /// The last copy of an open descriptor, or the last pointer to an open stream, is gone.
+    HandleLeak,
+    DoubleClose,
+    /// A branch, an index or a size rests on a value that was never written.
+    UninitializedValue,
 }
 
 impl Kind {
@@ -46,9 +51,18 @@ impl Kind {
         Kind::AssertionFailure,
         Kind::DivisionByZero,
         Kind::SignedOverflow,
+        Kind::HandleLeak,
+        Kind::DoubleClose,
+        Kind::UninitializedValue,
         Kind::Unsupported,
         Kind::BudgetExhausted,
     ];
+
+    /// Whether something is lost, after which the execution goes on.
+    #[doc(hidden)]
+    pub fn is_leak(self) -> bool {
+        matches!(self, Kind::MemoryLeak | Kind::HandleLeak)
+    }
 
     /// The name in reports, baselines and suppression comments.
     pub fn name(self) -> &'static str {
@@ -68,6 +82,9 @@ impl Kind {
             Kind::AssertionFailure => "assertion-failure",
             Kind::DivisionByZero => "division-by-zero",
             Kind::SignedOverflow => "signed-overflow",
+            Kind::HandleLeak => "handle-leak",
+            Kind::DoubleClose => "double-close",
+            Kind::UninitializedValue => "uninitialized-value",
             Kind::Unsupported => "unsupported",
             Kind::BudgetExhausted => "budget-exhausted",
         }

@@ -5,6 +5,7 @@
 
 mod check;
 mod command;
+mod declaration;
 mod display;
 mod expr;
 mod fault;
@@ -12,6 +13,7 @@ mod forget;
 pub mod liveness;
 #[doc(hidden)]
 pub mod naming;
+mod primitive;
 mod program;
 mod prototype;
 mod traverse;
@@ -19,10 +21,12 @@ mod types;
 
 pub use check::{Check, InnerArray, Requirement, UNFOLLOWED_MEMBER_POINTER};
 pub use command::{AllocKind, Command, InputSource, Reader, Stop, Terminator};
+pub use declaration::Declaration;
 pub use expr::{BinaryOp, CastOp, Comparison, Expr, FloatOp, Scalar, sign_extend, truncate};
 pub use fault::Kind;
 pub use forget::forget_dead_temporaries;
 pub use liveness::Liveness;
+pub use primitive::Primitive;
 pub use program::{BasicBlock, Function, Global, Position, Program, Statement, Variable};
 pub use prototype::{CType, Layout, Member, Prototype, Prototypes};
 pub use types::{Field, Record, Type};

@@ -39,6 +39,23 @@ impl Program {
         found
     }
 
+    /// The functions that some code or initialiser names, other than to call them.
+    #[doc(hidden)]
+    pub fn address_taken(&self) -> BTreeSet<FunctionId> {
+        let mut found = BTreeSet::new();
+        let mut note = |expr: &Expr| found.extend(if let Expr::Function(id) = expr { Some(*id) } else { None });
+        for block in self.functions.iter().flat_map(|function| &function.blocks) {
+            for Statement { command, .. } in &block.statements {
+                let is_direct = matches!(command, Command::Call { callee: Expr::Function(_), .. });
+                command.operands().into_iter().skip(is_direct.into()).for_each(|operand| operand.walk(&mut note));
+            }
+            block.terminator.operands().iter().for_each(|operand| operand.walk(&mut note));
+        }
+        let cells = self.globals.iter().flat_map(|global| global.initial.iter().flatten());
+        cells.for_each(|(_, cell)| cell.walk(&mut note));
+        found
+    }
+
     pub fn function_named(&self, name: &str) -> Option<FunctionId> {
         self.functions.iter().position(|function| function.name == name).map(|index| FunctionId(index as u32))
     }

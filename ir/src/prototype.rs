@@ -1,11 +1,11 @@
 //! Functions as C declares them, with the qualifiers and typedef names that [`crate::Type`] strips.
 //!
-//! They say how a library means to be called. No proof depends on them being right.
+//! They say how a library means to be called. No proof depends on the types being right.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use crate::FunctionId;
+use crate::{Declaration, FunctionId};
 
 /// What debug information says of a program's exported functions.
 #[derive(Clone, Debug, Default)]
@@ -18,6 +18,8 @@ pub struct Prototypes {
     pub hidden: BTreeSet<FunctionId>,
     /// The headers that declare their types.
     pub headers: BTreeSet<PathBuf>,
+    /// What is declared of the functions without a body, by name.
+    pub declarations: BTreeMap<String, Declaration>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -71,6 +71,7 @@ impl Command {
             Command::CompareBytes { left, right, length, .. } => vec![left, right, length],
             Command::Call { callee, arguments, .. } => [callee].into_iter().chain(arguments).collect(),
             Command::Check(check) => check.operands_mut(),
+            Command::Primitive { arguments, .. } => arguments.iter_mut().collect(),
         }
     }
 
@@ -84,7 +85,9 @@ impl Command {
             | Command::BlockSize { target, .. }
             | Command::StringLength { target, .. }
             | Command::CompareBytes { target, .. } => std::slice::from_mut(target),
-            Command::Forget(variables) | Command::Call { results: variables, .. } => variables,
+            Command::Forget(variables)
+            | Command::Call { results: variables, .. }
+            | Command::Primitive { results: variables, .. } => variables,
             _ => &mut [],
         }
     }

@@ -1,6 +1,6 @@
 //! The commands of the language, as methods of the builder.
 
-use heapwise_ir::{AllocKind, Check, Command, Expr, InnerArray, InputSource, Reader, Requirement, Scalar};
+use heapwise_ir::{AllocKind, Check, Command, Expr, InnerArray, InputSource, Primitive, Reader, Requirement, Scalar};
 
 use super::body::{Body, target};
 use super::library::global_offset;
@@ -126,6 +126,31 @@ impl Body<'_, '_> {
 
     pub fn require(&mut self, condition: Value, requirement: Requirement) {
         self.emit(Command::Check(Check::Holds { condition: condition.expr, requirement }));
+    }
+
+    pub fn primitive(&mut self, primitive: Primitive, arguments: &[&Value]) {
+        let arguments = arguments.iter().map(|argument| argument.expr.clone()).collect();
+        self.emit(Command::Primitive { results: vec![], primitive, arguments });
+    }
+
+    /// For a buffer that a call may write, but need not: afterwards no proof takes it for initialised.
+    pub fn spoil(&mut self, destination: &Value, length: &Value) {
+        self.scramble(destination, length);
+        if self.library.checks_initialisation {
+            let is_proof = self.is_read_by(Reader::Execution).negated();
+            self.when(is_proof, |body| {
+                let blank = body.allocate(length, AllocKind::Stack { ty: None });
+                body.copy(destination, &blank, length);
+                body.end_lifetime(&blank);
+            });
+        }
+    }
+
+    /// For the part of a spoilt buffer that the call has surely written.
+    pub fn vouch_for(&mut self, destination: &Value, length: &Value) {
+        if self.library.checks_initialisation {
+            self.scramble(destination, length);
+        }
     }
 
     /// Nothing after this confirms a fault. Proofs are not affected.

@@ -9,11 +9,12 @@
 mod body;
 mod call_site;
 mod commands;
+mod declared;
 mod effects;
 mod families;
 pub mod libc;
 mod library;
-mod member_bounds;
+mod passes;
 mod start;
 #[cfg(test)]
 mod tests;
@@ -28,8 +29,12 @@ pub use self::effects::{EffectError, Effects};
 pub use self::families::environment::any_length;
 pub use self::families::{STREAM_BYTES, format, open_stream, reallocate, variant_of};
 pub use self::library::Library;
+pub use self::passes::jumps::is_unwinding_test;
 pub use self::start::{start, start_with};
 pub use self::value::{BYTE, Operand, Value};
+
+/// The size that a run gives a block whose size it does not know, so that no access is a fault by that guess.
+pub const AMPLE_BYTES: i64 = (1 << 24) + 1;
 
 /// Writes the code of one library function.
 type Model = Box<dyn Fn(&mut Body)>;
@@ -49,18 +54,38 @@ pub fn install_except(program: &mut Program, options: &Options, is_left: impl Fn
         families::model_of(function, options, &given)
             .filter(|_| !is_left(&function.name) || is_named_by_user(&function.name))
     };
-    if options.property == Property::Default {
-        member_bounds::insert_checks(program, &|function| families::model_of(function, options, &given).is_some());
+    passes::volatile::resolve(program, options.volatile_inputs);
+    passes::jumps::declare_jumper(program);
+    if options.checks_handles {
+        program.add_handle_type();
     }
-    let models: Vec<Option<Model>> = program.functions.iter().map(model_of).collect();
     let mut library = Library::new(program, !options.assume_malloc_succeeds);
-    families::define_standard_streams(&mut library);
+    library.checks_initialisation = options.checks_initialisation;
+    library.handlers = passes::interrupts::handlers(&library);
+    passes::interrupts::insert_deliveries(&mut library);
+    if options.checks_initialisation {
+        passes::initialisation::insert_checks(library.program);
+    }
+    if options.property == Property::Default {
+        let is_modelled = |function: &Function| families::model_of(function, options, &given).is_some();
+        passes::member_bounds::insert_checks(library.program, &is_modelled);
+    }
+    let models: Vec<Option<Model>> = library.program.functions.iter().map(model_of).collect();
+    let is_modelled = Vec::from_iter(models.iter().map(Option::is_some));
+    let with_wrapper = |(id, model): (FunctionId, Option<Model>)| {
+        let function = library.program.function(id);
+        let is_foreign = !function.has_body() && !libc::defines(&function.name);
+        model.or_else(|| declared::wrapper(id, options.declarations.get(&function.name).filter(|_| is_foreign)?))
+    };
+    let models = Vec::from_iter((0..).map(FunctionId).zip(models).map(with_wrapper));
+    families::define_variables(&mut library);
     for (id, model) in (0..).map(FunctionId).zip(&models) {
-        match model {
+        match model.as_ref().filter(|_| is_modelled[id.index()]) {
             Some(model) => library.program.functions[id.index()] = general_body(&mut library, id, model),
             None => call_site::rewrite_calls(&mut library, id, &models),
         }
     }
+    passes::jumps::unwind(&mut library);
 }
 
 /// The model for any arguments, which calls through a pointer use.

@@ -32,3 +32,8 @@ pub fn defines(name: &str) -> bool {
 pub fn needs_model(name: &str, involves_pointer: bool) -> bool {
     (involves_pointer && defines(name)) || HARMFUL_ON_NUMBERS.contains(&name)
 }
+
+/// The functions and variables of the C library that have a model, other than one that only refuses them.
+pub fn modelled() -> impl Iterator<Item = &'static str> {
+    NAMES.lines().filter(|name| crate::families::is_supported(name)).chain(crate::families::VARIABLES.iter().copied())
+}

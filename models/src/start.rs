@@ -6,7 +6,7 @@ use heapwise_ir::{
 };
 
 use super::body::{Body, Call};
-use super::families::{environment, process};
+use super::families::{environment, options, process};
 use super::library::Library;
 use super::usage::{Usage, usages};
 use super::value::{INT, Operand, Value};
@@ -102,6 +102,7 @@ fn command_line(body: &mut Body, is_used: [bool; 3]) -> [Value; 3] {
         body.assume(count.above(0));
         if is_used[1] {
             arguments[1] = string_vector(body, "argv", &count);
+            options::note_command_line(body, &arguments[1], &count);
         }
         arguments[0] = count.typed(INT);
     }

@@ -1,10 +1,12 @@
 //! What to check, how hard, and for how long.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use heapwise_ir::{Check, Kind, Requirement};
+use heapwise_ir::{Check, Declaration, Kind, Requirement};
 
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -18,6 +20,16 @@ pub struct Options {
     pub deallocators: Vec<String>,
     /// The texts of files of effects, whose models replace any body. A malformed line ends its file.
     pub effects: Vec<String>,
+    /// What is declared of the functions without a body, by name.
+    pub declarations: Arc<BTreeMap<String, Declaration>>,
+    /// Whether a stream or a descriptor that is lost, or closed twice, is a fault. Needs [`Property::Default`].
+    pub checks_handles: bool,
+    /// Whether a branch, an index or a size that rests on an uninitialised value is one. Needs the same.
+    pub checks_initialisation: bool,
+    /// Whether a read of a volatile object may give any value, unless that is a local variable.
+    pub volatile_inputs: bool,
+    /// Addresses that are valid memory, of which a read may give any value.
+    pub devices: Vec<Range<u64>>,
     /// `None` lets the analysis escalate from the cheapest domain.
     pub numeric: Option<NumericDomain>,
     pub detail: Detail,
@@ -28,6 +40,14 @@ pub struct Options {
     /// Runs the prover alone, to test it: a fault that the search finds first would hide a wrong proof.
     #[doc(hidden)]
     pub skips_search: bool,
+}
+
+impl Options {
+    /// Whether a function without a body promises not to write to the block that an argument points to.
+    #[doc(hidden)]
+    pub fn is_read_only(&self, function: &str, parameter: usize) -> bool {
+        self.declarations.get(function).is_some_and(|declared| declared.read_only.contains(&parameter))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -71,7 +91,11 @@ impl Property {
             }
             Kind::AssertionFailure => matches!(self, Property::Default | Property::UnreachCall),
             Kind::SignedOverflow => self == Property::NoOverflow,
-            Kind::DivisionByZero | Kind::OverlappingCopy => self == Property::Default,
+            Kind::DivisionByZero
+            | Kind::OverlappingCopy
+            | Kind::HandleLeak
+            | Kind::DoubleClose
+            | Kind::UninitializedValue => self == Property::Default,
             _ => matches!(self, Property::Default | Property::ValidMemsafety),
         }
     }

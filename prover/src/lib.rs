@@ -93,7 +93,7 @@ impl<'a> Prover<'a> {
         let has_definitions = survey.calls.reachable().any(|id| task.procedure(id).is_some());
         Prover {
             agenda: Agenda::new(blocks.map(|block| block.statements.len() as u64 + 1).sum(), has_definitions),
-            contexts: Contexts::new(&survey),
+            contexts: Contexts::new(&survey, options),
             setting: Setting { task, survey, options },
             snapshots: vec![],
             widened_attempts: 0,

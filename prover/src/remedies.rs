@@ -62,13 +62,14 @@ impl Obstacle {
             Some(Kind::OutOfBounds | Kind::OverlappingCopy | Kind::DivisionByZero | Kind::SignedOverflow) => {
                 &[Level::TAGS, Level::LENGTHS, Level::BUCKETS, Level::ARRAYS]
             }
+            Some(Kind::UninitializedValue) => &[Level::TAGS, Level::LENGTHS, Level::ARRAYS],
             Some(Kind::AssertionFailure) => {
                 &[Level::TAGS, Level::LENGTHS, Level::ORDER, Level::ORIGINS, Level::RUNS, Level::PARAMETERS]
             }
             // A pointer that was stored at a variable index has become an unknown value.
-            Some(Kind::InvalidPointer | Kind::InvalidFree | Kind::MemoryLeak) => {
-                &[Level::TAGS, Level::BUCKETS, Level::ARRAYS]
-            }
+            Some(
+                Kind::InvalidPointer | Kind::InvalidFree | Kind::MemoryLeak | Kind::HandleLeak | Kind::DoubleClose,
+            ) => &[Level::TAGS, Level::BUCKETS, Level::ARRAYS],
             _ => &[Level::TAGS, Level::OWNERS_ONLY, Level::BACK_POINTERS, Level::LENGTHS, Level::ORIGINS],
         };
         let others = ALL.iter().filter(|remedy| !likely.contains(remedy));

@@ -46,6 +46,9 @@ pub(crate) fn explanation(kind: Kind) -> Explanation {
         Kind::AssertionFailure => (include_str!("../explanations/assertion-failure.txt"), Some(617)),
         Kind::DivisionByZero => (include_str!("../explanations/division-by-zero.txt"), Some(369)),
         Kind::SignedOverflow => (include_str!("../explanations/signed-overflow.txt"), Some(190)),
+        Kind::HandleLeak => (include_str!("../explanations/handle-leak.txt"), Some(775)),
+        Kind::DoubleClose => (include_str!("../explanations/double-close.txt"), Some(1341)),
+        Kind::UninitializedValue => (include_str!("../explanations/uninitialized-value.txt"), Some(457)),
         Kind::Unsupported => (include_str!("../explanations/unsupported.txt"), None),
         Kind::BudgetExhausted => (include_str!("../explanations/budget-exhausted.txt"), None),
     };

@@ -226,12 +226,19 @@ fn introduction(
     };
     let target = if program.pointer_bits == 32 { " -m32" } else { "" };
     let overflow = if finding.kind == Kind::SignedOverflow { ",signed-integer-overflow" } else { "" };
+    let command = match finding.kind {
+        Kind::UninitializedValue => format!("clang -g -fsanitize=memory {file} THIS_FILE.c && ./a.out"),
+        Kind::HandleLeak | Kind::DoubleClose => {
+            format!("cc -g{target} {file} THIS_FILE.c && valgrind --track-fds=yes ./a.out")
+        }
+        _ => format!("cc -g{target} -fsanitize=address{overflow} {file} THIS_FILE.c && ./a.out"),
+    };
     let mut lines = vec![
         format!("{}{} [{}]", place(finding.position), finding.message, finding.kind.name()),
         String::new(),
         format!("To see it, build the {subject} with this file, without optimisation, and run it:"),
         String::new(),
-        format!("    cc -g{target} -fsanitize=address{overflow} {file} THIS_FILE.c && ./a.out"),
+        format!("    {command}"),
     ];
     let environment = execution.inputs.iter().filter_map(|input| match &input.source {
         InputSource::Environment { description, .. } => {

@@ -168,8 +168,13 @@ fn rule(kind: Kind) -> Value {
 /// On GitHub's scale, where 7.0 and more is high, and less than 4.0 is low.
 fn security_severity(kind: Kind) -> &'static str {
     match kind {
-        Kind::MemoryLeak | Kind::AssertionFailure => "3.5",
-        Kind::NullDereference | Kind::UncheckedAllocation | Kind::DivisionByZero | Kind::SignedOverflow => "5.5",
+        Kind::MemoryLeak | Kind::HandleLeak | Kind::AssertionFailure => "3.5",
+        Kind::NullDereference
+        | Kind::UncheckedAllocation
+        | Kind::DivisionByZero
+        | Kind::SignedOverflow
+        | Kind::DoubleClose
+        | Kind::UninitializedValue => "5.5",
         // The others can corrupt memory.
         _ => "8.0",
     }

@@ -105,6 +105,6 @@ fn describe<'a>(
 }
 
 fn accounts_for(fault: &Finding, alarm: &Finding) -> bool {
-    let line = |finding: &Finding| (finding.position.file, finding.position.line, finding.kind == Kind::MemoryLeak);
+    let line = |finding: &Finding| (finding.position.file, finding.position.line, finding.kind.is_leak());
     line(fault) == line(alarm) && alarm.kind != Kind::BudgetExhausted
 }

@@ -1,5 +1,6 @@
 //! A run, from its settings to its results.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, mpsc};
@@ -16,6 +17,7 @@ use crate::libraries::ClientResults;
 use crate::output::{self, Output, OutputKind};
 use crate::results::Part;
 use crate::schedule::{Entry, Job, Schedule};
+use crate::settings::FurtherCheck;
 use crate::watch::{Limit, TICK, Watch, spawn};
 use crate::{Results, Settings, Specification, Target, entries, headers, text};
 
@@ -36,6 +38,7 @@ pub struct Session {
 /// A target that is ready for its jobs.
 struct Prepared {
     analysis: Arc<Analysis>,
+    options: Options,
     assumptions: Vec<String>,
     /// The entries that are functions of a library, and the client that calls them.
     api_entries: Vec<FunctionId>,
@@ -58,7 +61,12 @@ impl Prepared {
             internal.retain(|id| !named.contains(&target.program.function(*id).name));
             Client::new(target.program.clone(), prototypes, &exported, &internal)
         });
-        let mut analysis = Analysis::new(target.program, options);
+        let (mut options, mut assumptions) = (options.clone(), target.assumptions);
+        options.declarations = Arc::new(prototypes.declarations.clone());
+        let device =
+            |range: &Range<u64>| format!("the {} bytes at {:#x} are a device", range.end - range.start, range.start);
+        assumptions.extend(options.devices.iter().map(device));
+        let mut analysis = Analysis::new(target.program, &options);
         if let Some((path, text)) = definitions {
             let located = |error: DefinitionError| anyhow!("{}:{error}", path.display());
             analysis = analysis.with_definitions(text).map_err(located)?;
@@ -70,7 +78,8 @@ impl Prepared {
         let client = client.map(Arc::new);
         Ok(Prepared {
             analysis: Arc::new(analysis),
-            assumptions: target.assumptions,
+            options,
+            assumptions,
             api_entries,
             client,
             client_results: ClientResults::default(),
@@ -78,8 +87,8 @@ impl Prepared {
     }
 
     /// Only the client knows which arguments are a misuse, so what it calls is not searched again.
-    fn options_for(&self, entry: FunctionId, common: &Options) -> Options {
-        let mut options = common.clone();
+    fn options_for(&self, entry: FunctionId) -> Options {
+        let mut options = self.options.clone();
         options.entries_are_api = self.api_entries.contains(&entry);
         options.skips_search |=
             options.entries_are_api && self.client.as_ref().is_some_and(|client| client.answers_for(entry));
@@ -103,6 +112,13 @@ impl Session {
         let mut options = Options::default();
         options.property = specification.property;
         options.assume_malloc_succeeds = analysis.assume_malloc_succeeds;
+        options.checks_handles = analysis.includes(FurtherCheck::Handles);
+        options.checks_initialisation = analysis.includes(FurtherCheck::Uninitialised);
+        if !analysis.checks.is_empty() && options.property != Property::Default {
+            anyhow::bail!("--check adds to the default checks, which --property or a task file replaces");
+        }
+        options.volatile_inputs = analysis.volatile_inputs;
+        options.devices = joined(analysis.devices.clone());
         options.skips_search = analysis.prover_only;
         options.numeric = analysis.numeric.map(Into::into);
         options.allocators.clone_from(&analysis.allocator);
@@ -224,8 +240,8 @@ impl Session {
             Err(stopped) => return Ok(self.give_up(stopped)),
         };
 
-        let client_job = |Prepared { client, analysis, api_entries, client_results, .. }: &Prepared| {
-            Some(client_results.job(client.clone()?, analysis.clone(), api_entries.clone(), &self.options))
+        let client_job = |Prepared { client, analysis, api_entries, client_results, options, .. }: &Prepared| {
+            Some(client_results.job(client.clone()?, analysis.clone(), api_entries.clone(), options))
         };
         let mut jobs = Vec::from_iter(prepared.iter().filter_map(client_job));
         let auditor = Auditor::new(settings.check_invariants);
@@ -241,7 +257,7 @@ impl Session {
             // The job of an entry may have ended before that of the client.
             let mut outcome = target.client_results.outcome_of(entry).unwrap_or(outcome);
             outcome.assumptions.extend_from_slice(&target.assumptions);
-            parts[index].bases.push(target.analysis.basis(entry, &target.options_for(entry, &self.options), &outcome));
+            parts[index].bases.push(target.analysis.basis(entry, &target.options_for(entry), &outcome));
             parts[index].outcomes.push(outcome);
         }
         let searched = prepared.iter().enumerate().filter(|(_, target)| target.client.is_some());
@@ -257,8 +273,7 @@ impl Session {
     fn job(&self, target: &Prepared, id: FunctionId, auditor: &Auditor) -> Job {
         let function = target.analysis.program().function(id);
         let entry = Entry { name: function.name.clone(), position: function.position };
-        let (analysis, mut options, auditor) =
-            (target.analysis.clone(), target.options_for(id, &self.options), auditor.clone());
+        let (analysis, mut options, auditor) = (target.analysis.clone(), target.options_for(id), auditor.clone());
         let client_results = target.client_results.clone();
         let work = move |budget: Budget| {
             options.budget = budget;
@@ -278,6 +293,17 @@ impl Session {
             outputs: self.outputs,
         }
     }
+}
+
+/// Ranges that touch become one, so that an access may span them.
+fn joined(mut ranges: Vec<Range<u64>>) -> Vec<Range<u64>> {
+    ranges.sort_by_key(|range| range.start);
+    ranges.dedup_by(|next, last| {
+        let touches = next.start <= last.end;
+        last.end = if touches { last.end.max(next.end) } else { last.end };
+        touches
+    });
+    ranges
 }
 
 fn read_effects(paths: &[PathBuf]) -> Result<Vec<String>> {

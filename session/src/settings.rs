@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -37,6 +38,15 @@ pub struct AnalysisSettings {
     /// no-overflow, or a .prp file
     #[arg(long, value_name = "NAME|FILE.prp")]
     pub property: Option<PathBuf>,
+    /// Check this too; may be repeated
+    #[arg(long = "check", value_name = "CHECK", value_delimiter = ',')]
+    pub(crate) checks: Vec<FurtherCheck>,
+    /// Let a read of a volatile global give any value
+    #[arg(long)]
+    pub(crate) volatile_inputs: bool,
+    /// Take this range for valid memory, of which a read may give any value; may be repeated
+    #[arg(long = "device", value_name = "ADDRESS:SIZE", value_parser = device)]
+    pub(crate) devices: Vec<Range<u64>>,
     /// Take every allocation to succeed
     #[arg(long)]
     pub assume_malloc_succeeds: bool,
@@ -95,6 +105,10 @@ pub struct AnalysisSettings {
 }
 
 impl AnalysisSettings {
+    pub(crate) fn includes(&self, check: FurtherCheck) -> bool {
+        self.checks.contains(&check) || self.checks.contains(&FurtherCheck::All)
+    }
+
     pub fn job_count(&self) -> usize {
         self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
     }
@@ -135,6 +149,14 @@ pub enum Format {
     Sarif,
 }
 
+#[derive(ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FurtherCheck {
+    Handles,
+    #[value(alias = "uninitialized")]
+    Uninitialised,
+    All,
+}
+
 #[derive(ValueEnum, Clone, Copy, Debug)]
 pub(crate) enum Numeric {
     Intervals,
@@ -164,6 +186,22 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
     match numbers {
         Some((number, count)) if (1..=count).contains(&number) => Ok(Shard { index: number - 1, count }),
         _ => Err("expected K/N with K from 1 to N, such as 2/4"),
+    }
+}
+
+fn device(text: &str) -> Result<Range<u64>, &'static str> {
+    let number = |text: &str| {
+        let text = text.trim().replace('_', "").to_ascii_lowercase();
+        match (text.strip_prefix("0x"), text.ends_with(|last: char| last.is_ascii_digit())) {
+            (Some(digits), _) => u64::from_str_radix(digits, 16).ok(),
+            (None, true) => text.parse().ok(),
+            (None, false) => bytes(&text).ok(),
+        }
+    };
+    let numbers = text.split_once(':').and_then(|(start, size)| number(start).zip(number(size)));
+    match numbers.ok_or("expected an address and a size in bytes, such as 0x40011000:0x400 or 0x40000000:64K")? {
+        (_, 0) => Err("the size is 0"),
+        (start, size) => Ok(start..start.checked_add(size).ok_or("the range ends past the last address")?),
     }
 }
 
@@ -217,6 +255,15 @@ mod tests {
         assert_eq!(seconds("1e300"), Ok(Duration::from_secs(1_000_000_000)));
         for bad in ["", "0", "-3", "nan", "soon"] {
             assert!(seconds(bad).is_err(), "{bad}");
+        }
+    }
+
+    #[test]
+    fn devices_are_ranges_in_any_base() {
+        assert_eq!(device("0x4001_1000:8"), Ok(0x4001_1000..0x4001_1008));
+        assert_eq!(device("4096:64K"), Ok(4096..69_632));
+        for bad in ["", "0x40", "0x40:0", "0x40:-1", "uart:4", "0xffffffffffffffff:2"] {
+            assert!(device(bad).is_err(), "{bad}");
         }
     }
 

@@ -1,5 +1,6 @@
 // invalid_pointer.c with a fault: the integer may be a handle and no address.
 // verdict: unsafe
+// options: --property valid-memsafety
 #include "../support.h"
 #include <stdint.h>
 

@@ -464,6 +464,8 @@ impl Writer<'_, '_> {
 
 /// How the language names a field, and the numbers that it reads there. `None` for a cell of an odd size.
 fn cell_place(program: &Program, record: Option<TypeId>, field: &Field) -> Option<(String, Interval)> {
+    // A ghost is no part of the struct.
+    (field.offset >= 0).then_some(())?;
     let bits = 8 * field.size;
     let member = record.and_then(|record| {
         let is_inside = naming::size_of(program, record).is_some_and(|size| (field.offset as u64) < size);

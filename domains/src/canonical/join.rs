@@ -106,7 +106,7 @@ impl<'a> Pairing<'a> {
 
     fn blocks(&mut self, node: Node, left: &Block, right: &Block) -> Option<()> {
         let has_columns = [left, right].iter().any(|block| block.is_in_column(&(0..i64::MAX)));
-        (left.storage == right.storage && !has_columns).then_some(())?;
+        (left.storage == right.storage && left.is_handle() == right.is_handle() && !has_columns).then_some(())?;
         let mut block =
             Block { size: self.pairs.number(left.size, right.size), cells: vec![], terminator: None, ..left.clone() };
         block.is_zeroed &= right.is_zeroed;

@@ -67,6 +67,8 @@ pub struct Step<'a> {
     pub reader: Reader,
     /// Those raised so far, each once.
     pub alarms: Vec<Alarm>,
+    /// For the alarms of accesses at fixed addresses, where they are and the least such address.
+    pub fixed_addresses: Vec<(Position, u64)>,
 }
 
 impl<'a> Step<'a> {
@@ -79,6 +81,7 @@ impl<'a> Step<'a> {
             checks_overflow: false,
             reader: Reader::ExactProof,
             alarms: vec![],
+            fixed_addresses: vec![],
         }
     }
 

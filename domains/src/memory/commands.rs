@@ -1,7 +1,7 @@
 //! The transfer functions for commands. Each covers every execution that has no fault, and raises an alarm for each
 //! fault that it cannot rule out.
 
-use heapwise_ir::{AllocKind, Check, Command, Expr, InputSource, Kind, Position, Requirement, Scalar, VarId};
+use heapwise_ir::{AllocKind, Check, Command, Expr, InputSource, Position, Primitive, Scalar, VarId};
 
 use super::Memory;
 use crate::combined::Step;
@@ -55,12 +55,8 @@ impl<S: ShapeDomain, N: Numeric> Memory<S, N, S::State> {
             Command::Assume(condition) => Self::guard(states, condition, step),
             Command::Check(Check::Holds { condition, requirement }) => {
                 let (holds, fails) = Self::branch(states, condition, step);
-                let kind = match requirement {
-                    Requirement::NoOverflow => Kind::SignedOverflow,
-                    Requirement::IsStream => Kind::InvalidPointer,
-                };
                 if !fails.is_empty() {
-                    step.alarm(kind, Position::default());
+                    step.alarm(requirement.kind(), Position::default());
                 }
                 holds
             }
@@ -79,7 +75,7 @@ impl<S: ShapeDomain, N: Numeric> Memory<S, N, S::State> {
     }
 
     fn execute_on_operands(states: Vec<Self>, command: &Command, step: &mut Step) -> Vec<Self> {
-        let states = Self::each(Self::eval_all(states, command.operands(), step), |mut state, out| match command {
+        let mut states = Self::each(Self::eval_all(states, command.operands(), step), |mut state, out| match command {
             Command::EndLifetime(_) => state.end_lifetime(step, out),
             Command::BlockSize { .. } => state.block_size(step, out),
             Command::Copy { .. } => state.copy(step, out),
@@ -95,8 +91,17 @@ impl<S: ShapeDomain, N: Numeric> Memory<S, N, S::State> {
             Command::CompareBytes { .. } => state.compare_bytes(step, out),
             Command::Check(Check::InArray { size, .. }) => state.check_in_array(*size, step, out),
             Command::Check(Check::Disjoint { may_coincide, .. }) => state.check_disjoint(*may_coincide, step, out),
+            Command::Primitive { primitive, .. } => match primitive {
+                Primitive::OpenHandle => state.open_handle(step, out),
+                Primitive::CloseHandle => state.close_handle(step, out),
+                Primitive::Align => state.align(out),
+                Primitive::Unmap => state.unmap(step, out),
+                Primitive::Volatile => out.push(state),
+                Primitive::Seal => state.seal(out),
+            },
             other => unreachable!("`execute` handles {other:?}"),
         });
+        states.iter_mut().for_each(|state| state.0.leave_devices(step));
         command.targets().iter().fold(states, |states, target| Self::set(states, *target, step))
     }
 }

@@ -39,7 +39,8 @@ impl Snapshot {
                 } else if from != to {
                     let field = (block.layout(), cell.offset);
                     // A sentinel is allocated like the others, but its fields may never be used.
-                    let is_alike = target.record.is_none() && target.size == block.size && target.cells.is_empty();
+                    let is_alike =
+                        target.record.is_none() && target.size == block.size && target.real_cells().is_empty();
                     let to_layout = if is_alike { block.layout() } else { target.layout() };
                     pointers.push(Pointer { from, field, to, to_layout, to_offset: cell.value.offset });
                 }

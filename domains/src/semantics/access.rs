@@ -25,9 +25,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         match address.node.and_then(|node| self.graph.block(node)) {
             Some(block) if block.storage == Storage::Stack => (Kind::UseAfterScope, block.site),
             Some(block) => (Kind::UseAfterFree, block.site),
-            None if address.node.is_none() || NULL_PAGE.includes(self.bounds(&address.linear())) => {
-                (Kind::NullDereference, Position::default())
-            }
+            None if NULL_PAGE.includes(self.bounds(&address.linear())) => (Kind::NullDereference, Position::default()),
             None => (Kind::InvalidPointer, Position::default()),
         }
     }
@@ -44,6 +42,9 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         let Some(&Block { size, storage, site, terminator, .. }) = block.filter(|block| block.is_live) else {
             let (kind, site) = self.fault_at(address);
             step.alarm(kind, site);
+            if kind == Kind::InvalidPointer {
+                self.note_fixed_address(address, step);
+            }
             return None;
         };
         if storage == Storage::ReadOnly && access == Access::Write {
@@ -78,8 +79,13 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         let length = Linear::from(i128::from(scalar.bytes()));
         let mut located = vec![];
         for mut state in self.unfold(0, step.context) {
+            state.visit_device(0, &length, step.context);
             let address = state.operand(0);
             let Some(node) = state.check_access(address, &length, access, step) else { continue };
+            match access {
+                Access::Read => state.check_initialised(address, &length, step),
+                Access::Write => state.initialise(address, &length, step.context),
+            }
             let mut states = vec![state];
             if states[0].graph.block(node).is_some_and(|block| block.array.is_some()) {
                 states = each(states, |state, out| match state.find_element(address, scalar, step.context) {
@@ -130,6 +136,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
                 }),
             };
             state.push(value);
+            state.leave_devices(step);
             state.respect_terminator(address, scalar, step.context, out);
         }
     }
@@ -242,6 +249,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
             replaced.extend(is_lost.then_some(Cell::number(0, size, value)));
             let is_exact = |cell: &Cell| address.index.is_none() && (cell.offset, cell.size) == (address.offset, size);
             state.lose_track_of(replaced.iter().filter(|cell| !is_exact(cell)).map(|cell| cell.value), step.context);
+            state.leave_devices(step);
             state.release(replaced.iter().map(|cell| cell.value), step, out);
         }
     }

@@ -6,6 +6,7 @@ use super::Operation;
 use crate::combined::{Combined, Step, each};
 use crate::interface::{ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Interval, Linear, Node, Numeric, machine};
+use crate::shape::ghost::Ghost;
 use crate::shape::{Context, Storage, Target, Value, divided, gcd};
 
 /// The one value that stands for a constant: the signed one, but 1 for truth.
@@ -25,6 +26,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
 
     /// The value as a number. An address becomes an unknown one.
     pub(super) fn number(&mut self, value: Value, bits: u8, context: &Context) -> Linear {
+        let value = self.without_handle(value, bits, context);
         if self.graph.target(value) == Target::Number {
             return value.linear();
         }
@@ -46,7 +48,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
             states = each(states, |state, out| state.check_divisor(bits, step, out));
         }
         for mut state in states {
-            let (right, left) = (state.pop(), state.pop());
+            let [right, left] = [state.pop(), state.pop()].map(|value| state.without_handle(value, bits, step.context));
             // As a signed number an address can overflow like any other.
             let may_keep_address = overflow.is_none() || !step.checks_overflow;
             let result = may_keep_address.then(|| state.on_pointers(op, left, right, bits, step.context)).flatten();
@@ -150,6 +152,9 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     fn alignment(&self, base: Node, context: &Context) -> i64 {
         let word = i64::from(context.pointer_bits / 8);
         let Some(block) = context.block(&self.graph, base) else { return 1 };
+        if let Some(stated @ 1..) = block.ghost(Ghost::Alignment).and_then(|bytes| self.constant(bytes)) {
+            return if block.storage == Storage::Heap { stated.max(2 * word) } else { stated };
+        }
         let mut pointers = block.cells.iter().filter(|cell| cell.is_pointer).peekable();
         match block.storage {
             Storage::Heap => 2 * word,
@@ -217,6 +222,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         let keeps_address = op != CastOp::SignExtend && from.min(to) >= context.pointer_bits;
         for mut state in self.unfold(0, context) {
             let value = state.pop();
+            let value = state.without_handle(value, from, context);
             let is_extended =
                 op != CastOp::Truncate && value.as_constant().is_none() && state.graph.target(value) == Target::Number;
             if let Some(cases) = is_extended

@@ -281,7 +281,8 @@ fn new_column(block: &mut Block, offset: i64, scalar: Scalar, position: usize, m
     let array = block.array.as_ref()?;
     let mut column = Column { offset, size: scalar.bytes() as u8, is_pointer: scalar.is_pointer, parts: vec![] };
     let trial = Array { columns: vec![column.clone()], ..*array };
-    let (moved, kept): (Vec<_>, Vec<_>) = block.cells.iter().copied().partition(|cell| trial.covers(&cell.bytes()));
+    let (moved, kept): (Vec<_>, Vec<_>) =
+        block.cells.iter().copied().partition(|cell| cell.offset >= 0 && trial.covers(&cell.bytes()));
     let index_of = |offset: i64| (offset - trial.origin).div_euclid(trial.stride);
     let fits = |cell: &Cell| {
         cell.size == column.size && cell.offset == trial.origin + index_of(cell.offset) * trial.stride + offset

@@ -26,7 +26,9 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         for &(depth, access) in ranges {
             states = each(states, |state, out| out.extend(state.unfold(depth, step.context)));
             states = each(states, |mut state, out| {
-                let (address, length) = (state.operand(depth), state.operand(0).linear());
+                let length = state.operand(0).linear();
+                state.visit_device(depth, &length, step.context);
+                let address = state.operand(depth);
                 let is_live =
                     address.node.and_then(|node| step.context.block(&state.graph, node)).is_some_and(|b| b.is_live);
                 if !is_live || length.as_constant() == Some(0) {
@@ -46,7 +48,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     }
 
     /// How many bytes a range surely has at a known place.
-    fn sure_length(&self, address: Value, length: &Linear) -> i64 {
+    pub(super) fn sure_length(&self, address: Value, length: &Linear) -> i64 {
         let least = self.bounds(length).low.filter(|_| address.index.is_none());
         least.map_or(0, |least| least.clamp(0, i128::from(i64::MAX / 4)) as i64)
     }
@@ -78,6 +80,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     pub fn copy(self, step: &mut Step, out: &mut Vec<Self>) {
         for mut state in self.check_ranges(3, &[(1, Access::Read), (2, Access::Write)], step, out) {
             let (length, source, destination) = (state.pop().linear(), state.pop(), state.pop());
+            state.copy_initialisation(source, destination, &length, step);
             let Some(from) = source.node.and_then(|node| step.context.block(&state.graph, node)).cloned() else {
                 continue;
             };
@@ -144,6 +147,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
                 replaced.append(&mut block.cells);
                 (block.is_zeroed, block.terminator) = (true, None);
             }
+            state.initialise(destination, &length, step.context);
             state.release(replaced.iter().map(|cell| cell.value), step, out);
         }
     }
@@ -161,6 +165,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         let mut empty = vec![];
         for mut state in self.check_ranges(3, &[(2, Access::Read), (1, Access::Read)], step, &mut empty) {
             let (length, right, left) = (state.pop(), state.pop(), state.pop());
+            [left, right].into_iter().for_each(|side| state.check_initialised(side, &length.linear(), step));
             let byte = |address: Value, distance: i64| {
                 let block = step.context.block(&state.graph, address.fixed_node()?)?;
                 Some(block.read(address.offset + distance, 1)?.as_constant()? as u8)

@@ -32,6 +32,15 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         }
     }
 
+    /// What code that is given an unfolded pointer to `const` may still write to: whatever its block points to.
+    #[doc(hidden)]
+    pub fn writable_through(&self, pointer: Value) -> Vec<Value> {
+        match pointer.node.and_then(|node| self.graph.block(node)).filter(|block| block.array.is_none()) {
+            Some(block) => block.cells.iter().map(|cell| cell.value).collect(),
+            None => vec![pointer],
+        }
+    }
+
     /// `(addresses.. →)`: forgets the contents of all memory that the addresses lead to.
     ///
     /// Returns the functions whose addresses are there, and whether any memory was in reach.
@@ -45,7 +54,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         for &node in &entered {
             if let Some(Static::Function(function)) = Static::of(node) {
                 functions.push(function);
-            } else if let Some(block) = self.graph.block(node) {
+            } else if let Some(block) = self.graph.block(node).filter(|block| !block.is_handle()) {
                 let is_constant =
                     |value: &Value| value.node.is_some_and(|node| step.context.read_only.contains_key(&node));
                 self.lose_track_of(block.values().filter(|value| !is_constant(value)), step.context);
@@ -53,6 +62,9 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
                 let Some(block) = self.graph.block_mut(node) else { continue };
                 block.array = None;
                 (block.cells, block.is_zeroed, block.terminator) = (vec![], false, None);
+                if step.context.checks_initialisation && block.is_live {
+                    block.mark_initialised();
+                }
             }
         }
         if step.checks_leaks && self.graph.summary_roots().any(|root| reached.has_entered(root)) {

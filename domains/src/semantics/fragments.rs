@@ -18,7 +18,7 @@ const POSITION: i64 = 8;
 
 /// The program's own read-only blocks are in no state.
 fn is_fragment(node: Node, block: &Block) -> bool {
-    block.storage == Storage::ReadOnly && Static::of(node).is_none()
+    block.storage == Storage::ReadOnly && block.size == Value::NULL && Static::of(node).is_none()
 }
 
 impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {

@@ -14,7 +14,10 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// `(left, right →)`: keeps the executions in which the comparison holds.
     pub fn guard(self, comparison: Comparison, bits: u8, context: &Context, out: &mut Vec<Self>) {
         for mut state in self.unfold_to_compare(context) {
-            let (mut right, mut left) = (state.pop(), state.pop());
+            let [mut right, mut left] = [state.pop(), state.pop()];
+            if left != right {
+                [left, right] = [left, right].map(|value| state.without_handle(value, bits, context));
+            }
             if bits < context.pointer_bits {
                 // A copy that was cut short keeps its node, which may since have turned out to be an address.
                 [left, right] = [left, right].map(|value| state.narrow_number(value, bits, context));

@@ -5,6 +5,7 @@ use heapwise_ir::{AllocKind, Kind, Position};
 use crate::combined::{Combined, Step};
 use crate::interface::{Derived, ShapeDomain, ShapeState};
 use crate::numeric::{Constraint, Node, Numeric};
+use crate::shape::ghost::Ghost;
 use crate::shape::{Block, Storage, Target, Value};
 
 impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
@@ -27,7 +28,11 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
             AllocKind::Library => (Storage::Permanent, true),
         };
         let node = self.graph.new_node();
-        self.graph.set_block(node, Block { is_zeroed, ..Block::new(size, storage, step.position) });
+        let mut block = Block { is_zeroed, ..Block::new(size, storage, step.position) };
+        if step.context.checks_initialisation && storage != Storage::Permanent {
+            block.set_ghost(Ghost::InitialisedPrefix, if is_zeroed { size } else { Value::NULL });
+        }
+        self.graph.set_block(node, block);
         self.push(node.into());
         self.propagate_constants(size);
         out.push(self);

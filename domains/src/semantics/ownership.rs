@@ -11,7 +11,7 @@ use crate::combined::{Combined, Step};
 use crate::interface::{Derived, ShapeDomain, ShapeState};
 use crate::numeric::{Node, Numeric};
 use crate::scratch::Scratch;
-use crate::shape::{Garbage, Root, Value};
+use crate::shape::{Block, Garbage, Root, Value};
 
 impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     /// The one way in which unfreed memory leaves a state. Where leaks matter, it refuses if any of it is on the heap.
@@ -26,7 +26,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
     }
 
     /// If there is garbage and leaks matter, all stays for the next collection.
-    fn drop_unmentioned(&mut self, step: &Step) {
+    pub(super) fn drop_unmentioned(&mut self, step: &Step) {
         let scratch = Scratch::take();
         let mentioned = self.graph.mentioned(step.context, &scratch);
         _ = self.keep_only(|node| mentioned.has_entered(node), step);
@@ -44,7 +44,8 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         match self.keep_only(|node| kept.contains(&node), step) {
             Ok(()) => out.push(self),
             Err(Garbage::Certain(node)) => {
-                step.alarm(Kind::MemoryLeak, self.graph.site_of(node));
+                let is_handle = self.graph.block(node).is_some_and(Block::is_handle);
+                step.alarm(if is_handle { Kind::HandleLeak } else { Kind::MemoryLeak }, self.graph.site_of(node));
                 self.graph.keep_reached(|node| kept.contains(&node));
                 out.push(self);
             }

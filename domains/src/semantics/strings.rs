@@ -140,6 +140,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
                 limit.clone(),
                 if zero.is_some() { most.clone() } else { size - start.clone() },
             )) {
+                cut_short.check_initialised(address, limit, step);
                 let length = cut_short.value_of(limit.clone());
                 cut_short.push(length);
                 out.push(cut_short);
@@ -149,6 +150,7 @@ impl<S: ShapeDomain, N: Numeric> Combined<S, N, S::State> {
         if limit.is_some_and(|limit| !self.assume(&Constraint::at_most(length.linear() + 1, limit.clone()))) {
             return;
         }
+        self.check_initialised(address, &(length.linear() + 1), step);
         // Remembering where the string ends makes the next measurement agree with this one.
         if first.is_none() && length.as_constant().is_none() {
             let (offset, start) = (self.value_of(start.clone() + length.linear()), Some(self.value_of(start)));

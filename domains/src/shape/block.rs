@@ -21,7 +21,7 @@ pub struct Block {
     pub site: Position,
     /// Whether the bytes outside the cells and the array's columns are zero. Otherwise nothing is known of them.
     pub is_zeroed: bool,
-    /// Disjoint, by ascending offset.
+    /// Disjoint, by ascending offset. Those at negative offsets are ghosts: facts about the block.
     pub cells: Vec<Cell>,
     /// A zero byte, if one is known.
     pub terminator: Option<Terminator>,
@@ -196,10 +196,10 @@ impl Block {
     /// The terminator, or else the last byte that the cells show to be zero.
     pub fn some_terminator(&self) -> Option<Terminator> {
         let is_zero = |offset: &i64| self.read(*offset, 1) == Some(Value::NULL);
-        let in_cells = || self.cells.iter().rev().flat_map(|cell| cell.bytes().rev()).find(is_zero);
+        let in_cells = || self.real_cells().iter().rev().flat_map(|cell| cell.bytes().rev()).find(is_zero);
         let last_byte = || match self.size.as_constant() {
             Some(size) => Some(size - 1).filter(|last| *last >= 0 && is_zero(last)).map(Value::constant),
-            None => (self.is_zeroed && self.cells.is_empty() && !self.is_in_column(&(0..i64::MAX)))
+            None => (self.is_zeroed && self.real_cells().is_empty() && !self.is_in_column(&(0..i64::MAX)))
                 .then(|| self.size.plus(-1)),
         };
         let offset = || last_byte().or_else(|| in_cells().map(Value::constant));
@@ -260,7 +260,7 @@ impl Block {
     }
 
     /// Removes the cells in `bytes`, keeping what is known of the bytes around them.
-    fn take(&mut self, bytes: Range<i64>) -> Vec<Cell> {
+    pub(super) fn take(&mut self, bytes: Range<i64>) -> Vec<Cell> {
         let sticks_out = |cell: &Cell| cell.offset < bytes.start || cell.bytes().end > bytes.end;
         if self.overlapping(&bytes).iter().any(|cell| sticks_out(cell) && cell.value.as_constant().is_none()) {
             // What remains of that cell is unknown, and must not pass for zero.

@@ -21,6 +21,12 @@ pub struct Context {
     pub constants: Vec<i64>,
     /// Those, and the ones that it stores.
     pub tags: Vec<i64>,
+    /// The type of the blocks that stand for open descriptors, if there are any.
+    pub handle_type: Option<heapwise_ir::TypeId>,
+    /// Whether it is a fault to load bytes that were never written.
+    pub checks_initialisation: bool,
+    /// Addresses that are valid memory, of which a read may give any value.
+    pub devices: Vec<std::ops::Range<u64>>,
     /// Which pointers own their targets.
     pub roles: Roles,
     /// What folding and joining keep apart.

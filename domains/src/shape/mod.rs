@@ -5,6 +5,7 @@ mod block;
 mod context;
 pub mod definition;
 mod fold;
+pub(crate) mod ghost;
 mod graph;
 mod inherent;
 mod join;

@@ -15,6 +15,8 @@ use tempfile::TempDir;
 const HEADER: &str = include_str!("../../../include/heapwise.h");
 const HEADER_NAME: &str = "heapwise.h";
 const OLDEST_CLANG: u32 = 14;
+const MISSING_HEADERS: &str = "\nhelp: if that header belongs to the target's C library, put the build's cross compiler on \
+    the PATH, or add `-- --sysroot=DIR` or `-- -isystem DIR`";
 
 const FLAGS: &[&str] = &[
     "-g",
@@ -84,7 +86,10 @@ impl Compiler {
         }
         let messages = String::from_utf8_lossy(&output.stderr);
         if !output.status.success() {
-            bail!("{} does not compile (clang: {})\n{}", unit.path.display(), output.status, messages.trim_end());
+            let is_cross =
+                unit.flags.iter().chain(&self.user_flags).any(|flag| contains(flag.as_encoded_bytes(), "-target"));
+            let help = if is_cross && messages.contains(".h' file not found") { MISSING_HEADERS } else { "" };
+            bail!("{} does not compile (clang: {})\n{}{help}", unit.path.display(), output.status, messages.trim_end());
         }
         if output.stdout.is_empty() {
             bail!(

@@ -26,6 +26,8 @@ pub struct Compiler {
     pub implied: Vec<OsString>,
     /// Whether it takes options as Microsoft's `cl` does.
     pub is_cl: bool,
+    /// The program, if it is a cross compiler of the GCC family.
+    pub cross: Option<OsString>,
     /// Its name, if that tells nothing of how it compiles.
     pub unfamiliar: Option<String>,
 }
@@ -43,6 +45,7 @@ pub fn take(words: &mut VecDeque<OsString>) -> Result<Compiler> {
             compiler.implied.extend(paths.split(':').flat_map(|path| [flag.into(), path.into()]));
         } else if !LAUNCHERS.contains(&name) && !is_assignment(&text) {
             compiler.identify(name)?;
+            compiler.cross = name.strip_suffix("-gcc").is_some_and(is_target).then(|| word.clone());
             break;
         }
     }

@@ -45,6 +45,8 @@ pub struct Command {
     pub language: Option<OsString>,
     /// The dropped flags of which it is not known that they do not matter, and a compiler that is not known.
     pub doubtful: Vec<String>,
+    /// The program, if it is a cross compiler of the GCC family.
+    pub cross_compiler: Option<OsString>,
     /// Why the file cannot be compiled as the build does.
     pub refusal: Option<String>,
 }
@@ -67,8 +69,12 @@ pub fn split(command: &[u8]) -> Result<Vec<OsString>> {
 pub fn read(words: Vec<OsString>, directory: &Path) -> Result<Command> {
     let mut words = VecDeque::from(words);
     let compiler = compilers::take(&mut words)?;
-    let mut command =
-        Command { flags: compiler.implied, doubtful: Vec::from_iter(compiler.unfamiliar), ..Command::default() };
+    let mut command = Command {
+        flags: compiler.implied,
+        cross_compiler: compiler.cross,
+        doubtful: Vec::from_iter(compiler.unfamiliar),
+        ..Command::default()
+    };
     let mut response_files = 0;
     while let Some(word) = next_word(&mut words) {
         let bytes = word.as_encoded_bytes();

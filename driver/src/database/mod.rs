@@ -2,6 +2,7 @@
 
 mod compilers;
 mod flags;
+mod headers;
 pub mod link;
 mod spellings;
 
@@ -13,6 +14,7 @@ use anyhow::{Context, Result, bail};
 use heapwise_session::text;
 use serde::{Deserialize, Deserializer, de};
 
+use self::headers::CrossCompilers;
 use crate::compiler::Unit;
 
 pub const FILE_NAME: &str = "compile_commands.json";
@@ -56,8 +58,9 @@ pub fn read(path: &Path) -> Result<Database> {
     let parse = || {
         let folder = std::path::absolute(&file)?.parent().map(PathBuf::from).unwrap_or_default();
         let mut database = Database { compilations: vec![], skipped: vec![] };
+        let mut cross_compilers = CrossCompilers::default();
         for (index, record) in serde_json::from_slice::<Vec<Record>>(&bytes)?.into_iter().enumerate() {
-            database.add(record, &folder).with_context(|| format!("entry {}", index + 1))?;
+            database.add(record, &folder, &mut cross_compilers).with_context(|| format!("entry {}", index + 1))?;
         }
         if database.compilations.is_empty() {
             bail!("it lists no C file");
@@ -71,7 +74,7 @@ pub fn read(path: &Path) -> Result<Database> {
 }
 
 impl Database {
-    fn add(&mut self, record: Record, folder: &Path) -> Result<()> {
+    fn add(&mut self, record: Record, folder: &Path, cross_compilers: &mut CrossCompilers) -> Result<()> {
         let directory = folder.join(record.directory.0);
         let directory = directory.canonicalize().unwrap_or(directory);
         let path = directory.join(record.file.0);
@@ -97,7 +100,10 @@ impl Database {
             }
             let object =
                 record.output.map(|word| word.0).or(command.object).map_or(path.clone(), |name| directory.join(name));
-            let unit = Unit { path, directory: Some(directory), flags: command.flags, piped: None };
+            let project = [&directory, path.parent().unwrap_or(folder)];
+            let implied = command.cross_compiler.map(|it| cross_compilers.flags(it, &command.flags, project));
+            let flags = [implied.unwrap_or_default(), command.flags].concat();
+            let unit = Unit { path, directory: Some(directory), flags, piped: None };
             self.compilations.push(Compilation { unit, object, doubtful: command.doubtful });
         } else if command.language.is_none_or(|language| language != "c-header") {
             self.skipped.push(path);

@@ -45,6 +45,20 @@ fn each_effect_is_checked() {
 }
 
 #[test]
+fn a_model_can_open_and_close_descriptors() {
+    let effects = "port_open(): fails -1; returns descriptor\nport_close(port): descriptor port; closes port";
+    let check = |statements: &str| {
+        let program =
+            format!("int port_open(void), port_close(int);\nint main(void) {{ int port = port_open(); {statements} }}");
+        Folder::with(&[("main.c", &program), ("port.effects", effects)])
+            .check("main.c --effects port.effects --check handles")
+    };
+    check("port_close(port);").expect(0);
+    check("").expect_fault("handle-leak", 2);
+    check("port_close(port); port_close(port);").expect_fault("double-close", 2);
+}
+
+#[test]
 fn a_malformed_model_gets_a_located_error() {
     let cases = [
         ("f", "1:2: expected `(`"),

@@ -15,6 +15,7 @@ fn message(raised: &Raised) -> String {
         }
         (Kind::AssertionFailure, Some(condition)) => return format!("the assertion `{condition}` may fail"),
         (Kind::AssertionFailure, None) => "this assertion may fail",
+        (Kind::InvalidPointer, Some(address)) => return format!("no memory is known at the fixed address {address}"),
         (Kind::NullDereference | Kind::UncheckedAllocation, _) => "this pointer may be null",
         (Kind::UseAfterFree, _) => "this block may have been freed",
         (Kind::UseAfterScope, _) => "this variable may have gone out of scope",
@@ -27,6 +28,9 @@ fn message(raised: &Raised) -> String {
         (Kind::MemoryLeak, _) => "a block may be lost here",
         (Kind::DivisionByZero, _) => "the divisor may be zero",
         (Kind::SignedOverflow, _) => "this may overflow",
+        (Kind::HandleLeak, _) => "an open descriptor or stream may be lost here",
+        (Kind::DoubleClose, _) => "this descriptor or stream is not known to be open",
+        (Kind::UninitializedValue, _) => "this may read a value that was never written",
         (Kind::BudgetExhausted, _) => "the analysis stopped here",
     }
     .into()
@@ -37,6 +41,10 @@ pub fn of_alarm(program: &Program, raised: &Raised, entry: &str) -> Finding {
     let mut finding = finding(raised.alarm.kind, raised.alarm.position, function, message(raised));
     if finding.kind == Kind::Unsupported {
         finding.help.push("a stand-in written in C can be given with `--model FILE.c`".into());
+        return finding;
+    }
+    if let (Kind::InvalidPointer, Some(address)) = (finding.kind, &raised.detail) {
+        finding.help.push(format!("if the target has a device there, name it with `--device {address}:SIZE`"));
         return finding;
     }
     if raised.alarm.site.is_known() {

@@ -95,7 +95,7 @@ impl<G: ShapeState> Painter<'_, G> {
             };
             let ty = self.types.get(&node).copied().or(block.record);
             let is_record = ty.is_some_and(|ty| matches!(self.program.types[ty.index()], Type::Record(_)));
-            for cell in &block.cells {
+            for cell in block.real_cells() {
                 let field = naming::field_name(self.program, ty, cell.offset as u64, Some(cell.size.into()));
                 let path = match name.strip_prefix('&') {
                     _ if is_record && field.starts_with('+') => continue,
@@ -172,7 +172,7 @@ impl<G: ShapeState> Painter<'_, G> {
             Some(ty) if block.size.is_fixed() => naming::type_name(self.program, ty),
             _ => format!("{} bytes", self.text(block.size)),
         };
-        let mut cells: Vec<PictureCell> = (block.cells.iter().take(MOST_CELLS))
+        let mut cells: Vec<PictureCell> = (block.real_cells().iter().take(MOST_CELLS))
             .map(|cell| {
                 let is_scalar = match ty {
                     Some(ty) => !matches!(self.program.types[ty.index()], Type::Record(_) | Type::Array { .. }),
@@ -187,7 +187,8 @@ impl<G: ShapeState> Painter<'_, G> {
             })
             .collect();
         cells.extend(self.columns(block, printer));
-        let more = (block.cells.len() > MOST_CELLS).then_some(("…", "…")).or(block.is_zeroed.then_some(("…", "0")));
+        let more =
+            (block.real_cells().len() > MOST_CELLS).then_some(("…", "…")).or(block.is_zeroed.then_some(("…", "0")));
         cells.extend(block.terminator.map(|zero| PictureCell {
             field: format!("[{}]", self.text(zero.offset)),
             value: PictureValue::Text("0".into()),

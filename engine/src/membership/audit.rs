@@ -84,7 +84,7 @@ pub(crate) fn audit(task: &Task, outcome: &Outcome, proofs: Proofs) -> Result<Au
     let (program, start, options) = (&task.program, task.start, &task.options);
     let mut options = options.clone();
     options.detail = Detail::LoopHeads;
-    let (image, mut prover) = (Image::new(program, start, options.property), Prover::new(task, &options));
+    let (image, mut prover) = (Image::new(program, start, &options), Prover::new(task, &options));
     let (mut audit, effort, mut has_every_level) = (Audit::default(), proofs.effort(), false);
     while !options.budget.is_spent() {
         let is_owed = outcome.verdict == Verdict::Safe && audit.proofs == 0;
@@ -117,7 +117,10 @@ pub(crate) fn audit(task: &Task, outcome: &Outcome, proofs: Proofs) -> Result<Au
             Some(((point.function, point.head?), Invariant { position: point.position, states }))
         });
         audit.proofs += 1;
-        audit.test(&image, invariants.collect(), &options, effort).map_err(violation)?;
+        // The membership check knows no handles.
+        if !options.checks_handles {
+            audit.test(&image, invariants.collect(), &options, effort).map_err(violation)?;
+        }
     }
     Ok(audit)
 }

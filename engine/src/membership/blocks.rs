@@ -75,7 +75,8 @@ impl<'a> Search<'a> {
             BlockKind::Stack(_) => Storage::Stack,
             _ => Storage::Permanent,
         };
-        require(storage == block.storage, "a block has another kind of storage")?;
+        let is_sealed = (storage, block.storage) == (Storage::Permanent, Storage::ReadOnly);
+        require(storage == block.storage || is_sealed, "a block has another kind of storage")?;
         witness.state(Constraint::equal(block.size.linear(), i128::from(found.size)), "a size differs")?;
         for cell in &block.cells {
             let datum = self.cell(concrete, cell.offset, cell.size);

@@ -1,13 +1,16 @@
 //! From a pointer to the bytes it names, or to the fault.
 
 use heapwise_ir::{BinaryOp, Comparison, Scalar, sign_extend, truncate};
+use heapwise_options::Property;
 use heapwise_outcome::Kind;
 
 use super::contents::{Byte, Contents};
 use super::value::Marks;
-use super::{BlockKind, BlockRef, Cause, End, Machine, Operation, Purpose, Source, Value};
+use super::{BlockKind, BlockRef, Cause, End, Machine, Operation, Purpose, Source, Use, Value};
 
 /// An address this close to zero is a field or element of the null pointer.
+const NULL_PAGE: u64 = 4096;
+/// The same for SV-COMP's properties, which know no devices.
 const NULL_REACH: u64 = 1 << 20;
 
 impl Machine<'_, '_> {
@@ -25,18 +28,26 @@ impl Machine<'_, '_> {
         self.rely_on(pointer.marks)?;
         self.observed.followed_null |= pointer.marks.any(Marks::HOSTS_NULL);
         let found = self.memory.block_around(pointer.number);
+        let distance = sign_extend(pointer.number, self.program.pointer_bits).unsigned_abs();
         let kind = match pointer.block.filter(|&block| self.memory.block(block).kind != BlockKind::Disguise) {
             _ if pointer.marks.any(Marks::UNINITIALISED) => Kind::UninitializedPointer,
-            Some(block) => return Ok(block),
+            Some(block) => return self.use_value(pointer, Use::Index).map(|()| block),
             None if pointer.marks.any(Marks::FAILED_ALLOCATION) => Kind::UncheckedAllocation,
             None => match found {
+                // A fixed address has nothing to do with the block that this run happens to have there.
+                Some(_) if pointer.block.is_none() && !pointer.marks.any(Marks::LAYOUT) => {
+                    return Err(End::Inconclusive);
+                }
                 Some(block) => return self.rely_on(Marks::LAYOUT).and(self.pin(pointer)).map(|_| block),
                 // In a real run it may well lie in a block.
                 None if pointer.marks.any(Marks::LAYOUT) => return Err(End::Inconclusive),
                 None if pointer.marks.any(Marks::GUESSED) => Kind::UninitializedPointer,
-                None if sign_extend(pointer.number, self.program.pointer_bits).unsigned_abs() < NULL_REACH => {
-                    Kind::NullDereference
+                None if pointer.is_from_null || distance < NULL_PAGE => Kind::NullDereference,
+                // The target may have a device or a ROM there.
+                None if self.image.property == Property::Default && operation != Operation::Free => {
+                    return Err(End::Inconclusive);
                 }
+                None if distance < NULL_REACH => Kind::NullDereference,
                 None => Kind::InvalidPointer,
             },
         };
@@ -53,13 +64,18 @@ impl Machine<'_, '_> {
         length: Value,
         operation: Operation,
     ) -> Result<(BlockRef, u64), End> {
+        if pointer.block.is_none()
+            && let Some(block) = self.visit_device(pointer, length, operation)?
+        {
+            return Ok((block, 0));
+        }
         let reference = self.block_of(pointer, operation, length.number)?;
         let block = self.memory.block(reference);
         let offset = pointer.number.wrapping_sub(block.address);
         let fits = length.number <= block.size && offset <= block.size - length.number;
         let is_symbolic = pointer.term.or(length.term).or(block.size_term).is_some();
         let kind = match block.kind {
-            BlockKind::Heap if !block.is_live => Kind::UseAfterFree,
+            BlockKind::Heap | BlockKind::Library if !block.is_live => Kind::UseAfterFree,
             _ if !block.is_live => Kind::UseAfterScope,
             _ if block.read_only && operation == Operation::Write => Kind::WriteToConstant,
             _ if fits && !is_symbolic => return Ok((reference, offset)),
@@ -124,6 +140,7 @@ impl Machine<'_, '_> {
         if bytes.iter().any(|byte| byte.marks.any(Marks::BLANK)) {
             let chosen = self.choose(Source::Uninitialised, Scalar { bits: 8 * length as u8, ..scalar });
             for (byte, fresh) in bytes.iter_mut().zip(split(chosen)).filter(|(byte, _)| byte.marks.any(Marks::BLANK)) {
+                let fresh = Byte { unset: u8::MAX, ..fresh };
                 *byte = if byte.alias == 0 { fresh } else { *self.aliases[byte.alias as usize].get_or_insert(fresh) };
             }
             self.memory.write(block, offset, bytes);
@@ -154,11 +171,12 @@ pub(super) fn gather(contents: &Contents, offset: u64, length: usize) -> [Byte; 
 
 #[inline]
 pub(super) fn split(value: Value) -> [Byte; 8] {
-    let Value { number, block, term, marks } = value;
+    let Value { number, block, term, marks, unset, .. } = value;
     std::array::from_fn(|lane| Byte {
         number: (number >> (8 * lane)) as u8,
         marks,
         lane: lane as u8,
+        unset: (u64::from(unset) >> (8 * lane)) as u8,
         block,
         term,
         alias: 0,
@@ -173,6 +191,7 @@ pub(super) fn assemble(bytes: &[Byte]) -> (Value, bool) {
     for byte in bytes.iter().rev() {
         value.number = value.number << 8 | u64::from(byte.number);
         value.marks |= byte.marks;
+        value.unset = value.unset << 8 | u32::from(byte.unset);
         is_uniform &= byte.block == value.block;
         is_symbolic |= byte.term.is_some();
     }

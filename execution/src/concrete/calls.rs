@@ -36,7 +36,6 @@ impl<'p> Machine<'p, '_> {
             block: BlockId(0),
             statement: 0,
             call: if self.frame.function.is_model { self.frame.call } else { Some(self.memory.now.site) },
-            entered: self.memory.now.step,
             first_variable: self.variables.len(),
             first_stack_block: self.stack_blocks.len(),
             results,
@@ -94,7 +93,7 @@ impl<'p> Machine<'p, '_> {
     }
 
     #[inline]
-    fn evaluate_all(&mut self, operands: &'p [Expr]) -> Result<Operands, End> {
+    pub(super) fn evaluate_all(&mut self, operands: &'p [Expr]) -> Result<Operands, End> {
         let mut values = Operands::new();
         for operand in operands {
             values.push((self.evaluate(operand)?, operand.scalar(self.program.pointer_bits).bits));

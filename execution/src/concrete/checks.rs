@@ -16,11 +16,9 @@ impl<'p> Machine<'p, '_> {
                 self.check_in_array(offset, length, *size, *array)
             }
             Check::Disjoint { ranges, may_coincide } => self.check_disjoint(ranges, *may_coincide),
+            Check::Holds { requirement: Requirement::IsInitialised, .. } => Ok(()),
             Check::Holds { condition, requirement } => {
-                let kind = match requirement {
-                    Requirement::NoOverflow => Kind::SignedOverflow,
-                    Requirement::IsStream => Kind::InvalidPointer,
-                };
+                let kind = requirement.kind();
                 let condition = self.evaluate(condition)?;
                 match self.decide(condition, Purpose::Check(kind))? {
                     true => Ok(()),
@@ -36,6 +34,7 @@ impl<'p> Machine<'p, '_> {
     }
 
     fn check_in_array(&mut self, offset: Value, length: Value, size: u64, array: InnerArray) -> Result<(), End> {
+        self.use_value(offset, super::Use::Index)?;
         let purpose = Purpose::Check(Kind::OutOfBounds);
         let room = self.binary(BinaryOp::Sub, Value::of(size), length, self.program.pointer_bits);
         if self.is_at_most(length, Value::of(0), Purpose::Data)?

@@ -6,7 +6,7 @@ use heapwise_outcome::Kind;
 use super::access::split;
 use super::contents::Byte;
 use super::value::Marks;
-use super::{BlockKind, BlockRef, Cause, End, Machine, Operation, Purpose, Source, Value};
+use super::{BlockKind, BlockRef, Cause, End, Machine, Operation, Purpose, Source, Use, Value};
 
 /// How many bytes a block operation handles for the cost of one step.
 const BYTES_PER_STEP: u64 = 8;
@@ -93,6 +93,7 @@ impl<'p> Machine<'p, '_> {
                 let (address, length) = (self.evaluate(address)?, self.evaluate(length)?);
                 self.range(address, length, Operation::Read)?;
             }
+            Command::Primitive { results, primitive, arguments } => self.primitive(*primitive, results, arguments)?,
             Command::Check(check) => self.check(check)?,
             Command::Call { results, callee, arguments } => self.call(results, callee, arguments)?,
             _ => {}
@@ -101,6 +102,7 @@ impl<'p> Machine<'p, '_> {
     }
 
     pub(super) fn allocate(&mut self, size: Value, kind: AllocKind) -> Result<Value, End> {
+        self.use_value(size, Use::Size)?;
         let bits = self.program.pointer_bits;
         let largest = Value::of(truncate(u64::MAX, bits) / 2);
         let is_possible = self.compare(Comparison::LessOrEqual { signed: false }, size, largest, bits);
@@ -171,6 +173,7 @@ impl<'p> Machine<'p, '_> {
 
     /// `None` for an empty range.
     fn range(&mut self, pointer: Value, length: Value, operation: Operation) -> Result<Option<Range>, End> {
+        self.use_value(length, Use::Size)?;
         let is_empty = self.compare(Comparison::Equal, length, Value::of(0), self.program.pointer_bits);
         if self.decide(is_empty, Purpose::Data)? {
             return Ok(None);

@@ -17,6 +17,8 @@ pub(super) struct Byte {
     pub marks: Marks,
     /// Which byte of `term` this is.
     pub lane: u8,
+    /// The bits that surely come from uninitialised memory.
+    pub unset: u8,
     pub block: Option<BlockRef>,
     pub term: Option<TermId>,
     /// Blank bytes that are copies of each other share a non-zero index here, so that they read the same.
@@ -30,7 +32,7 @@ impl Byte {
     pub const WITHHELD: Byte = Byte::marked(Marks::UNKNOWN.with(Marks::WITHHELD));
 
     const fn marked(marks: Marks) -> Byte {
-        Byte { number: 0, marks, lane: 0, block: None, term: None, alias: 0 }
+        Byte { number: 0, marks, lane: 0, unset: 0, block: None, term: None, alias: 0 }
     }
 }
 

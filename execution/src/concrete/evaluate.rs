@@ -5,7 +5,7 @@ use heapwise_outcome::Kind;
 use smallvec::SmallVec;
 
 use super::value::Marks;
-use super::{BlockRef, Cause, End, Machine, Node, Purpose, Source, TermId, Value, float};
+use super::{BlockRef, Cause, End, Machine, Node, Purpose, Source, TermId, Value, float, unset};
 
 /// The alignment of `malloc`: the bits of an address below it do not depend on where the block lies.
 const ALIGNMENT: u64 = 16;
@@ -122,7 +122,8 @@ impl<'p> Machine<'p, '_> {
             (block, marks) = (self.memory.disguise([base.block, bytes.block].into_iter()), marks | Marks::LAYOUT);
         }
         let term = self.term(base, bytes, bits, |left, right| Node::Binary(BinaryOp::Add, left, right));
-        Value { number, block, term, marks }
+        let is_from_null = block.is_none() && (base.is_from_null || (base.number == 0 && bytes.block.is_none()));
+        Value { number, block, term, marks, unset: base.unset | bytes.unset, is_from_null }
     }
 
     #[inline]
@@ -132,6 +133,9 @@ impl<'p> Machine<'p, '_> {
         if left.block.or(right.block).is_some() {
             let (block, marks) = self.provenance(op, left, right, result.number);
             result = Value { block, marks: result.marks | marks, ..result };
+        }
+        if left.unset | right.unset != 0 {
+            result.unset = unset::after_binary(op, left, right, bits);
         }
         result.term = self.term(left, right, bits, |left, right| Node::Binary(op, left, right));
         result
@@ -177,13 +181,15 @@ impl<'p> Machine<'p, '_> {
             }
         }
         let term = self.term(left, right, bits, |left, right| Node::Compare(op, left, right));
-        Value { number: u64::from(holds), block: None, term, marks }
+        let unset = if left.unset | right.unset == 0 { 0 } else { unset::after_comparison(op, left, right, bits) };
+        Value { term, marks, unset, ..Value::of(holds.into()) }
     }
 
     #[inline]
     pub(super) fn cast(&mut self, op: CastOp, operand: Value, from: u8, to: u8) -> Value {
         let term = self.term(operand, operand, from, |operand, _| Node::Cast(op, operand, to));
-        Value { number: op.apply(operand.number, from, to), block: operand.block.filter(|_| to >= 8), term, ..operand }
+        let (block, unset) = (operand.block.filter(|_| to >= 8), unset::after_cast(op, operand, from, to));
+        Value { number: op.apply(operand.number, from, to), block, term, unset, ..operand }
     }
 
     /// Cuts or zero-extends.
@@ -227,6 +233,7 @@ impl<'p> Machine<'p, '_> {
 
     fn evaluate_float(&mut self, op: FloatOp, operands: &'p [Expr], from: u8, to: u8) -> Result<Value, End> {
         let (mut numbers, mut marks) = (SmallVec::<[u64; 2]>::new(), Marks::NONE);
+        let mut is_unset = false;
         for operand in operands {
             let value = self.evaluate(operand)?;
             self.memory.escape(value.block);
@@ -235,8 +242,10 @@ impl<'p> Machine<'p, '_> {
             }
             numbers.push(value.number);
             marks |= value.marks.derived();
+            is_unset |= value.unset == u32::MAX;
         }
         let result = float::apply(op, &numbers, from, to).map_or(Value::UNKNOWN, Value::of);
-        Ok(Value { marks: result.marks | marks, ..result })
+        let unset = if is_unset { truncate(u64::MAX, to) as u32 } else { 0 };
+        Ok(Value { marks: result.marks | marks, unset, ..result })
     }
 }

@@ -39,7 +39,19 @@ impl<'p> Machine<'p, '_> {
             self.set(result, value);
             return Ok(());
         }
-        self.expose(values.iter().filter_map(|(value, _)| value.block).collect())?;
+        let (name, mut writable) = (&self.program.function(id).name, vec![]);
+        for (index, (value, _)) in values.iter().enumerate() {
+            match value.block.filter(|_| self.image.options.is_read_only(name, index)) {
+                Some(block) => self.memory.block(block).contents.for_each_target(|target| writable.push(target)),
+                None => writable.extend(value.block),
+            }
+        }
+        self.expose(writable)?;
+        // It may keep even what it does not write to.
+        values
+            .iter()
+            .filter_map(|(value, _)| value.block)
+            .for_each(|block| self.memory.block_mut(block).exposed = true);
         results.iter().for_each(|&result| self.set(result, Value::UNKNOWN));
         Ok(())
     }

@@ -52,6 +52,8 @@ pub enum Cause<'p> {
         starts: [u64; 2],
     },
     Unmet(Requirement),
+    ClosedTwice,
+    Uninitialised(Use),
     /// A dangling pointer is given to this function, which has no body.
     DanglingArgument(FunctionId),
     Stop(&'p Stop),
@@ -71,4 +73,12 @@ pub enum Operation {
     Write,
     Free,
     Call,
+}
+
+/// What a value is needed for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Use {
+    Branch,
+    Index,
+    Size,
 }

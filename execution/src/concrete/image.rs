@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use heapwise_definitions::Query;
 use heapwise_ir::{Expr, FunctionId, GlobalId, Program, sign_extend};
-use heapwise_options::Property;
+use heapwise_options::{Options, Property};
 
 use super::contents::Byte;
 use super::memory::Memory;
@@ -15,6 +15,7 @@ pub struct Image<'p> {
     pub program: &'p Program,
     pub start: FunctionId,
     pub property: Property,
+    pub options: Options,
     /// The numbers that the user's code compares with or stores, which make likely inputs.
     pub constants: Rc<[i64]>,
     /// For each function without a body that the interpreter computes itself, how. Empty unless a host drives the runs.
@@ -30,7 +31,7 @@ pub struct Image<'p> {
 }
 
 impl<'p> Image<'p> {
-    pub fn new(program: &'p Program, start: FunctionId, property: Property) -> Image<'p> {
+    pub fn new(program: &'p Program, start: FunctionId, options: &Options) -> Image<'p> {
         let mut first_blocks = vec![0];
         for function in &program.functions {
             first_blocks.push(first_blocks[first_blocks.len() - 1] + function.blocks.len() as u32);
@@ -39,7 +40,8 @@ impl<'p> Image<'p> {
         let mut image = Image {
             program,
             start,
-            property,
+            property: options.property,
+            options: options.clone(),
             constants,
             natives: vec![],
             allocation_may_fail: true,

@@ -32,18 +32,20 @@ impl<'p> Machine<'p, '_> {
             .blocks()
             .filter(|(_, block)| block.is_live && !block.read_only && !matches!(block.kind, BlockKind::Function(_)));
         let held = may_hold.filter(|(reference, block)| {
-            !can_be_lost(block) || block.escaped || reference.index() < self.uncertain_blocks
+            !self.can_be_lost(block) || block.escaped || block.exposed || reference.index() < self.uncertain_blocks
         });
         let roots = held.map(|(reference, _)| reference).chain(self.variables.iter().filter_map(|value| value.block));
         self.mark(roots.chain(hosts.iter().copied()).collect(), &mut marked);
 
-        let leak =
-            |block, moment, cause| Fault { kind: Kind::MemoryLeak, moment, block: Some(block), cause, pointer: None };
+        let leak = |block, moment, cause| {
+            let kind = if self.block(block).is_handle { Kind::HandleLeak } else { Kind::MemoryLeak };
+            Fault { kind, moment, block: Some(block), cause, pointer: None }
+        };
         let kept = live_heap().filter(|(reference, block)| at_exit && marked[reference.index()] && !block.exposed);
         let kept: Vec<BlockRef> = kept.map(|(reference, _)| reference).collect();
         let mut lost: Vec<_> = self
             .blocks()
-            .filter(|(reference, block)| block.is_live && can_be_lost(block) && !marked[reference.index()])
+            .filter(|(reference, block)| block.is_live && self.can_be_lost(block) && !marked[reference.index()])
             .collect();
         lost.sort_by_key(|(_, block)| Reverse(block.released.step));
         let mut leaks = vec![];
@@ -71,8 +73,13 @@ impl<'p> Machine<'p, '_> {
         }
         reached
     }
-}
 
-fn can_be_lost(block: &Block) -> bool {
-    matches!(block.kind, BlockKind::Heap | BlockKind::Disguise)
+    /// The library keeps each of its streams, but the program can no longer close one that it has lost.
+    fn can_be_lost(&self, block: &Block) -> bool {
+        let mut holds_handle = false;
+        if block.kind == BlockKind::Library && self.image.options.checks_handles {
+            block.contents.for_each_target(|target| holds_handle |= self.block(target).is_handle);
+        }
+        matches!(block.kind, BlockKind::Heap | BlockKind::Disguise) || holds_handle
+    }
 }

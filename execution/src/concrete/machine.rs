@@ -9,11 +9,11 @@ use rustc_hash::FxBuildHasher;
 
 use super::contents::Byte;
 use super::memory::Memory;
-use super::native::{JumpTarget, OpenFile};
+use super::native::OpenFile;
 use super::value::Marks;
 use super::{
     BlockRef, Cause, Choice, Chooser, Decision, End, Fault, Image, Moment, Observed, Purpose, Request, Site, Source,
-    Trace, Value,
+    Trace, Use, Value,
 };
 
 /// How many steps pass between two looks at the clock and at the memory in use.
@@ -55,8 +55,6 @@ pub struct Frame<'p> {
     pub statement: usize,
     /// The innermost call in the user's code that leads here.
     pub call: Option<Site>,
-    /// The step of the call, which tells it from other calls of the function.
-    pub(super) entered: u64,
     pub(super) first_variable: usize,
     pub(super) first_stack_block: usize,
     /// Where the caller wants the results.
@@ -89,9 +87,6 @@ pub struct Machine<'p, 'r> {
     pub(super) resumed_at: u64,
     pub(super) observed: Observed,
     pub(super) files: Vec<OpenFile>,
-    pub(super) jump_targets: Vec<JumpTarget<'p>>,
-    /// Where the call of `setjmp` that is about to return again wants its result.
-    pub(super) resumed_results: Option<&'p [VarId]>,
     pub(super) chooser: &'r mut dyn Chooser,
     pub(super) choices: Vec<Choice<'p>>,
     pub(super) first_guess: Option<Moment>,
@@ -135,7 +130,6 @@ impl<'p, 'r> Machine<'p, 'r> {
                 block: BlockId(0),
                 statement: 0,
                 call: None,
-                entered: 0,
                 first_variable: 0,
                 first_stack_block: 0,
                 results: &[],
@@ -155,8 +149,6 @@ impl<'p, 'r> Machine<'p, 'r> {
             resumed_at: 0,
             observed: Observed::default(),
             files: vec![],
-            jump_targets: vec![],
-            resumed_results: None,
             chooser,
             choices: vec![],
             first_guess: None,
@@ -314,8 +306,15 @@ impl<'p, 'r> Machine<'p, 'r> {
         let term = self.trace.as_mut().and_then(|trace| trace.terms.choice(self.choices.len(), scalar.bits, number));
         self.choices.push(Choice { request, value: number, moment: self.memory.now });
         self.extra_work += 2;
-        let marks = if source == Source::Uninitialised { Marks::UNINITIALISED } else { Marks::NONE };
-        Value { number, block: None, term, marks }
+        match source {
+            Source::Uninitialised => Value {
+                term,
+                marks: Marks::UNINITIALISED,
+                unset: truncate(u64::MAX, scalar.bits) as u32,
+                ..Value::of(number)
+            },
+            _ => Value { term, ..Value::of(number) },
+        }
     }
 
     /// Notes that the course of the run depends on a value with these marks.
@@ -339,6 +338,9 @@ impl<'p, 'r> Machine<'p, 'r> {
     /// Whether a one-bit condition holds.
     #[inline]
     pub(super) fn decide(&mut self, condition: Value, purpose: Purpose) -> Result<bool, End> {
+        if condition.unset != 0 && !matches!(purpose, Purpose::Assumption) {
+            self.use_value(condition, Use::Branch)?;
+        }
         self.rely_on(condition.marks)?;
         let holds = condition.number != 0;
         if let (Some(condition), Some(trace)) = (condition.term, &mut self.trace) {

@@ -65,6 +65,8 @@ pub struct Block {
     pub released: Moment,
     /// The step of the last write or of its death; 0 if there has been neither.
     pub written: u64,
+    /// Whether it stands for an open descriptor.
+    pub is_handle: bool,
     pub(super) read_only: bool,
     /// Its address may be held where the interpreter cannot follow it, so it never counts as lost.
     pub(super) escaped: bool,
@@ -156,6 +158,7 @@ impl Memory {
             born: self.now,
             released: self.now,
             written: 0,
+            is_handle: false,
             read_only: false,
             escaped: false,
             exposed: false,

@@ -13,6 +13,10 @@ pub struct Value {
     /// How the number follows from the choices, in a traced run.
     pub(super) term: Option<TermId>,
     pub(super) marks: Marks,
+    /// Those of the low 32 bits that surely come from uninitialised memory.
+    pub(super) unset: u32,
+    /// Whether it was just computed as a field or an element of the null pointer.
+    pub(super) is_from_null: bool,
 }
 
 /// A set of facts about where a value or a byte comes from.
@@ -80,11 +84,11 @@ impl Value {
     pub(super) const UNKNOWN: Value = Value::marked(Marks::UNKNOWN);
 
     pub(super) const fn marked(marks: Marks) -> Value {
-        Value { number: 0, block: None, term: None, marks }
+        Value { number: 0, block: None, term: None, marks, unset: 0, is_from_null: false }
     }
 
     pub const fn of(number: u64) -> Value {
-        Value { number, block: None, term: None, marks: Marks::NONE }
+        Value { number, ..Value::marked(Marks::NONE) }
     }
 
     /// Whether any of its bytes was never written. It then stands for any value.

@@ -344,7 +344,7 @@ impl<'p> Run<'_, 'p, '_> {
                 self.stage.image.program.pointer_bits,
             ),
             birth: block.filter(|block| block.kind == BlockKind::Heap).map(|block| block.born.site),
-            is_left_by_destructor: fault.kind == Kind::MemoryLeak
+            is_left_by_destructor: fault.kind.is_leak()
                 && self.stage.api.operations[call.operation].destroys().is_some(),
             is_in_new_block: fault.block.is_some_and(|block| self.machine.is_new(block)),
             is_on_entry: self.is_on_entry(),

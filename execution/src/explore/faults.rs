@@ -63,8 +63,7 @@ impl Faults {
             return false;
         };
         let (steps, failure) = shorten(stage, start, steps, failure);
-        if steps.len() == 2 && cost(&steps).0 == 0 && failure.fault.kind != Kind::MemoryLeak && failure.origin.is_none()
-        {
+        if steps.len() == 2 && cost(&steps).0 == 0 && !failure.fault.kind.is_leak() && failure.origin.is_none() {
             stage.note_trust(failure.call.operation);
         }
         let is_better = self.confirmed.get(&identity).is_none_or(|known| cost(&steps) < cost(&known.steps));

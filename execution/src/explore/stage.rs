@@ -90,7 +90,7 @@ pub struct KindRecord {
 
 impl<'p> Stage<'p> {
     pub fn new(prepared: &'p Prepared, api: Api, options: &Options) -> Stage<'p> {
-        let mut image = Image::new(&prepared.program, prepared.client, options.property);
+        let mut image = Image::new(&prepared.program, prepared.client, options);
         let native = |function: &Function| Native::named(&function.name).filter(|_| !function.has_body());
         image.natives = prepared.program.functions.iter().map(native).collect();
         for (behaviour, id) in &prepared.callbacks {

@@ -70,7 +70,7 @@ pub struct Search<'p> {
 impl<'p> Search<'p> {
     pub fn new(task: &'p Task) -> Search<'p> {
         let options = &task.options;
-        let mut image = Image::new(&task.program, task.start, options.property);
+        let mut image = Image::new(&task.program, task.start, options);
         image.queries = &task.queries;
         Search {
             coverage: Coverage::new(image.edge_count()),

@@ -35,9 +35,13 @@ impl<'m> Value<'m> {
         unsafe { shim::heapwise_is_instrumentation(self.0) }
     }
 
-    /// What a load or a store takes its address to be a multiple of.
+    /// What the address of a load, a store, a slot or a global variable is a multiple of.
     pub fn alignment(self) -> u32 {
-        assert!(self.is(LLVMIsALoadInst) || self.is(LLVMIsAStoreInst));
+        assert!(
+            [LLVMIsALoadInst, LLVMIsAStoreInst, LLVMIsAAllocaInst, LLVMIsAGlobalVariable]
+                .into_iter()
+                .any(|test| self.is(test))
+        );
         unsafe { LLVMGetAlignment(self.0) }
     }
 

@@ -6,6 +6,7 @@
 //! the kind.
 #![allow(unsafe_code)]
 
+mod attributes;
 mod debug;
 mod instruction;
 mod shim;
@@ -19,6 +20,7 @@ use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::*;
 use inkwell::llvm_sys::target::*;
 
+pub use attributes::Slot;
 pub use debug::{Node, NodeFacts, VariableRecord};
 pub use types::{Shape, Type};
 pub use value::{Kind, Linkage, Value};

@@ -1,4 +1,4 @@
-//! Inline assembly. Only statements that compute nothing have a model: barriers, and those without operands.
+//! Inline assembly. Only barriers, moves between registers, and statements without operands have a model.
 
 use heapwise_ir::{Command, Expr, Scalar};
 
@@ -18,6 +18,19 @@ fn is_idle(instruction: &str) -> bool {
     words == ["rep", "nop"] || IDLE_INSTRUCTIONS.contains(words.first().unwrap_or(&""))
 }
 
+/// Whether it only moves a number between operands and the registers that mask interrupts or tell the processor's state.
+fn is_register_move(instruction: &str) -> bool {
+    const MOVES: [&str; 11] = ["mov", "movs", "mrs", "msr", "clz", "csrr", "csrw", "csrs", "csrc", "csrrc", "csrrci"];
+    const REGISTERS: [&str; 10] =
+        ["basepri", "basepri_max", "primask", "faultmask", "ipsr", "apsr", "xpsr", "mstatus", "mie", "mhartid"];
+    let text = instruction.to_ascii_lowercase();
+    let mut words = text.split([' ', '\t', ',']).filter(|word| !word.is_empty());
+    let is_operand =
+        |word: &str| word.starts_with(['$', '#']) && word[1..].trim_matches(['{', '}']).parse::<u32>().is_ok();
+    words.next().is_some_and(|name| MOVES.contains(&name))
+        && words.all(|word| is_operand(word) || REGISTERS.contains(&word))
+}
+
 impl<'m> Body<'_, 'm> {
     pub fn assembly(&mut self, call: Value<'m>) -> Lowered<Vec<Expr>> {
         let [template, constraints] = call.callee().assembly();
@@ -25,6 +38,14 @@ impl<'m> Body<'_, 'm> {
         let is_result = |constraint: &&str| constraint.starts_with('=') && !constraint.contains('*');
         let operands: Vec<&str> = constraints.split(',').filter(|constraint| !constraint.starts_with('~')).collect();
         if !template.split(['\n', ';']).all(is_idle) {
+            // Any other constraint may be a place in memory, and an address might come back as a number.
+            let is_plain =
+                |constraint: &&str| matches!(constraint.trim_start_matches(['=', '&']), "r" | "l" | "i" | "n" | "");
+            let takes_pointer = call.arguments().iter().any(|it| matches!(it.ty().shape(), Shape::Pointer { .. }));
+            let only_moves = template.split(['\n', ';']).all(|it| is_idle(it) || is_register_move(it));
+            if only_moves && operands.iter().all(is_plain) && !takes_pointer {
+                return self.unknown(call.ty());
+            }
             // Operands that are written out may name a variable, or a place to jump to.
             let has_own_operands =
                 |instruction: &str| !is_idle(instruction) && instruction.trim().contains([' ', '\t']);

@@ -1,17 +1,21 @@
 //! Conversions between integers, pointers and bit patterns.
 
-use heapwise_ir::Expr;
+use heapwise_ir::{Command, Expr, Primitive};
 
 use super::Lowered;
 use super::body::Body;
+use super::slots::object_of;
 use super::wide::regroup;
 use crate::expr::Width;
-use crate::llvm::Value;
+use crate::llvm::{Kind, Value};
 
 impl<'m> Body<'_, 'm> {
     /// A pointer and an integer of the same width are the same value, so that conversion emits nothing.
     pub fn resize(&mut self, instruction: Value<'m>) -> Lowered<Vec<Expr>> {
         self.shared.parts(instruction.ty())?;
+        if instruction.opcode() == "ptrtoint" {
+            self.state_alignment(object_of(instruction.operand(0)));
+        }
         let (bits, signed) = (self.shared.bits_of(instruction.ty()), instruction.opcode() == "sext");
         self.each_lane(&[instruction.operand(0)], |_, lane| {
             Ok(match lane[0].width() {
@@ -19,6 +23,22 @@ impl<'m> Body<'_, 'm> {
                 _ => lane[0].slice(0, bits, signed),
             })
         })
+    }
+
+    /// The alignment of a variable matters only where its address becomes a number.
+    fn state_alignment(&mut self, object: Value<'m>) {
+        let is_variable = object.opcode() == "alloca" || object.kind() == Kind::Variable;
+        if is_variable
+            && object.alignment() > 1
+            && let Ok(address) = self.scalar(object)
+        {
+            self.align(address, object.alignment().into());
+        }
+    }
+
+    pub fn align(&mut self, address: Expr, bytes: u64) {
+        let arguments = vec![address, self.shared.pointer.constant(bytes)];
+        self.emit(Command::Primitive { results: vec![], primitive: Primitive::Align, arguments });
     }
 
     pub fn bitcast(&mut self, instruction: Value<'m>) -> Lowered<Vec<Expr>> {

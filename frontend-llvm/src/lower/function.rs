@@ -10,6 +10,7 @@ use super::frame::Frame;
 use super::{Lowered, Lowering};
 use crate::llvm::{Kind, Node, Shape, Value, VariableRecord};
 use crate::simplify::{remove_unused_variables, simplify};
+use crate::source::is_in_system_header;
 
 impl<'m> Lowering<'m> {
     pub fn function(&mut self, symbol: Value<'m>, exported: bool) -> Function {
@@ -29,6 +30,9 @@ impl<'m> Lowering<'m> {
             body.end_block(Terminator::Stop(Stop::Unsupported(what)));
         } else if let Some(entry) = symbol.entry_block() {
             body.definition(symbol, &Flow::from(entry));
+            // A fault in an inline function of the C library is one of its caller.
+            body.function.is_model =
+                !exported && symbol.debug_node().is_some_and(|it| is_in_system_header(&it.facts()));
         } else {
             // A signature without a model stops each call, which has the same types.
             _ = body.signature(symbol);

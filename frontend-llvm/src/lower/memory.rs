@@ -1,11 +1,12 @@
 //! Loads, stores and atomics. With one thread, an atomic operation is a plain one.
 
-use heapwise_ir::{BinaryOp, Command, Comparison, Expr, Scalar, Terminator};
+use heapwise_ir::{BinaryOp, Command, Comparison, Expr, Primitive, Scalar, Terminator};
 
 use super::arithmetic::binary_op;
 use super::body::Body;
 use super::layout::{Part, words};
 use super::member_arrays::Use;
+use super::slots::object_of;
 use super::wide::{Number, regroup};
 use super::{Lowered, Lowering, unsupported};
 use crate::expr::not;
@@ -45,7 +46,15 @@ impl<'m> Body<'_, 'm> {
         }
         let address = self.accessed_address(pointer, instruction.ty())?;
         self.note_unchecked_access(instruction, pointer);
-        self.read_memory(&address, instruction.ty())
+        let parts = self.read_memory(&address, instruction.ty())?;
+        let is_shared = instruction.is_volatile() && object_of(pointer).opcode() != "alloca";
+        Ok(if is_shared { parts.into_iter().map(|part| self.marked_volatile(part)).collect() } else { parts })
+    }
+
+    fn marked_volatile(&mut self, value: Expr) -> Expr {
+        let result = self.temporary(value.scalar(self.shared.pointer.0));
+        self.emit(Command::Primitive { results: vec![result], primitive: Primitive::Volatile, arguments: vec![value] });
+        self.read(result)
     }
 
     pub fn store(&mut self, instruction: Value<'m>) -> Lowered<()> {

@@ -36,10 +36,10 @@ use crate::LoadError;
 use crate::expr::Width;
 use crate::link::{self, Resolution, Unit};
 use crate::llvm::{Kind, Linkage, Module, Type, Value};
-use crate::source::{Files, Types, add_prototype};
+use crate::source::{Files, Types, add_declaration, add_prototype};
 use layout::Part;
 
-/// A construct without a model, named as in "a call of `setjmp`". It stops the paths that reach it, and no others.
+/// A construct without a model, named as in "inline assembly". It stops the paths that reach it, and no others.
 struct Unsupported(String);
 
 type Lowered<T> = Result<T, Unsupported>;
@@ -109,6 +109,8 @@ pub fn program(units: &[Unit<'_>]) -> Result<(Program, Prototypes), LoadError> {
             }
         }
         lowering.collect_hooks(&mut hooks);
+        let is_declared = |symbol: &Value<'_>| symbol.kind() == Kind::Function && symbol.entry_block().is_none();
+        link::program_symbols(unit.module).filter(is_declared).for_each(|it| add_declaration(&mut prototypes, it));
     }
     program.globals.extend(weak_flags);
     (program.constructors, program.destructors) = hooks.in_running_order();

@@ -4,10 +4,9 @@ use heapwise_ir::{Command, UNFOLLOWED_MEMBER_POINTER};
 
 use super::Lowered;
 use super::body::Body;
-use super::slots::{object_of, without_casts};
+use super::slots::without_casts;
 use crate::llvm::{Kind, Shape, Type, Value};
 
-const VOLATILE: &str = "a volatile object holds what the program last wrote to it";
 const ALIGNMENT: &str = "an address that is computed in bytes is aligned for the type that it is used as";
 /// How many variables an address is followed back through.
 const MAX_COPIES: usize = 3;
@@ -15,9 +14,6 @@ const MAX_COPIES: usize = 3;
 impl<'m> Body<'_, 'm> {
     /// For a load or a store.
     pub fn note_unchecked_access(&mut self, access: Value<'m>, pointer: Value<'m>) {
-        if access.opcode() == "load" && access.is_volatile() && object_of(pointer).opcode() != "alloca" {
-            self.emit(Command::Assumption(VOLATILE.into()));
-        }
         if access.alignment() > 1 && !self.function.is_optimised && self.is_computed_in_bytes(pointer, MAX_COPIES) {
             self.emit(Command::Assumption(ALIGNMENT.into()));
         }

@@ -17,6 +17,7 @@ const GENERAL_REGISTERS: u64 = 6;
 const VECTOR_REGISTERS: u64 = 8;
 const SLOT: u64 = 8;
 const HEADER_SLOTS: u64 = 4;
+const STACK_ALIGNMENT: u64 = 16;
 const INT: Width = Width(32);
 
 /// Where x86-64 passes an argument if it has a register left.
@@ -50,7 +51,7 @@ impl Registers {
 enum Convention {
     /// x86-64: `{ gp_offset, fp_offset, overflow_arg_area, reg_save_area }`.
     SystemV,
-    /// i386: `va_list` is a pointer to the next argument.
+    /// i386, and 32-bit Arm and RISC-V: `va_list` is a pointer to the next argument.
     Pointer,
 }
 
@@ -61,8 +62,16 @@ impl<'m> Body<'_, 'm> {
         match (target.split('-').next(), self.shared.pointer.0) {
             (Some("x86_64"), 64) if !is_windows => Ok(Convention::SystemV),
             (Some("i386" | "i486" | "i586" | "i686"), 32) => Ok(Convention::Pointer),
-            _ => unsupported("`va_list` on a target other than x86-64 System V and i386"),
+            _ if self.pairs_registers() => Ok(Convention::Pointer),
+            _ => unsupported("`va_list` on a target other than x86-64 System V, i386, and 32-bit Arm and RISC-V"),
         }
+    }
+
+    /// Whether the target has 32-bit pointers, and starts an argument of 64 bits at an even word.
+    fn pairs_registers(&self) -> bool {
+        let target = self.shared.module.target();
+        let is_known = ["arm", "thumb", "riscv32"].iter().any(|processor| target.starts_with(processor));
+        is_known && self.shared.pointer.0 == 32 && !target.contains("apple")
     }
 
     /// The arguments of a call from the `fixed`th on.
@@ -72,6 +81,11 @@ impl<'m> Body<'_, 'm> {
         }
         let mut extra = vec![];
         for (index, argument) in call.arguments().into_iter().enumerate().skip(fixed) {
+            let ty = call.by_value_type(index).unwrap_or(argument.ty());
+            if !is_imported && self.pairs_registers() && self.shared.module.alignment_of(ty) >= Some(8) {
+                let used: u64 = extra.iter().map(|part: &Expr| part.scalar(32).slot_bytes(32)).sum();
+                extra.extend((!used.is_multiple_of(8)).then(|| INT.constant(0)));
+            }
             match (argument.ty().shape(), call.by_value_type(index)) {
                 (Shape::Float { bits }, _) if is_imported => extra.extend(self.marked_as_float(argument, bits)?),
                 (Shape::Pointer { .. }, None) => extra.extend(self.argument(argument, is_imported)?),
@@ -174,6 +188,8 @@ impl<'m> Body<'_, 'm> {
         let Some(extra) = self.function.extra_arguments else {
             return unsupported("`va_start` in a function without extra arguments");
         };
+        // `va_arg` rounds its pointer up for a wide type.
+        self.align(self.read(extra), STACK_ALIGNMENT);
         match self.convention()? {
             Convention::Pointer => self.put(list, 0, self.read(extra)),
             Convention::SystemV => {

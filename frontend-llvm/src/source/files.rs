@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use heapwise_ir::{FileId, Position};
 use rustc_hash::FxHashMap;
 
-use crate::llvm::Node;
+use crate::llvm::{Node, NodeFacts};
 
 pub struct Files<'m> {
     pub paths: Vec<PathBuf>,
@@ -22,9 +22,12 @@ impl<'m> Files<'m> {
         Files { paths: Vec::new(), by_node: FxHashMap::default(), by_path: FxHashMap::default(), working_directory }
     }
 
-    /// Of a location, a variable or a function.
+    /// Of a location, a variable or a function. Code that was inlined from a system header stands at its call.
     pub fn position(&mut self, node: Option<Node<'m>>) -> Option<Position> {
-        let facts = node?.facts();
+        let mut facts = node?.facts();
+        while facts.is_inlined && is_in_system_header(&facts) {
+            facts = facts.scope?.facts();
+        }
         let file = facts.file.filter(|_| facts.line != 0)?;
         Some(Position { file: self.file(file), line: facts.line, column: facts.column })
     }
@@ -41,4 +44,13 @@ impl<'m> Files<'m> {
             })
         })
     }
+}
+
+/// Debug information does not say which headers are the system's, so this goes by where toolchains keep them.
+pub fn is_in_system_header(facts: &NodeFacts<'_>) -> bool {
+    const FOLDERS: [&str; 6] =
+        ["/usr/include/", "/lib/gcc/", "/lib/clang/", "-eabi/include/", "-elf/include/", "/include/fortify/"];
+    let Some([directory, name]) = facts.file.map(Node::file_parts) else { return false };
+    let path = Path::new(OsStr::from_bytes(directory)).join(OsStr::from_bytes(name));
+    name.ends_with(b".h") && FOLDERS.iter().any(|folder| path.to_string_lossy().contains(folder))
 }

@@ -102,6 +102,7 @@ impl Names<'_> {
             Command::Check(Check::InArray { size, .. }) => call(&format!("check_within{size}")),
             Command::Check(Check::Disjoint { .. }) => call("check_disjoint"),
             Command::Check(Check::Holds { requirement, .. }) => call(&format!("check {requirement:?}")),
+            Command::Primitive { primitive, .. } => call(&format!("{primitive:?}")),
             Command::Assumption(text) => format!("assumption {text:?}"),
         };
         if targets.is_empty() { action } else { format!("{targets} = {action}") }

@@ -5,7 +5,7 @@ use heapwise_ir::{AllocKind, Reader, Scalar, Stop};
 use super::records::{record_size, static_record, static_string};
 use super::{Effect, Factor, Outcome, Pointer, Size};
 use crate::body::Body;
-use crate::families::{Stream, clobber_errno, give_descriptor, reallocate, wide_length};
+use crate::families::{Stream, clobber_errno, close_descriptor, give_descriptor, reallocate, wide_length};
 use crate::value::{BYTE, Operand, Value};
 
 pub(super) fn all(body: &mut Body, effects: &[Effect]) {
@@ -13,9 +13,30 @@ pub(super) fn all(body: &mut Body, effects: &[Effect]) {
         effects.iter().find_map(|effect| if let Effect::Fails(result) = effect { Some(*result) } else { None });
     clobber_errno(body);
     for effect in effects {
-        one(body, effect, failure.unwrap_or(-1));
+        match effect {
+            Effect::Returns(outcome) => give(body, outcome, effects),
+            _ => one(body, effect, failure.unwrap_or(-1)),
+        }
     }
+    vouch_for_outputs(body, effects, None);
     body.give_unknown();
+}
+
+/// What a call writes is initialised once it has succeeded: all of it, or as much as a count in bytes says.
+fn vouch_for_outputs(body: &mut Body, effects: &[Effect], count: Option<(&Size, &Value)>) {
+    for effect in effects.iter().filter(|_| body.library.checks_initialisation).collect::<Vec<_>>() {
+        let Effect::Writes(pointer, size) = effect else { continue };
+        if effects.iter().any(|other| matches!(other, Effect::Text(text, _) if text == pointer)) {
+            continue;
+        }
+        unless_null(body, *pointer, |body, address| {
+            let written = match count.and_then(|(most, count)| Some((size.strip_prefix(&most[..])?, count))) {
+                Some((element, count)) => count.times(bytes(body, &element.to_vec())),
+                None => bytes(body, size),
+            };
+            body.vouch_for(address, &written);
+        });
+    }
 }
 
 fn one(body: &mut Body, effect: &Effect, failure: i64) {
@@ -37,17 +58,21 @@ fn one(body: &mut Body, effect: &Effect, failure: i64) {
         Effect::Writes(pointer, size) => unless_null(body, *pointer, |body, address| {
             let size = bytes(body, size);
             body.check_bytes_in_member(address, &size);
-            body.scramble(address, size);
+            body.spoil(address, &size);
         }),
         Effect::Text(pointer, size) => unless_null(body, *pointer, |body, address| {
             let size = bytes(body, size);
             body.check_text_in_member(address, &size);
-            body.scramble(address, &size);
+            body.spoil(address, &size);
             body.when(size.differs(0), |body| terminate_somewhere(body, address, &size));
         }),
         Effect::Frees(index) => {
             let block = body.pointer(*index);
             body.free(&block);
+        }
+        Effect::Closes(index) => {
+            let descriptor = body.int(*index);
+            close_descriptor(body, &descriptor);
         }
         Effect::Keeps(index) => {
             let block = body.pointer(*index);
@@ -63,11 +88,14 @@ fn one(body: &mut Body, effect: &Effect, failure: i64) {
             reallocate(body, &old, &size);
         }
         Effect::Exits => body.stop(Stop::Exit),
-        Effect::Returns(outcome) => give(body, outcome),
+        Effect::Returns(_) => {}
     }
 }
 
-fn give(body: &mut Body, outcome: &Outcome) {
+fn give(body: &mut Body, outcome: &Outcome, effects: &[Effect]) {
+    if !matches!(outcome, Outcome::UpTo(_)) {
+        vouch_for_outputs(body, effects, None);
+    }
     let result = match outcome {
         Outcome::Number(number) => return body.give(*number),
         Outcome::Descriptor => return give_descriptor(body),
@@ -75,6 +103,7 @@ fn give(body: &mut Body, outcome: &Outcome) {
         Outcome::UpTo(size) => {
             let (most, count) = (bytes(body, size), body.local(body.size_type, Value::unknown(body.size_type)));
             body.when(count.above(&most), |body| body.set(&count, &most));
+            vouch_for_outputs(body, effects, Some((size, &count)));
             count
         }
         Outcome::New { size, is_zeroed, may_fail } => {
@@ -109,6 +138,7 @@ fn terminate_somewhere(body: &mut Body, address: &Value, size: &Value) {
     let is_execution = body.is_read_by(Reader::Execution);
     body.when(is_execution.negated(), |body| {
         let end = body.unknown_up_to(&size.minus(1));
+        body.vouch_for(address, &end);
         body.store(&address.at(end), BYTE, 0);
     });
 }
@@ -150,7 +180,7 @@ fn bytes(body: &mut Body, size: &Size) -> Value {
     product
 }
 
-fn saturating_product(body: &mut Body, left: &Value, right: &Value) -> Value {
+pub fn saturating_product(body: &mut Body, left: &Value, right: &Value) -> Value {
     let (count, size) = if right.as_constant().is_some() { (left, right) } else { (right, left) };
     let largest = (-1).typed(body.size_type);
     let fits = match (count.as_constant(), size.as_constant()) {

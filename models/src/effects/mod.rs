@@ -10,8 +10,9 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use self::build::keep;
+pub(crate) use self::build::{keep, saturating_product};
 pub use self::parse::EffectError;
+pub(crate) use self::records::record_size;
 use crate::Model;
 
 const BUILT_IN: &str = include_str!("libc.effects");
@@ -47,6 +48,7 @@ enum Effect {
     Writes(Pointer, Size),
     Text(Pointer, Size),
     Frees(usize),
+    Closes(usize),
     Keeps(usize),
     Fails(i64),
     /// A result that a proof must allow for, and that no run can count on.

@@ -19,7 +19,7 @@ pub(super) struct Line<'a> {
 type Word<'a> = (usize, &'a str);
 type Parsed<T> = Result<T, EffectError>;
 
-const EFFECTS: &str = "string, wide, stream, descriptor, reads, writes, text, frees, keeps, fails, perhaps, reallocates, exits or returns";
+const EFFECTS: &str = "string, wide, stream, descriptor, reads, writes, text, frees, closes, keeps, fails, perhaps, reallocates, exits or returns";
 const MOST_PARAMETERS: usize = 32;
 
 struct Parser<'a> {
@@ -127,6 +127,7 @@ impl<'a> Parser<'a> {
             "writes" => Effect::Writes(self.pointer()?, self.size()?),
             "text" => Effect::Text(self.pointer()?, self.size()?),
             "frees" => Effect::Frees(self.parameter()?),
+            "closes" => Effect::Closes(self.parameter()?),
             "keeps" => Effect::Keeps(self.parameter()?),
             "fails" => Effect::Fails(self.result()?),
             "perhaps" => Effect::Perhaps(self.result()?),

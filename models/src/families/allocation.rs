@@ -1,6 +1,6 @@
 //! `malloc` and its kin.
 
-use heapwise_ir::{AllocKind, Scalar};
+use heapwise_ir::{AllocKind, Primitive, Scalar};
 use heapwise_options::Options;
 
 use super::{Standard, errno};
@@ -26,6 +26,13 @@ pub fn find(name: &str) -> Option<Standard> {
         "aligned_alloc" | "memalign" => aligned_alloc,
         "posix_memalign" => posix_memalign,
         "free" | "cfree" => |body| free(body, 0),
+        "malloc_usable_size" => |body| {
+            let block = body.pointer(0);
+            body.give_if(block.equals(0), 0);
+            body.take_on_trust("`malloc_usable_size` gives just the size that was asked for");
+            let size = body.block_size(&block);
+            body.give(size);
+        },
         "alloca" => alloca,
         _ => return None,
     })
@@ -119,14 +126,22 @@ fn aligned_alloc(body: &mut Body) {
     body.when(is_power_of_two(&alignment).negated(), |body| {
         body.when(Value::unknown(Scalar::BOOL), |body| errno::fail(body, 0));
     });
-    malloc(body, 1);
+    let size = body.size(1);
+    let block = aligned_block(body, &size, &alignment);
+    body.give(block);
+}
+
+fn aligned_block(body: &mut Body, size: &Value, alignment: &Value) -> Value {
+    let block = heap_block(body, size, false);
+    body.primitive(Primitive::Align, &[&block, alignment]);
+    block
 }
 
 fn posix_memalign(body: &mut Body) {
     let (result, alignment, size) = (body.pointer(0), body.size(1), body.size(2));
     let is_valid = is_power_of_two(&alignment).and(alignment.above(body.pointer_type.bytes() as i64 - 1));
     body.give_if(is_valid.negated(), EINVAL);
-    let block = heap_block(body, size, false);
+    let block = aligned_block(body, &size, &alignment);
     body.give_if(block.equals(0), ENOMEM);
     body.store(&result, body.pointer_type, block);
     body.give(0);

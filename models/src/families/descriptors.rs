@@ -1,6 +1,6 @@
-//! POSIX input and output. Descriptors are plain numbers: using or losing a closed one is no memory fault.
+//! POSIX input and output. Descriptors are plain numbers, unless handles are checked.
 
-use heapwise_ir::{Reader, Scalar};
+use heapwise_ir::{Command, Primitive, Reader, Scalar};
 
 use super::environment::receive;
 use super::{Standard, errno};
@@ -11,6 +11,8 @@ use crate::value::{BYTE, INT, Operand, Value};
 /// How many descriptors an execution can have.
 const DESCRIPTORS: i64 = 320;
 const TABLE_BYTES: i64 = 4 + DESCRIPTORS;
+/// Input, output and errors.
+const STANDARD: i64 = 3;
 const OPEN: i64 = 1;
 const CLOSED: i64 = 2;
 
@@ -18,21 +20,26 @@ pub fn find(name: &str) -> Option<Standard> {
     Some(match name {
         "open" | "creat" | "__open_2" | "__open64_2" => |body| {
             check_path(body, 0, -1);
-            new_descriptor(body);
+            fail_at_will(body, -1);
+            give_descriptor(body);
         },
         "dup" => |body| {
             check_descriptor(body, -1);
-            new_descriptor(body);
+            fail_at_will(body, -1);
+            give_descriptor(body);
         },
         "close" => |body| {
             let descriptor = check_descriptor(body, -1);
-            mark(body, &descriptor, false);
+            close_descriptor(body, &descriptor);
             give_status(body);
         },
-        "dup2" => |body| {
+        "pipe" | "pipe2" => |body| open_pair(body, 0),
+        "socketpair" => |body| open_pair(body, 3),
+        "dup2" | "dup3" => |body| {
             let descriptor = body.int(1);
             fail_at_will(body, -1);
             mark(body, &descriptor, true);
+            reopen_standard(body, &descriptor);
             body.give(descriptor);
         },
         "fsync" => give_status,
@@ -119,31 +126,87 @@ pub fn give_written(body: &mut Body, count: &Value) {
     body.give(written);
 }
 
-fn new_descriptor(body: &mut Body) {
+fn open_pair(body: &mut Body, index: usize) {
+    let ends = body.pointer(index);
+    body.check_readable(&ends, 8);
     fail_at_will(body, -1);
-    give_descriptor(body);
+    for offset in [0, 4] {
+        let end = new_descriptor(body);
+        body.store(&ends.at(offset), INT, end);
+    }
+    body.give(0);
+}
+
+pub fn give_descriptor(body: &mut Body) {
+    let descriptor = new_descriptor(body);
+    body.give(descriptor);
 }
 
 /// A proof gets any descriptor. An execution gets the lowest that is free, after any number that the process inherited.
-pub fn give_descriptor(body: &mut Body) {
-    let is_execution = body.is_read_by(Reader::Execution);
-    let table = Table::of(body);
-    body.when(is_execution, |body| {
-        body.when(table.first.equals(0), |body| {
-            let inherited = body.choice(Scalar::int(2), "how many times 64 descriptors the process has inherited");
-            body.store(&table.address, INT, inherited.typed(INT).times(64).plus(3));
-        });
-        let descriptor = body.local(INT, 0);
-        body.repeat_while(&[descriptor.below(DESCRIPTORS), table.is_open(body, &descriptor)], |body| {
-            body.advance(&descriptor)
-        });
-        body.assume(descriptor.below(DESCRIPTORS));
-        body.store(&table.entry(&descriptor), BYTE, OPEN);
-        body.give(descriptor);
-    });
-    body.scramble(&table.address, TABLE_BYTES);
-    let descriptor = body.local(Scalar::int(31), Value::unknown(Scalar::int(31)));
-    body.give(descriptor.typed(INT));
+pub fn new_descriptor(body: &mut Body) -> Value {
+    let (is_execution, table, descriptor) = (body.is_read_by(Reader::Execution), Table::of(body), body.local(INT, 0));
+    body.either(
+        is_execution.clone(),
+        |body| {
+            body.when(table.first.equals(0), |body| {
+                let inherited = body.choice(Scalar::int(2), "how many times 64 descriptors the process has inherited");
+                body.store(&table.address, INT, inherited.typed(INT).times(64).plus(3));
+            });
+            let goes_on = [descriptor.below(DESCRIPTORS), table.is_open(body, &descriptor)];
+            body.repeat_while(&goes_on, |body| body.advance(&descriptor));
+            body.assume(descriptor.below(DESCRIPTORS));
+            body.store(&table.entry(&descriptor), BYTE, OPEN);
+        },
+        |body| {
+            body.scramble(&table.address, TABLE_BYTES);
+            body.set(&descriptor, Value::unknown(Scalar::int(31)));
+        },
+    );
+    if body.library.has_handles {
+        // One that takes the place of a standard descriptor is meant to stay open.
+        body.either(
+            is_execution.and(descriptor.below(STANDARD)),
+            |body| reopen_standard(body, &descriptor),
+            |body| {
+                let arguments = vec![descriptor.expr.clone()];
+                let results = vec![crate::body::target(&descriptor)];
+                body.emit(Command::Primitive { results, primitive: Primitive::OpenHandle, arguments });
+            },
+        );
+    }
+    descriptor
+}
+
+pub fn close_descriptor(body: &mut Body, descriptor: &Value) {
+    if body.library.has_handles {
+        if let Some(standard) = descriptor.as_constant().filter(|number| *number < STANDARD as u64) {
+            close_standard(body, standard as i64);
+        }
+        body.primitive(Primitive::CloseHandle, &[descriptor]);
+    }
+    mark(body, descriptor, false);
+}
+
+/// For each standard descriptor, 0 while it is open, and else a handle that is closed.
+fn standard_handle(body: &mut Body, number: i64) -> Value {
+    body.library.variable(&format!("closed descriptor {number}"), INT.bytes())
+}
+
+fn close_standard(body: &mut Body, number: i64) {
+    let cell = standard_handle(body, number);
+    let handle = body.load(&cell, INT);
+    body.primitive(Primitive::CloseHandle, &[&handle]);
+    let (results, arguments) = (vec![crate::body::target(&handle)], vec![number.typed(INT).expr]);
+    body.emit(Command::Primitive { results, primitive: Primitive::OpenHandle, arguments });
+    body.primitive(Primitive::CloseHandle, &[&handle]);
+    body.store(&cell, INT, handle);
+}
+
+fn reopen_standard(body: &mut Body, descriptor: &Value) {
+    for number in (0..STANDARD).filter(|_| body.library.has_handles).collect::<Vec<_>>() {
+        let cell = standard_handle(body, number);
+        body.when(descriptor.equals(number), |body| body.store(&cell, INT, 0));
+    }
 }
 
 fn mark(body: &mut Body, descriptor: &Value, is_open: bool) {

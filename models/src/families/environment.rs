@@ -20,6 +20,7 @@ pub fn find(name: &str) -> Option<Standard> {
             errno::clobber(body);
             body.give_unknown();
         },
+        "uname" => uname,
         "time" => time,
         "strftime" => format_time,
         "clock" | "difftime" | "drand48" | "getpid" | "getppid" | "getuid" | "geteuid" | "getgid" | "sleep"
@@ -102,6 +103,16 @@ fn getenv(body: &mut Body) {
     body.give(value.dereferenced(body.pointer_type, body.call.position));
 }
 
+/// Linux's struct is six strings of 65 bytes.
+fn uname(body: &mut Body) {
+    const FIELD_BYTES: i64 = 65;
+    let names = body.pointer(0);
+    body.scramble(&names, 6 * FIELD_BYTES);
+    // The kernel fills each with zeros to its end.
+    (1..=6).for_each(|field| body.store(&names.at(field * FIELD_BYTES - 1), BYTE, 0));
+    body.give(0);
+}
+
 fn time(body: &mut Body) {
     let scalar = body.call.results.first().copied().filter(|scalar| scalar.bits == 64).unwrap_or(body.size_type);
     let (now, result, is_execution) =
@@ -151,9 +162,10 @@ fn format_time(body: &mut Body) {
     // The nine members that C requires.
     body.check_readable(&parts, 36);
     body.check_text_in_member(&buffer, &size);
-    body.scramble(&buffer, &size);
+    body.spoil(&buffer, &size);
     body.give_if(size.equals(0).or(Value::unknown(Scalar::BOOL)), 0);
     let length = body.unknown_up_to(&size.minus(1));
+    body.vouch_for(&buffer, &length);
     body.store(&buffer.at(&length), BYTE, 0);
     body.give(length);
 }

@@ -41,6 +41,32 @@ pub fn find(name: &str) -> Option<Standard> {
             let length = body.length_up_to(&text, Some(&room));
             give_copy(body, &text, &length, &room);
         },
+        "g_strconcat" => |body| {
+            let arguments = body.arguments_from(0);
+            let Some(end) = arguments.iter().position(|(it, _)| it.as_constant() == Some(0)) else {
+                return body.stop(Stop::Unsupported("a call of `g_strconcat` without a final null pointer".into()));
+            };
+            let strings = Vec::from_iter(arguments[..end].iter().map(|(it, _)| it.typed(body.pointer_type)));
+            let lengths = Vec::from_iter(strings.iter().map(|string| body.length(string)));
+            let total = lengths.iter().fold(0.typed(body.size_type), |total, length| total.plus(length));
+            let (joined, mut used) = (allocate(body, &total.plus(1), false), 0.typed(body.size_type));
+            for (string, length) in strings.iter().zip(lengths) {
+                body.copy(&joined.at(&used), string, &length);
+                used = used.plus(length);
+            }
+            body.store(&joined.at(total), BYTE, 0);
+            body.give(joined);
+        },
+        "g_strfreev" => |body| {
+            let (vector, word) = (body.pointer(0), body.pointer_type);
+            let place = body.local(word, &vector);
+            let string = place.dereferenced(word, body.call.position);
+            body.repeat_while(&[place.differs(0), string.differs(0)], |body| {
+                body.free(&string);
+                body.set(&place, place.at(word.bytes() as i64));
+            });
+            body.free(&vector);
+        },
         "g_memdup2" => |body| {
             let (source, size) = (body.pointer(0), body.size(1));
             body.give_if(source.equals(0).or(size.equals(0)), 0);

@@ -14,6 +14,10 @@ pub fn find(name: &str) -> Option<Standard> {
     Some(match name {
         "strerror" | "strsignal" => describe,
         "setlocale" => setlocale,
+        "gettext" => |body| translate(body, 0),
+        "dgettext" | "dcgettext" => |body| translate(body, 1),
+        "ngettext" => |body| translate_plural(body, 0),
+        "dngettext" | "dcngettext" => |body| translate_plural(body, 1),
         _ => return None,
     })
 }
@@ -31,6 +35,18 @@ fn describe(body: &mut Body) {
     body.give_if(is_execution, &text);
     let start = body.unknown_up_to(&(LONGEST - 1).typed(body.size_type));
     body.give(text.at(start));
+}
+
+fn translate(body: &mut Body, index: usize) {
+    body.take_on_trust("a translation is used as safely as the message itself");
+    let message = body.pointer(index);
+    body.length(&message);
+    body.give(message);
+}
+
+fn translate_plural(body: &mut Body, first: usize) {
+    let count = body.size(first + 2);
+    body.either(count.equals(1), |body| translate(body, first), |body| translate(body, first + 1));
 }
 
 fn setlocale(body: &mut Body) {

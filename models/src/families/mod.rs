@@ -3,29 +3,39 @@
 mod allocation;
 mod atomics;
 mod characters;
+mod commands;
+mod control;
 mod descriptors;
 pub mod environment;
 mod errno;
 pub mod format;
 mod format_at_run_time;
 mod glib;
+mod globbing;
 mod locks;
+mod mappings;
 mod math;
 mod memory;
+mod memory_streams;
 mod messages;
 mod network;
+mod newlib;
 mod numbers;
+pub mod options;
 mod paths;
 mod printing;
 pub mod process;
 mod random;
+mod regex;
 mod sanitizer;
 mod scanning;
 mod searching;
+pub mod signals;
 mod sorting;
 mod stream_state;
 mod streams;
 mod strings;
+mod trees;
 mod unsupported;
 mod variadic;
 mod verifier;
@@ -35,40 +45,63 @@ use heapwise_ir::{Function, Kind};
 use heapwise_options::Options;
 
 pub use self::allocation::{named_by_user, reallocate};
-pub use self::stream_state::{STREAM_BYTES, define_standard_streams, open_stream};
+pub use self::stream_state::{STREAM_BYTES, open_stream};
 pub(crate) use self::{
-    descriptors::give_descriptor, errno::clobber as clobber_errno, stream_state::Stream, wide::wide_length,
+    descriptors::{close_descriptor, give_descriptor},
+    errno::clobber as clobber_errno,
+    stream_state::Stream,
+    wide::wide_length,
 };
 use super::body::Body;
-use super::{Effects, Model, effects};
+use super::{Effects, Library, Model, effects};
 
 /// The model of a function that the C library defines.
 type Standard = fn(&mut Body);
+
+const GLIB_NAMES: [(&str, &str); 7] = [
+    ("g_strlcpy", "strlcpy"),
+    ("g_strlcat", "strlcat"),
+    ("g_stpcpy", "stpcpy"),
+    ("g_snprintf", "snprintf"),
+    ("g_print", "printf"),
+    ("g_try_realloc", "realloc"),
+    ("g_ascii_strncasecmp", "strncasecmp"),
+];
 
 const FAMILIES: &[fn(&str) -> Option<Standard>] = &[
     allocation::find,
     atomics::find,
     characters::find,
+    commands::find,
+    control::find,
     descriptors::find,
     environment::find,
     errno::find,
     glib::find,
+    globbing::find,
     locks::find,
+    mappings::find,
     math::find,
     memory::find,
+    memory_streams::find,
     messages::find,
     network::find,
+    newlib::find,
     numbers::find,
+    options::find,
     paths::find,
     printing::find,
     process::find,
     random::find,
+    regex::find,
     sanitizer::find,
     scanning::find,
     searching::find,
+    signals::find,
     sorting::find,
     streams::find,
     strings::find,
+    trees::find,
     unsupported::find,
     verifier::find,
     wide::find,
@@ -97,6 +130,23 @@ pub fn model_of(function: &Function, options: &Options, given: &Effects) -> Opti
     }))
 }
 
+/// The variables that have a model.
+pub const VARIABLES: &[&str] =
+    &["stdin", "stdout", "stderr", "environ", "__environ", "optarg", "opterr", "optind", "optopt"];
+
+pub fn is_supported(name: &str) -> bool {
+    let function = Function { name: name.into(), ..Function::default() };
+    let has_model = model_of(&function, &Options::default(), &Effects::default()).is_some();
+    (has_model || crate::passes::jumps::SETTERS.contains(&name)) && unsupported::find(name).is_none()
+}
+
+/// Gives the library's variables that the program declares their first values.
+pub fn define_variables(library: &mut Library) {
+    stream_state::define_standard_streams(library);
+    options::define_variables(library);
+    newlib::define_variables(library);
+}
+
 pub fn written_out(name: &str) -> Option<Standard> {
     FAMILIES.iter().find_map(|find| find(name))
 }
@@ -111,19 +161,37 @@ pub fn variant_of(name: &str) -> (&str, &'static [usize]) {
     };
     let name = ["__isoc99_", "__isoc23_", "_IO_"].iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name);
     let name = name.strip_suffix("_unlocked").unwrap_or(name);
+    let name = GLIB_NAMES.iter().find(|(glib, _)| *glib == name).map_or(name, |(_, standard)| standard);
     // With 64-bit file offsets, which no model looks at.
-    let large_file = ["creat", "fopen", "fseeko", "ftello", "lseek", "open", "pread", "pwrite", "tmpfile"];
+    let large_file = [
+        "creat",
+        "fopen",
+        "fseeko",
+        "ftello",
+        "lseek",
+        "open",
+        "pread",
+        "pwrite",
+        "tmpfile",
+        "fcntl",
+        "freopen",
+        "glob",
+        "globfree",
+        "mmap",
+        "scandir",
+        "alphasort",
+    ];
     (name.strip_suffix("64").filter(|name| large_file.contains(name)).unwrap_or(name), skipped)
 }
 
 /// The others take the size of the destination last.
 fn inserted_by_fortification(name: &str) -> &'static [usize] {
     match name.strip_suffix("_unlocked").unwrap_or(name) {
-        "printf" | "vprintf" => &[0],
+        "printf" | "vprintf" | "wprintf" => &[0],
         "fprintf" | "vfprintf" | "dprintf" | "vdprintf" | "asprintf" | "vasprintf" | "syslog" | "vsyslog" => &[1],
-        "fgets" | "fread" => &[1],
+        "fgets" | "fread" | "fgetws" | "fwprintf" => &[1],
         "sprintf" | "vsprintf" => &[1, 2],
-        "snprintf" | "vsnprintf" => &[2, 3],
+        "snprintf" | "vsnprintf" | "swprintf" => &[2, 3],
         _ => &[],
     }
 }

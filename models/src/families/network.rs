@@ -26,10 +26,17 @@ pub fn find(name: &str) -> Option<Standard> {
             let (buffer, size) = (body.pointer(1), body.size(2));
             check_descriptor(body, -1);
             fail_at_will(body, -1);
-            body.scramble(&buffer, &size);
+            body.spoil(&buffer, &size);
             write_sized(body, 4);
             let count = body.choice_up_to(&size, "how many bytes `recvfrom` gets");
+            body.vouch_for(&buffer, &count);
             body.give(count);
+        },
+        "inet_pton" => |body| {
+            let (family, text, output) = (body.int(0), body.pointer(1), body.pointer(2));
+            body.length(&text);
+            body.either(family.equals(AF_INET), |body| body.scramble(&output, 4), |body| body.scramble(&output, 16));
+            body.give_unknown();
         },
         "getaddrinfo" => look_up,
         "freeaddrinfo" => |body| {

@@ -4,11 +4,14 @@ use heapwise_ir::{Reader, Scalar};
 
 use super::Standard;
 use super::allocation::heap_block;
-use super::descriptors::{check_descriptor, check_path, fail_at_will, give_descriptor, give_status};
+use super::descriptors::{
+    check_descriptor, check_path, close_descriptor, fail_at_will, give_descriptor, give_status, new_descriptor,
+};
 use crate::body::Body;
-use crate::value::{BYTE, Operand, Value};
+use crate::value::{BYTE, INT, Operand, Value};
 
 const PATH_MAX: i64 = 4096;
+const L_TMPNAM: i64 = 20;
 /// The name of a `struct dirent` is its last member, and starts after 11 or 19 bytes.
 const LONGEST_HEADER: i64 = 19;
 const NAME_MAX: i64 = 255;
@@ -19,21 +22,28 @@ pub fn find(name: &str) -> Option<Standard> {
     Some(match name {
         "opendir" => |body| {
             check_path(body, 0, 0);
-            open_directory(body);
+            open_directory(body, new_descriptor);
         },
         "fdopendir" => |body| {
-            check_descriptor(body, 0);
-            open_directory(body);
+            let descriptor = check_descriptor(body, 0);
+            open_directory(body, |_| descriptor);
         },
         "readdir" | "readdir64" => read_directory,
         "dirfd" | "rewinddir" | "seekdir" | "telldir" => |body| {
             let directory = body.pointer(0);
             body.check_readable(&directory, DIRECTORY_BYTES);
+            if body.library.has_handles && body.call.name == "dirfd" {
+                body.give(directory.at(DIRECTORY_BYTES).dereferenced(INT, body.call.position));
+            }
             body.give_unknown();
         },
         "closedir" => |body| {
             let directory = body.pointer(0);
             body.check_readable(&directory, DIRECTORY_BYTES);
+            if body.library.has_handles {
+                let descriptor = body.load(&directory.at(DIRECTORY_BYTES), INT);
+                close_descriptor(body, &descriptor);
+            }
             body.free(&directory);
             give_status(body);
         },
@@ -53,6 +63,18 @@ pub fn find(name: &str) -> Option<Standard> {
             fail_at_will(body, -1);
             give_descriptor(body);
         },
+        "tmpnam" => |body| {
+            let given = body.pointer(0);
+            let (name, own) =
+                (body.local(body.pointer_type, &given), body.library.variable("text of tmpnam", L_TMPNAM as u64));
+            body.when(given.equals(0), |body| body.set(&name, own));
+            fail_at_will(body, 0);
+            body.check_readable(&name, L_TMPNAM);
+            // glibc's `/tmp/fileXXXXXX`.
+            body.scramble(&name, 15);
+            body.store(&name.at(15), BYTE, 0);
+            body.give(name);
+        },
         "mkdtemp" => |body| {
             let template = fill_template(body);
             fail_at_will(body, 0);
@@ -69,18 +91,27 @@ pub fn find(name: &str) -> Option<Standard> {
     })
 }
 
-fn open_directory(body: &mut Body) {
+/// If handles are checked, its descriptor follows the entry.
+fn open_directory(body: &mut Body, descriptor: impl FnOnce(&mut Body) -> Value) {
     fail_at_will(body, 0);
-    let directory = heap_block(body, DIRECTORY_BYTES, false);
+    let directory = heap_block(body, DIRECTORY_BYTES + INT.bytes() as i64, false);
+    body.give_if(directory.equals(0), 0);
+    if body.library.has_handles {
+        let descriptor = descriptor(body);
+        body.store(&directory.at(DIRECTORY_BYTES), INT, descriptor);
+    }
     body.give(directory);
+}
+
+pub fn name_offset(body: &Body) -> i64 {
+    if body.size_type.bits == 64 || body.call.name.ends_with("64") { LONGEST_HEADER } else { 11 }
 }
 
 fn read_directory(body: &mut Body) {
     let directory = body.pointer(0);
     body.scramble(&directory, DIRECTORY_BYTES);
     fail_at_will(body, 0);
-    let is_wide = body.size_type.bits == 64 || body.call.name.ends_with("64");
-    let name = directory.at(if is_wide { LONGEST_HEADER } else { 11 });
+    let name = directory.at(name_offset(body));
     let length = body.choice_up_to(&(NAME_MAX - 1).typed(body.size_type), "the length of a file's name, less one");
     body.store(&name.at(length.plus(1)), BYTE, 0);
     body.give(directory);
@@ -90,7 +121,7 @@ fn read_directory(body: &mut Body) {
 fn give_path(body: &mut Body, buffer: &Value, size: &Value) {
     // A call that fails may have written a part of the path.
     let is_execution = body.is_read_by(Reader::Execution);
-    body.when(buffer.differs(0).and(is_execution.negated()), |body| body.scramble(buffer, size));
+    body.when(buffer.differs(0).and(is_execution.negated()), |body| body.spoil(buffer, size));
     fail_at_will(body, 0);
     let length = crate::any_length(body, "the path, less one").plus(1);
     let (path, room) = (body.local(body.pointer_type, buffer), body.local(body.size_type, size));

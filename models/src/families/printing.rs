@@ -1,12 +1,13 @@
 //! `printf` and its kin. The arguments are checked and the length of the output is computed; its text mostly is not.
 
-use heapwise_ir::{Expr, Scalar, Stop};
+use heapwise_ir::{AllocKind, Expr, Scalar, Stop};
 
 use super::allocation::heap_block;
 use super::format::{self, Amount, Conversion, Format};
 use super::format_at_run_time::{Extent, check_arguments};
 use super::stream_state::Stream;
 use super::variadic::Arguments;
+use super::wide::{in_bytes, wide_length};
 use super::{Standard, errno, process};
 use crate::body::Body;
 use crate::usage::Usage;
@@ -39,7 +40,29 @@ pub fn find(name: &str) -> Option<Standard> {
             );
             output.give_length(body);
         },
+        "wprintf" => |body| {
+            Stream::standard(body, "stdout").write(body);
+            print(body, 0);
+        },
+        "fwprintf" => |body| {
+            Stream::argument(body, 0).write(body);
+            print(body, 1);
+        },
+        "swprintf" => |body| {
+            Output::of(body, 2, Wanted::Nothing);
+            let (buffer, count) = (body.pointer(0), body.size(1));
+            let size = in_bytes(body, &count);
+            body.check_text_in_member(&buffer, &size);
+            body.scramble(&buffer, size);
+            body.give_unknown();
+        },
         "asprintf" | "vasprintf" => asprintf,
+        "g_strdup_printf" => |body| {
+            let output = Output::of(body, 0, Wanted::Text(None));
+            let text = body.allocate(output.length.plus(1), AllocKind::Heap { zeroed: false, may_fail: false });
+            output.write(body, &text, &output.length);
+            body.give(text);
+        },
         "warn" | "warnx" | "vwarn" | "vwarnx" => |body| complain(body, 0),
         "err" | "errx" | "verr" | "verrx" => |body| {
             complain(body, 1);
@@ -113,7 +136,12 @@ impl Output {
     /// Checks the arguments against the format.
     fn of(body: &mut Body, format_index: usize, wanted: Wanted) -> Output {
         let address = body.pointer(format_index);
-        let text = body.library.constant_string(&address);
+        let is_wide = body.call.name.contains("wprintf");
+        let text =
+            if is_wide { body.library.constant_wide_string(&address) } else { body.library.constant_string(&address) };
+        if is_wide && text.is_none() {
+            body.stop(Stop::Unsupported(format!("a call of `{}` whose format is not a constant", body.call.name)));
+        }
         let takes_va_list = body.call.name.trim_start_matches('_').starts_with('v');
         errno::clobber(body);
         let Some(text) = text.filter(|_| !takes_va_list) else {
@@ -178,9 +206,7 @@ impl Output {
 }
 
 fn is_supported(format: &Format) -> bool {
-    let is_standard = |each: &Conversion| {
-        (each.is_integer() || each.is_float() || b"cspnm".contains(&each.letter)) && !each.is_wide()
-    };
+    let is_standard = |each: &Conversion| each.is_integer() || each.is_float() || b"cspnm".contains(&each.letter);
     format.conversions.iter().all(is_standard)
 }
 
@@ -224,7 +250,11 @@ impl Walk {
     fn convert(&mut self, body: &mut Body, conversion: &Conversion, written: &Value) -> Value {
         let (width, precision) = (self.amount(body, conversion.width), self.amount(body, conversion.precision));
         let (integer, zero) = (conversion.integer_type(body.size_type), 0.typed(body.size_type));
-        let scalar = if b"snp".contains(&conversion.letter) { body.pointer_type } else { integer };
+        let scalar = match conversion.letter {
+            b's' | b'n' | b'p' => body.pointer_type,
+            b'c' => INT,
+            _ => integer,
+        };
         let argument = match conversion.letter {
             b'm' => zero.clone(),
             _ if conversion.is_float() => self.take(body, Scalar::int(64), true),
@@ -235,6 +265,12 @@ impl Walk {
             self.take(body, Scalar::int(16), true);
         }
         let length = match conversion.letter {
+            b's' | b'c' if conversion.is_wide() => {
+                if conversion.letter == b's' {
+                    wide_length(body, &argument, precision.as_ref());
+                }
+                unknown_length(body)
+            }
             b's' => {
                 let length = body.length_up_to(&argument, precision.as_ref());
                 self.strings.push([argument, length.clone()]);

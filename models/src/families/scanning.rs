@@ -11,11 +11,11 @@ use crate::value::{BYTE, INT, Operand, Value};
 
 pub fn find(name: &str) -> Option<Standard> {
     Some(match name {
-        "scanf" => |body| {
+        "scanf" | "wscanf" => |body| {
             let stream = Stream::standard(body, "stdin");
             scan(body, 0, &Source::Stream(stream));
         },
-        "fscanf" => |body| {
+        "fscanf" | "fwscanf" => |body| {
             let stream = Stream::argument(body, 0);
             scan(body, 1, &Source::Stream(stream));
         },
@@ -24,7 +24,11 @@ pub fn find(name: &str) -> Option<Standard> {
             let length = body.length(&string);
             scan(body, 1, &Source::String { length });
         },
-        "vscanf" | "vfscanf" | "vsscanf" => refuse,
+        "swscanf" => |body| {
+            let string = body.pointer(0);
+            let length = super::wide_length(body, &string, None);
+            scan(body, 1, &Source::String { length });
+        },
         _ => return None,
     })
 }
@@ -45,10 +49,13 @@ fn refuse(body: &mut Body) {
 
 fn scan(body: &mut Body, format_index: usize, source: &Source) {
     let format = body.pointer(format_index);
-    let format = body.library.constant_string(&format).and_then(|text| format::parse(&text, true));
+    let is_wide = body.call.name.contains("wscanf");
+    let text = if is_wide { body.library.constant_wide_string(&format) } else { body.library.constant_string(&format) };
+    let format = text.and_then(|text| format::parse(&text, true));
     let Some(format) = format else { return refuse(body) };
     let is_standard = |each: &Conversion| {
-        (each.is_integer() || each.is_float() || b"cs[np".contains(&each.letter)) && !each.is_wide()
+        let is_narrow_text = b"cs[".contains(&each.letter) && !each.is_wide() && !is_wide;
+        each.is_integer() || each.is_float() || b"np".contains(&each.letter) || is_narrow_text
     };
     if !format.conversions.iter().all(is_standard) {
         return refuse(body);
@@ -64,7 +71,7 @@ fn scan(body: &mut Body, format_index: usize, source: &Source) {
         let output = body.pointer(next_output);
         next_output += 1;
         if conversion.letter == b'n' {
-            count_characters(body, conversion, &output, &progress);
+            count_characters(body, conversion, &output, source, &progress);
             continue;
         }
         if let Source::Stream(stream) = source {
@@ -114,12 +121,21 @@ fn may_stop(body: &mut Body, source: &Source, progress: &Progress) {
 }
 
 /// `%n` is reached or not, depending on the text since the last item.
-fn count_characters(body: &mut Body, conversion: &Conversion, output: &Value, progress: &Progress) {
+fn count_characters(body: &mut Body, conversion: &Conversion, output: &Value, source: &Source, progress: &Progress) {
     let is_reached = match progress.may_mismatch || progress.has_skipped {
         true => Value::unknown(Scalar::BOOL),
         false => 1.typed(Scalar::BOOL),
     };
-    body.when(is_reached, |body| body.scramble(output, conversion.integer_type(body.size_type).bytes() as i64));
+    let integer = conversion.integer_type(body.size_type);
+    body.when(is_reached, |body| match source {
+        Source::Stream(_) => body.scramble(output, integer.bytes() as i64),
+        Source::String { length } => {
+            body.take_on_trust("what `%n` counts is shorter than 2 GiB");
+            body.assume(length.at_most(i64::from(i32::MAX)));
+            let count = body.unknown_up_to(length);
+            body.store(output, integer, count);
+        }
+    });
 }
 
 fn read_item(body: &mut Body, conversion: &Conversion, output: &Value, source: &Source, what: &str) {

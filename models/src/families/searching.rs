@@ -16,6 +16,15 @@ pub fn find(name: &str) -> Option<Standard> {
             body.give_if(wanted.differs(0), 0);
             body.give(end);
         },
+        "rawmemchr" => |body| {
+            let (start, wanted, index) = (body.pointer(0), body.argument(1, BYTE), body.local(body.size_type, 0));
+            body.when(wanted.equals(0), |body| {
+                let length = body.length(&start);
+                body.give(start.at(length));
+            });
+            body.repeat_while(&[body.byte(&start, &index).differs(&wanted)], |body| body.advance(&index));
+            body.give(start.at(index));
+        },
         "strchrnul" => |body| {
             let (_, end) = give_first_match(body);
             body.give(end);

@@ -4,39 +4,39 @@
 //! while it is open and to a freed block after `fclose`, which makes any later use a use after free. It also holds
 //! the buffer that the program gave it.
 
-use heapwise_ir::{AllocKind, Expr, GlobalId, Reader, Requirement, Scalar};
+use heapwise_ir::{AllocKind, Expr, GlobalId, Primitive, Reader, Requirement, Scalar};
 
+use super::memory_streams;
 use crate::body::Body;
 use crate::library::Library;
-use crate::value::{BYTE, Operand, Value};
+use crate::value::{BYTE, INT, Operand, Value};
 
 /// `sizeof(FILE)` in 64-bit glibc.
 pub const STREAM_BYTES: u64 = 216;
 /// Offsets in a stream, behind the fields that glibc's inline functions read.
+pub const MEMORY_STREAM: i64 = 160;
+const DESCRIPTOR: i64 = 188;
 const BUFFER: i64 = 192;
 const BUFFER_SIZE: i64 = 200;
 const HAS_OUTPUT: i64 = 208;
 const HAS_LOOKAHEAD: i64 = 209;
 const IS_OWN: i64 = 210;
+pub const HAS_CONSTANT_BUFFER: i64 = 211;
 
-const STANDARD: [&str; 3] = ["stdin", "stdout", "stderr"];
-const BUFFER_SETTERS: [&str; 3] = ["setvbuf", "setbuf", "setbuffer"];
+pub const STANDARD: [&str; 3] = ["stdin", "stdout", "stderr"];
+const BUFFER_SETTERS: [&str; 4] = ["setvbuf", "setbuf", "setbuffer", "fmemopen"];
 
 /// Points the program's `stdin`, `stdout` and `stderr` to open streams.
 pub fn define_standard_streams(library: &mut Library) {
     for name in STANDARD {
-        let globals = &library.program.globals;
-        let Some(variable) = globals.iter().position(|global| global.name == name && global.initial.is_none()) else {
-            continue;
-        };
-        let stream = initial_stream(library, name);
-        let variable = &mut library.program.globals[variable];
-        // Whatever foreign code may put there is a stream too.
-        (variable.initial, variable.exported) = (Some(vec![(0, stream.expr)]), false);
+        if let Some(variable) = library.declared(name) {
+            let stream = initial_stream(library, name);
+            library.define(variable, vec![(0, stream.expr)]);
+        }
     }
 }
 
-fn initial_stream(library: &mut Library, name: &str) -> Value {
+pub fn initial_stream(library: &mut Library, name: &str) -> Value {
     let marker = open_marker(library).expr;
     library.global(name, STREAM_BYTES, false, || vec![(0, marker)])
 }
@@ -60,7 +60,7 @@ pub fn open_stream(body: &mut Body) -> Value {
 }
 
 /// An open stream.
-pub struct Stream(Value);
+pub struct Stream(pub(super) Value);
 
 impl Stream {
     /// If the file `is_own`, it holds only what the program writes, or cannot be read at all.
@@ -96,9 +96,35 @@ impl Stream {
         Stream(address)
     }
 
-    /// glibc does not free a standard stream, so a later use is an alarm that no run confirms.
-    pub fn close(self, body: &mut Body) {
+    /// Makes a stream the owner of a descriptor, if handles are checked.
+    pub fn own(body: &mut Body, stream: &Value, descriptor: impl FnOnce(&mut Body) -> Value) {
+        if body.library.has_handles {
+            let descriptor = descriptor(body);
+            body.store(&stream.at(DESCRIPTOR), INT, descriptor);
+        }
+    }
+
+    pub fn give_descriptor(&self, body: &mut Body) {
+        if body.library.has_handles {
+            let descriptor = body.load(&self.0.at(DESCRIPTOR), INT);
+            body.give_if(descriptor.differs(0), descriptor);
+        }
+        body.give_unknown();
+    }
+
+    /// `fclose`. glibc does not free a standard stream, so a later use is an alarm that no run confirms.
+    pub fn close(body: &mut Body) {
+        if body.library.has_handles {
+            let stream = body.pointer(0);
+            let descriptor = body.load(&stream.at(DESCRIPTOR), INT);
+            body.primitive(Primitive::CloseHandle, &[&descriptor]);
+        }
+        Stream::argument(body, 0).end(body);
+    }
+
+    fn end(self, body: &mut Body) {
         self.flush(body);
+        memory_streams::hand_over(body, &self);
         self.set_buffer(body, 0, 0);
         for name in STANDARD {
             if standard_variable(body.library, name).is_some() {
@@ -127,11 +153,19 @@ impl Stream {
         if may_have_buffers(body) {
             let buffer = body.load(&self.0.at(BUFFER), body.pointer_type);
             let size = body.load(&self.0.at(BUFFER_SIZE), body.size_type);
-            body.when(buffer.differs(0), |body| body.scramble(&buffer, size));
+            body.when(buffer.differs(0), |body| {
+                let is_constant = body.byte(&self.0, HAS_CONSTANT_BUFFER).differs(0);
+                body.either(
+                    is_constant,
+                    |body| body.check_readable(&buffer, &size),
+                    |body| body.scramble(&buffer, &size),
+                );
+            });
         }
     }
 
     pub fn write(&self, body: &mut Body) {
+        memory_streams::grow(body, self);
         self.use_buffer(body);
         if may_have_buffers(body) {
             body.store(&self.0.at(HAS_OUTPUT), BYTE, 1);
@@ -139,6 +173,7 @@ impl Stream {
     }
 
     pub fn flush(&self, body: &mut Body) {
+        memory_streams::publish(body, self);
         if may_have_buffers(body) {
             body.when(body.byte(&self.0, HAS_OUTPUT).differs(0), |body| self.use_buffer(body));
             body.store(&self.0.at(HAS_OUTPUT), BYTE, 0);
@@ -174,7 +209,9 @@ impl Stream {
 }
 
 pub fn may_open_streams(body: &Body) -> bool {
-    ["fopen", "fdopen", "tmpfile", "popen"].iter().any(|name| body.library.imports(name))
+    ["fopen", "fdopen", "tmpfile", "popen", "fmemopen", "open_memstream", "freopen"]
+        .iter()
+        .any(|name| body.library.imports(name))
 }
 
 fn may_have_buffers(body: &Body) -> bool {

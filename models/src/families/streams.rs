@@ -3,7 +3,9 @@
 use heapwise_ir::Scalar;
 
 use super::allocation::heap_block;
-use super::descriptors::{check_descriptor, check_path, check_string, fail_at_will, give_status, give_written};
+use super::descriptors::{
+    check_descriptor, check_path, check_string, fail_at_will, give_status, give_written, new_descriptor,
+};
 use super::environment::{any_length, receive};
 use super::stream_state::{Stream, flush_standard_streams, may_open_streams};
 use super::{Standard, errno};
@@ -23,15 +25,27 @@ pub fn find(name: &str) -> Option<Standard> {
             open_in_mode(body);
         },
         "fdopen" => |body| {
-            check_descriptor(body, 0);
-            open_in_mode(body);
+            let descriptor = check_descriptor(body, 0);
+            let is_own = is_for_writing(body);
+            open(body, is_own, |_| descriptor);
         },
-        "tmpfile" => |body| open(body, true),
+        "freopen" => |body| {
+            let (path, stream) = (body.pointer(0), Stream::argument(body, 2));
+            body.when(path.differs(0), |body| check_string(body, 0));
+            is_for_writing(body);
+            stream.flush(body);
+            // It may be for writing now, and after a failure it is of no use.
+            body.stop_confirming();
+            fail_at_will(body, 0);
+            body.give(stream.0);
+        },
+        "tmpfile" => |body| open(body, true, new_descriptor),
         "popen" => |body| {
             check_string(body, 0);
             open_in_mode(body);
         },
-        "fclose" | "pclose" => |body| Stream::argument(body, 0).close(body),
+        "fclose" | "pclose" => Stream::close,
+        "fileno" => |body| Stream::argument(body, 0).give_descriptor(body),
         "fflush" => |body| {
             let stream = body.pointer(0);
             body.either(stream.differs(0), |body| Stream::argument(body, 0).flush(body), flush_standard_streams);
@@ -41,7 +55,7 @@ pub fn find(name: &str) -> Option<Standard> {
             Stream::argument(body, 0).flush(body);
             give_status(body);
         },
-        "feof" | "ferror" | "clearerr" | "ftell" | "ftello" | "fileno" | "flockfile" | "funlockfile" | "setlinebuf" => {
+        "feof" | "ferror" | "clearerr" | "ftell" | "ftello" | "flockfile" | "funlockfile" | "setlinebuf" => {
             |body| query(body, 0)
         }
         "ungetc" => |body| query(body, 1),
@@ -99,16 +113,21 @@ fn write_to(stream: Stream, body: &mut Body) {
     body.give_unknown();
 }
 
-fn open_in_mode(body: &mut Body) {
+pub fn is_for_writing(body: &mut Body) -> bool {
     let mode = body.pointer(1);
     body.length(&mode);
-    let is_for_writing = body.library.constant_string(&mode).is_some_and(|mode| !mode.starts_with(b"r"));
-    open(body, is_for_writing);
+    body.library.constant_string(&mode).is_some_and(|mode| !mode.starts_with(b"r"))
 }
 
-fn open(body: &mut Body, is_own: bool) {
+fn open_in_mode(body: &mut Body) {
+    let is_own = is_for_writing(body);
+    open(body, is_own, new_descriptor);
+}
+
+fn open(body: &mut Body, is_own: bool, descriptor: impl FnOnce(&mut Body) -> Value) {
     fail_at_will(body, 0);
     let stream = Stream::open(body, is_own);
+    Stream::own(body, &stream, descriptor);
     body.give(stream);
 }
 

@@ -120,6 +120,12 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
             return Err(GaveUp::Unsuited(call.position));
         }
         self.spend(2 + state.graph().size() / 8, call.position)?;
+        let declared = self.survey.program.function(callee);
+        let lacks_values =
+            call.arguments.len() < declared.parameters.len() || call.results.len() > declared.results.len();
+        if lacks_values && self.options.checks_initialisation && !declared.is_model {
+            self.raise_kind(Kind::UninitializedValue, call.position, None);
+        }
         let roots = self.bind_parameters(call, callee, &mut state);
         let is_recursive = self.survey.calls.needs_table(callee) && self.tuning.loops == Loops::Widened;
         let is_general = is_recursive || (self.has_many_contexts(callee) && self.survey.recursion(callee).is_none());
@@ -206,9 +212,11 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
                 size += scalar.slot_bytes(bits) as i64;
             }
             let node = state.graph_mut().new_node();
-            state
-                .graph_mut()
-                .set_block(node, Block { cells, ..Block::new(Value::constant(size), Storage::Stack, call.position) });
+            let mut block = Block { cells, ..Block::new(Value::constant(size), Storage::Stack, call.position) };
+            if self.options.checks_initialisation {
+                block.mark_initialised();
+            }
+            state.graph_mut().set_block(node, block);
             roots.push((Root::Variable(variable), node.into()));
             state.push(node.into());
         }

@@ -34,7 +34,7 @@ pub struct Raised {
     pub alarm: Alarm,
     /// `None` inside a model, until the alarm reaches a call in the user's code.
     pub function: Option<FunctionId>,
-    /// The condition that may fail, or the construct that has no model.
+    /// The condition that may fail, the construct that has no model, or the fixed address that is accessed.
     pub detail: Option<String>,
     pub cause: Option<Cause>,
     /// Where it was raised, and then the calls that led there.

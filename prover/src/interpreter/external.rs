@@ -75,8 +75,18 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
             ));
         }
 
-        let wide = arguments.iter().filter(|(_, scalar)| scalar.bits >= context.pointer_bits).map(|(value, _)| *value);
-        let reached: Vec<Value> = wide.chain(self.survey.exported_globals().map(Value::from)).collect();
+        let mut reached = Vec::from_iter(self.survey.exported_globals().map(Value::from));
+        for (index, &(value, scalar)) in arguments.iter().enumerate() {
+            if scalar.is_pointer && self.options.is_read_only(name, index) {
+                self.log.assume(&format!("`{name}` does not write to what it takes as a pointer to `const`"));
+                reached.extend(state.writable_through(value));
+            } else if scalar.bits >= context.pointer_bits {
+                reached.push(value);
+            }
+        }
+        if context.checks_initialisation && takes_writable {
+            self.log.assume(&format!("`{name}` initialises all the memory that it can write to"));
+        }
         reached.iter().for_each(|value| state.push(*value));
         let ((callbacks, touches_memory), has_erased_address) =
             context.watching_pointers(|| self.step(call.position, |step| state.havoc(1 + reached.len(), step, out)));
@@ -88,7 +98,7 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
                 call.position,
             );
         }
-        if touches_memory {
+        if touches_memory || takes_writable {
             let foreign = &mut self.log.foreign;
             foreign.are_several |= foreign.last.is_some_and(|(.., visit)| visit != siblings.visit);
             foreign.has_hidden_address |= has_erased_address || (gives_pointer && takes_writable);

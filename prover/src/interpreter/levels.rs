@@ -7,7 +7,7 @@ use heapwise_domains::interface::ShapeDomain;
 use heapwise_domains::numeric::AnyNumeric;
 use heapwise_domains::shape::{Context, Roles};
 use heapwise_ir::FunctionId;
-use heapwise_options::NumericDomain;
+use heapwise_options::{NumericDomain, Options};
 
 use super::{Interpreter, Setting, State, start};
 use crate::precision::{Level, Tuning};
@@ -21,8 +21,8 @@ pub struct Contexts {
 }
 
 impl Contexts {
-    pub fn new(survey: &Survey) -> Contexts {
-        Contexts { base: start::context(survey), by_level: FrozenMap::new() }
+    pub fn new(survey: &Survey, options: &Options) -> Contexts {
+        Contexts { base: start::context(survey, options), by_level: FrozenMap::new() }
     }
 
     pub fn roles(&self) -> &Roles {

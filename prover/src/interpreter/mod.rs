@@ -166,7 +166,11 @@ impl<'a, S: ShapeDomain> Interpreter<'a, S> {
         let widens = self.tuning.loops == Loops::Widened || self.walk.is_some();
         step.reader = if widens { Reader::WideningProof } else { Reader::ExactProof };
         let result = transfer(&mut step);
-        step.alarms.into_iter().for_each(|alarm| self.raise(alarm, None));
+        for alarm in step.alarms {
+            let fixed =
+                step.fixed_addresses.iter().find(|it| (Kind::InvalidPointer, it.0) == (alarm.kind, alarm.position));
+            self.raise(alarm, fixed.map(|(_, address)| format!("{address:#x}")).as_deref());
+        }
         result
     }
 

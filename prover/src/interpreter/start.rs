@@ -9,11 +9,13 @@ use heapwise_domains::numeric::AnyNumeric;
 use heapwise_domains::shape::{Block, Cell, Context, Exact, Graph, Static, Storage, Value};
 use heapwise_ir::{Expr, Global, GlobalId, Position, Program, Type, TypeId};
 
+use heapwise_options::Options;
+
 use super::{Effects, GaveUp, Interpreter};
 use crate::survey::Survey;
 
 /// What the domains need to know of a program, before anything is guessed.
-pub fn context(survey: &Survey) -> Context {
+pub fn context(survey: &Survey, options: &Options) -> Context {
     let program = survey.program;
     let size = |ty: &Type| if let Type::Record(record) = ty { record.size } else { 0 };
     let mut context = Context {
@@ -22,6 +24,9 @@ pub fn context(survey: &Survey) -> Context {
         inline_arrays: Rc::new(inline_arrays(program).collect()),
         constants: survey.constants.clone(),
         tags: survey.tags(),
+        handle_type: program.handle_type(),
+        checks_initialisation: options.checks_initialisation,
+        devices: options.devices.clone(),
         ..Context::default()
     };
     let read_only = globals(program).filter(|(id, global)| global.read_only && survey.calls.is_named(*id));
@@ -63,6 +68,9 @@ fn initial_block(global: &Global, context: &Context) -> Block {
             }
             None => block.forget(offset..offset + scalar.bytes() as i64),
         };
+    }
+    if context.checks_initialisation && !global.read_only {
+        block.mark_initialised();
     }
     block
 }

@@ -132,7 +132,7 @@ impl<'a> LibraryProver<'a> {
     pub fn run(&mut self, wanted: &[FunctionId]) {
         let mut families = Family::all(self.api, self.steps, &self.setting);
         families.retain(|family| family.members.iter().any(|it| wanted.contains(&self.api.operations[*it].function)));
-        let mut contexts = Contexts::new(&self.setting.survey);
+        let mut contexts = Contexts::new(&self.setting.survey, self.setting.options);
         let snapshots = families.iter().flat_map(|family| self.snapshots(family, &contexts));
         contexts.set_roles(crate::roles::infer(self.setting.task, &snapshots.collect::<Vec<_>>()));
         // Every family gets the cheap levels before any gets a dear one.

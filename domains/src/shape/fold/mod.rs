@@ -252,7 +252,7 @@ impl<'a> Folder<'a> {
             let is_library_string = block.storage == Storage::Permanent
                 && Static::of(node).is_none()
                 && block.terminator.is_some()
-                && block.cells.iter().all(|cell| cell.size == 1);
+                && block.real_cells().iter().all(|cell| cell.size == 1);
             return is_library_string
                 && is_in_structure
                 && self.context.precision.arrays

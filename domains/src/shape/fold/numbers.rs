@@ -40,8 +40,9 @@ impl Folder<'_> {
     }
 
     fn integers<'b>(&self, block: &'b Block) -> impl Iterator<Item = (i64, Value)> + use<'b, '_> {
-        let cells =
-            block.cells.iter().filter(|cell| !cell.is_pointer && self.graph.target(cell.value) == Target::Number);
+        let cells = block.cells.iter().filter(|cell| {
+            !cell.is_pointer && !cell.is_fixed_ghost() && self.graph.target(cell.value) == Target::Number
+        });
         self.scratch.list(cells.map(|cell| (cell.offset, cell.value))).into_iter().take(Folder::MOST_NUMBERS)
     }
 
@@ -54,7 +55,7 @@ impl Folder<'_> {
         let zero = if block.record.is_some() { block.terminator } else { block.some_terminator() };
         let offset = zero.filter(|zero| zero.is_inside || is_inside(zero.offset))?.offset;
         // The string in a flexible array member starts behind the other fields.
-        let mut ends = block.cells.iter().rev().filter(|cell| cell.size > 1).map(|cell| cell.bytes().end);
+        let mut ends = block.real_cells().iter().rev().filter(|cell| cell.size > 1).map(|cell| cell.bytes().end);
         Some(
             ends.find(|&end| self.arithmetic.entails(&Constraint::at_most(i128::from(end), offset.linear())))
                 .unwrap_or(0),

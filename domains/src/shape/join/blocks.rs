@@ -24,7 +24,7 @@ impl Pairing<'_> {
         let left = &**shared;
         let has_other_type =
             left.record != right.record && left.size != right.size && left.size.is_fixed() && right.size.is_fixed();
-        if left.storage != right.storage || has_other_type {
+        if left.storage != right.storage || has_other_type || left.is_handle() != right.is_handle() {
             return None;
         }
         let mut joined = Block {

@@ -5,7 +5,6 @@
 
 mod callbacks;
 mod files;
-mod jumps;
 mod numbers;
 mod printing;
 
@@ -14,7 +13,6 @@ use heapwise_ir::{Expr, Scalar, VarId, sign_extend, truncate};
 use heapwise_models::variant_of;
 
 pub(super) use self::files::OpenFile;
-pub(super) use self::jumps::JumpTarget;
 use super::{BlockRef, End, Machine, Operation, Value};
 
 /// Computes the result of a call.
@@ -29,7 +27,7 @@ pub enum Native {
 
 impl Native {
     pub fn named(name: &str) -> Option<Native> {
-        let families = [files::find, jumps::find, numbers::find, printing::find];
+        let families = [files::find, numbers::find, printing::find];
         let (original, skipped) = variant_of(name);
         families.iter().find_map(|find| find(original)).map(|routine| Native::Library(routine, skipped))
     }
@@ -38,7 +36,6 @@ impl Native {
 pub struct Call<'p> {
     name: &'p str,
     arguments: Vec<Argument<'p>>,
-    results: &'p [VarId],
 }
 
 #[derive(Clone, Copy)]
@@ -67,14 +64,12 @@ impl<'p> Machine<'p, '_> {
         let skipped = if let Native::Library(_, skipped) = native { *skipped } else { &[] };
         let given = operands.iter().zip(values).enumerate().filter(|(index, _)| !skipped.contains(index));
         let arguments = given.map(|(_, (expr, &(value, bits)))| Argument { value, bits, expr }).collect();
-        let call = Call { name: variant_of(name).0, arguments, results };
+        let call = Call { name: variant_of(name).0, arguments };
         self.spend(4)?;
         let result = match native {
             Native::Library(routine, _) => routine(self, &call)?,
             Native::Callback(behaviour) => self.call_back(behaviour, &call)?,
         };
-        // After `longjmp`, another call returns.
-        let results = self.resumed_results.take().unwrap_or(results);
         for &variable in results {
             let number = truncate(result.number, self.scalar_of(variable).bits);
             self.set(variable, if results.len() == 1 { Value { number, ..result } } else { Value::UNKNOWN });

@@ -51,7 +51,7 @@ impl<'p> Case<'_, 'p> {
             (_, false) => &[3 * LARGE + 1, 30_002],
         };
         let faults: Vec<_> = far.iter().map(|&value| self.fault_with(index, with(value))).collect::<Option<_>>()?;
-        if faults.iter().any(|(_, failure)| failure.fault.kind == Kind::MemoryLeak || failure.is_in_new_block) {
+        if faults.iter().any(|(_, failure)| failure.fault.kind.is_leak() || failure.is_in_new_block) {
             return None;
         }
         let address = |failure: &Failure| {

@@ -47,7 +47,7 @@ impl<'p> Case<'_, 'p> {
             .filter_map(|(_, record)| record.example.clone())
             .collect();
         let last = self.last().clone();
-        if self.failure.fault.kind == Kind::MemoryLeak {
+        if self.failure.fault.kind.is_leak() {
             let is_repeated = self.steps.iter().filter(|step| step.operation == last.operation).count() > 1;
             return is_repeated && self.operation(&last).intent == Intent::Initialise && sets_up(self.operation(&last));
         }
@@ -139,7 +139,7 @@ impl<'p> Case<'_, 'p> {
     /// An object that only refers to what its constructor was given owns nothing, and may lose what is put into it.
     /// It shows by holding its argument, and by the leak being gone with an object from a plain constructor.
     pub(super) fn fills_reference(&mut self) -> bool {
-        if self.failure.fault.kind != Kind::MemoryLeak || self.steps.iter().any(|step| step.failing.is_some()) {
+        if !self.failure.fault.kind.is_leak() || self.steps.iter().any(|step| step.failing.is_some()) {
             return false;
         }
         // One that lies inside another object shows only by the name of the function that put it there.
@@ -183,8 +183,7 @@ impl<'p> Case<'_, 'p> {
     /// Whether another destructor frees what this one loses.
     pub(super) fn is_wrong_way_to_end(&mut self) -> bool {
         let last = self.last().clone();
-        let Some(kind) = self.operation(&last).destroys().filter(|_| self.failure.fault.kind == Kind::MemoryLeak)
-        else {
+        let Some(kind) = self.operation(&last).destroys().filter(|_| self.failure.fault.kind.is_leak()) else {
             return false;
         };
         let object = self.operation(&last).objects().next().and_then(|(parameter, _)| last.arguments[parameter].object);

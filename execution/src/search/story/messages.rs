@@ -4,7 +4,7 @@ use heapwise_ir::naming::{self, is_atom};
 use heapwise_ir::{BinaryOp, Expr, InnerArray, Program, Requirement, Stop, VarId, sign_extend};
 use heapwise_outcome::{Kind, Note};
 
-use crate::concrete::{Block, BlockKind, BlockRef, Cause, Fault, Machine, Operation, Source};
+use crate::concrete::{Block, BlockKind, BlockRef, Cause, Fault, Machine, Operation, Source, Use};
 
 pub(super) fn bytes(count: u64) -> String {
     format!("{count} byte{}", if count == 1 { "" } else { "s" })
@@ -28,7 +28,9 @@ fn describe<'p>(program: &'p Program, machine: &Machine<'p, '_>, reference: Bloc
     let block = machine.block(reference);
     let size = bytes(block.size);
     match (variable_in(program, machine, reference), block.kind) {
+        _ if block.is_handle => "a descriptor or stream".into(),
         (Some(name), _) => format!("`{name}` ({size})"),
+        (_, BlockKind::Heap) if block.size == heapwise_models::AMPLE_BYTES as u64 => "a heap block".into(),
         (_, BlockKind::Heap) => format!("a heap block of {size}"),
         (_, BlockKind::Stack(_)) if program.function(block.born.site.function).name == crate::explore::CLIENT => {
             format!("the caller's block of {size}")
@@ -80,6 +82,14 @@ pub(super) fn headline<'p>(program: &'p Program, machine: &Machine<'p, '_>, faul
         }
         Cause::Unmet(Requirement::NoOverflow) => "signed overflow: the result does not fit its type".into(),
         Cause::Unmet(Requirement::IsStream) => "this pointer is used as a stream, and is none".into(),
+        Cause::Unmet(Requirement::IsJumpBuffer) => "`longjmp` is given a buffer that `setjmp` has not filled".into(),
+        Cause::Unmet(Requirement::NotNull) => "null is passed for a parameter that is declared `nonnull`".into(),
+        Cause::Unmet(Requirement::IsInitialised) => "a variable is read before it has a value".into(),
+        Cause::ClosedTwice => format!("{block} is closed again"),
+        Cause::Uninitialised(Use::Branch) => "a branch rests on an uninitialised value".into(),
+        Cause::Uninitialised(Use::Index) => "an index rests on an uninitialised value".into(),
+        Cause::Uninitialised(Use::Size) => "a size rests on an uninitialised value".into(),
+        Cause::Lost { .. } if fault.kind == Kind::HandleLeak => format!("{block} is lost while it is open"),
         Cause::DanglingArgument(callee) => {
             let pointer = pointer_text(program, fault).map_or("a pointer".into(), |name| format!("`{name}`"));
             let end = if fault.kind == Kind::UseAfterFree { "has been freed" } else { "has ended its lifetime" };
@@ -127,11 +137,14 @@ fn access(kind: Kind, operation: Operation, length: u64, offset: i64, pointer: O
 /// Where the block came from, and where it went.
 pub(super) fn notes(program: &Program, machine: &Machine, fault: &Fault) -> Vec<Note> {
     let mut notes = vec![];
-    if let Some(Block { kind, born, released, is_live, .. }) = fault.block.map(|block| machine.block(block)) {
+    if let Some(Block { kind, born, released, is_live, is_handle, .. }) = fault.block.map(|block| machine.block(block))
+    {
         let (birth, death) = match kind {
             BlockKind::Global(id) => ((program.globals[id.index()].position, "declared here"), ""),
             BlockKind::Stack(_) if program.function(born.site.function).name == crate::explore::CLIENT => return notes,
             BlockKind::Stack(_) => ((born.site.position, "declared here"), "its lifetime ends here"),
+            BlockKind::Heap if *is_handle => ((born.site.position, "opened here"), "closed here"),
+            BlockKind::Library if !is_live => ((born.site.position, "mapped here"), "unmapped here"),
             BlockKind::Heap => ((born.site.position, "allocated here"), "freed here"),
             _ => return notes,
         };
@@ -146,6 +159,14 @@ pub(super) fn notes(program: &Program, machine: &Machine, fault: &Fault) -> Vec<
         notes.extend(
             failed
                 .map(|choice| Note { position: choice.moment.site.position, message: "this allocation fails".into() }),
+        );
+    }
+    if fault.kind == Kind::UninitializedValue {
+        let read = machine.choices().iter().rev().find(|choice| choice.request.source == Source::Uninitialised);
+        let position = read.map(|choice| choice.moment.site.position);
+        let position = position.filter(|position| position.line != fault.moment.site.position.line);
+        notes.extend(
+            position.map(|position| Note { position, message: "the latest read of uninitialised memory".into() }),
         );
     }
     notes.retain(|note| note.position.is_known());

@@ -1,6 +1,7 @@
 //! Watches a replay, and writes down the steps that a reader of the source would recognise.
 
 use heapwise_ir::{Command, Expr, InputSource, Program, Scalar, Terminator, naming, sign_extend};
+use heapwise_models::is_unwinding_test;
 use heapwise_outcome::{Event, Note, Step};
 
 use super::messages::{self, bytes};
@@ -84,7 +85,9 @@ impl<'p, 'f> Narrator<'p, 'f> {
                 self.add(machine, Event::Return, false, || format!("`{}` returns", frame.function.name), &frame);
                 self.calls.pop();
             }
-            (None, Terminator::Branch { condition, .. }, Some(turn)) if !frame.function.is_model => {
+            (None, Terminator::Branch { condition, .. }, Some(turn))
+                if !frame.function.is_model && !is_unwinding_test(self.program, condition) =>
+            {
                 let source = self.source(&frame);
                 let message = || {
                     let text = source.expression(condition).map_or("the condition".into(), |text| format!("`{text}`"));

@@ -1,4 +1,0 @@
-// native: SEGV
-int main(void) {
-    *(int *)0x12345670 = 1; // fault: invalid-pointer
-}

@@ -1,0 +1,18 @@
+// The sum is one too large.
+// verdict: unsafe
+// options: -- --target=thumbv7m-none-eabi -ffreestanding
+#include <stdarg.h>
+
+static const char table[2] = {1, 2};
+
+static int pick(int count, ...) {
+    va_list list;
+    va_start(list, count);
+    int first = va_arg(list, int);
+    long long wide = va_arg(list, long long);
+    int last = va_arg(list, int);
+    va_end(list);
+    return table[first + wide + last]; // expect: out-of-bounds
+}
+
+int main(void) { return pick(3, 4, -4LL, 2); }

@@ -1,0 +1,28 @@
+// The third node has no value.
+// verdict: unsafe
+// options: --check uninitialised
+#include <stdio.h>
+#include <stdlib.h>
+
+int __VERIFIER_nondet_int(void);
+
+struct item { char kind; struct item *next; int value; };
+
+int main(void) {
+    struct item *list = NULL;
+    while (__VERIFIER_nondet_int()) {
+        struct item *item = malloc(sizeof *item);
+        if (!item) break;
+        item->next = list;
+        item->kind = 1;
+        if (!list || !list->next) item->value = __VERIFIER_nondet_int();
+        list = item;
+    }
+    while (list) {
+        struct item copy = *list;
+        free(list);
+        if (copy.kind && copy.value) puts("set"); // expect: uninitialized-value
+        list = copy.next;
+    }
+    return 0;
+}

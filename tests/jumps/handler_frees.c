@@ -1,0 +1,25 @@
+// A parser jumps out of a recursion, and the handler frees what it holds.
+// verdict: safe
+#include <assert.h>
+#include <setjmp.h>
+#include <stdlib.h>
+
+int __VERIFIER_nondet_int(void);
+
+static jmp_buf on_error;
+static char *scratch;
+
+static void parse(int depth) {
+    if (__VERIFIER_nondet_int()) longjmp(on_error, depth + 1);
+    if (depth < 3) parse(depth + 1);
+    scratch[0] = 1;
+}
+
+int main(void) {
+    if (!(scratch = malloc(4))) return 1;
+    int code = setjmp(on_error);
+    if (code == 0) parse(0);
+    assert(code >= 0 && code <= 4);
+    free(scratch);
+    return 0;
+}

@@ -1,0 +1,16 @@
+// Blocks and variables have the alignment that was asked for.
+// verdict: safe
+#include <assert.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+static _Alignas(32) char pool[64];
+
+int main(void) {
+    _Alignas(64) char line[64];
+    char *block = aligned_alloc(128, 128);
+    assert((uintptr_t)block % 128 == 0 && (uintptr_t)line % 64 == 0 && ((uintptr_t)pool & 31) == 0);
+    assert((uintptr_t)(line + 32) % 32 == 0);
+    free(block);
+    return 0;
+}

@@ -1,0 +1,15 @@
+// A key keeps its value.
+// verdict: safe
+#include <pthread.h>
+#include <stdlib.h>
+
+int main(void) {
+    pthread_key_t first, second;
+    pthread_key_create(&first, free);
+    pthread_key_create(&second, NULL);
+    int *count = malloc(sizeof *count);
+    if (!count) return 1;
+    pthread_setspecific(second, count);
+    *(int *)pthread_getspecific(second) = 1;
+    return 0;
+}

@@ -312,13 +312,16 @@ fn integer_length(body: &mut Body, conversion: &Conversion, value: &Value, preci
     let largest = u64::MAX >> (64 - value.scalar.bits + u8::from(is_signed));
     let powers =
         std::iter::successors(Some(base), |power| power.checked_mul(base)).take_while(|power| *power <= largest);
-    let length_of = |reaches: &dyn Fn(u64) -> Value| {
-        powers.clone().fold(1.typed(size_type), |count, power| count.plus(reaches(power).typed(size_type)))
-    };
-    let digits = match is_signed {
-        true => length_of(&|power| value.signed_above(power as i64 - 1).or(value.signed_below(1 - power as i64))),
-        false => length_of(&|power| value.above(power as i64 - 1)),
-    };
+    let (powers, digits) = (Vec::from_iter(powers.map(|power| power as i64)), body.local(size_type, 1));
+    let value = &body.local(value.scalar, value);
+    match is_signed {
+        true => body.either(
+            value.signed_below(0),
+            |body| count_digits(body, &digits, &powers, &|power| value.signed_below(1 - power)),
+            |body| count_digits(body, &digits, &powers, &|power| value.signed_above(power - 1)),
+        ),
+        false => count_digits(body, &digits, &powers, &|power| value.above(power.wrapping_sub(1))),
+    }
     let is_alternative = has_flag(b'#') && base != 10;
     let mut digits = if is_alternative && base == 8 { digits.plus(value.differs(0)) } else { digits };
     if let Some(precision) = precision {
@@ -333,6 +336,16 @@ fn integer_length(body: &mut Body, conversion: &Conversion, value: &Value, preci
         true => digits.plus(value.signed_below(0)),
         false if is_alternative && base == 16 => digits.plus(value.differs(0).typed(size_type).times(2)),
         false => digits,
+    }
+}
+
+/// The tests nest, so that a proof makes one case for each length even if it cannot relate two tests.
+fn count_digits(body: &mut Body, digits: &Value, powers: &[i64], reaches: &dyn Fn(i64) -> Value) {
+    if let Some((&power, higher)) = powers.split_first() {
+        body.when(reaches(power), |body| {
+            body.advance(digits);
+            count_digits(body, digits, higher, reaches);
+        });
     }
 }
 

@@ -30,6 +30,14 @@ pub(super) fn gcd(left: i128, right: i128) -> i128 {
     if right == 1 { 1 } else { left as i128 }
 }
 
+/// The same for numbers that the processor can divide.
+pub(super) fn gcd_of_words(mut left: u64, mut right: u64) -> u64 {
+    while right > 1 {
+        (left, right) = (right, left % right);
+    }
+    if right == 1 { 1 } else { left }
+}
+
 /// `divisor` is positive.
 pub(super) fn divide_down(value: i128, divisor: i128) -> i128 {
     if divisor == 1 { value } else { value.div_euclid(divisor) }

@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use crate::numeric::arithmetic::gcd;
+use crate::numeric::arithmetic::{gcd_of_words, product};
 use crate::numeric::relational::system::{MAX_CONSTANT, System};
 use crate::numeric::{Interval, Intervals, Node};
 
@@ -38,7 +38,7 @@ impl Fraction {
         if self.denominator == other.denominator {
             return Ok(self.numerator.cmp(&other.numerator));
         }
-        let products = self.numerator.checked_mul(other.denominator).zip(other.numerator.checked_mul(self.denominator));
+        let products = product(self.numerator, other.denominator).zip(product(other.numerator, self.denominator));
         products.map(|(left, right)| left.cmp(&right)).ok_or(Failure::GaveUp)
     }
 }
@@ -54,6 +54,8 @@ pub struct Tableau {
     rows: SmallVec<[usize; 8]>,
     /// Each row is `a_1, ..., a_n, d`, and says that `d * variable` is the sum of each `a_i` times column `i`.
     entries: SmallVec<[i64; 40]>,
+    /// What each row adds up to at the values of the columns.
+    sums: SmallVec<[i128; 8]>,
     work: usize,
 }
 
@@ -62,20 +64,44 @@ fn end(bounds: &Interval, direction: i64) -> Option<i128> {
     if direction > 0 { bounds.high } else { bounds.low }
 }
 
-/// Sets `row` to `row * scale + other * factor`, in its coefficients, and scales its denominator.
-fn combine(row: &mut [i64], scale: i64, other: &[i64], factor: i64) -> Option<()> {
-    let (denominator, coefficients) = row.split_last_mut()?;
-    for (entry, addend) in coefficients.iter_mut().zip(other) {
-        *entry = entry.checked_mul(scale)?.checked_add(addend.checked_mul(factor)?)?;
-    }
-    *denominator = denominator.checked_mul(scale)?;
-    if *denominator > 1 {
-        let divisor = row.iter().rev().fold(0, |divisor, &entry| gcd(entry.into(), divisor)) as i64;
-        if divisor > 1 {
-            row.iter_mut().for_each(|entry| *entry /= divisor);
+/// Sets `row` to `row * scale + other * factor`, in its coefficients, and scales its denominator. Returns the common
+/// factor that it has then cancelled.
+fn combine(row: &mut [i64], scale: i64, other: &Support, factor: i64) -> Option<i64> {
+    if scale != 1 {
+        for entry in row.iter_mut() {
+            *entry = entry.checked_mul(scale)?;
         }
     }
-    row.iter().all(|entry| entry.unsigned_abs() <= MAX_ENTRY).then_some(())
+    let mut largest = 0;
+    for &(column, addend) in other {
+        row[column] = row[column].checked_add(addend.checked_mul(factor)?)?;
+        largest = largest.max(row[column].unsigned_abs());
+    }
+    let mut divisor = row[row.len() - 1].unsigned_abs();
+    if divisor == 1 {
+        return (largest <= MAX_ENTRY).then_some(1);
+    }
+    for entry in row.iter().filter(|entry| **entry != 0) {
+        divisor = gcd_of_words(entry.unsigned_abs(), divisor);
+        if divisor == 1 {
+            break;
+        }
+    }
+    if divisor > 1 {
+        row.iter_mut().filter(|entry| **entry != 0).for_each(|entry| *entry /= divisor as i64);
+    }
+    row.iter().all(|entry| entry.unsigned_abs() <= MAX_ENTRY).then_some(divisor as i64)
+}
+
+/// The coefficients of a row that are not zero, with their columns. Most rows have few.
+type Support = SmallVec<[(usize, i64); 16]>;
+
+fn support(row: &[i64]) -> Support {
+    row[..row.len() - 1].iter().copied().enumerate().filter(|(_, entry)| *entry != 0).collect()
+}
+
+fn add_up(row: &[i64], columns: &[(usize, i128)]) -> i128 {
+    columns.iter().zip(row).map(|(column, &entry)| column.1 * i128::from(entry)).sum()
 }
 
 impl Tableau {
@@ -86,11 +112,13 @@ impl Tableau {
             columns: (0..nodes.len()).map(|variable| (variable, 0)).collect(),
             rows: (nodes.len()..nodes.len() + system.len()).collect(),
             entries: smallvec::smallvec![0; (system.len() + 1) * (nodes.len() + 1)],
+            sums: smallvec::smallvec![0; system.len() + 1],
             work: 0,
         };
         for (variable, &node) in nodes.iter().enumerate() {
-            tableau.variables.push((Place::Column(variable), Interval::ALL));
-            tableau.set_bounds(variable, ranges.range(node).interval);
+            let bounds = moderate(ranges.range(node).interval);
+            tableau.variables.push((Place::Column(variable), bounds));
+            tableau.columns[variable].1 = nearest(0, bounds);
         }
         for (index, row) in system.equalities.iter().chain(&system.inequalities).enumerate() {
             let low = Some(-row.constant());
@@ -104,6 +132,7 @@ impl Tableau {
             for &(node, factor) in row.terms() {
                 entries[nodes.partition_point(|&other| other < node)] = small(factor)?;
             }
+            tableau.sums[index] = add_up(tableau.row(index), &tableau.columns);
         }
         tableau.clear_objective();
         tableau.make_feasible().map(|()| tableau)
@@ -125,9 +154,7 @@ impl Tableau {
     }
 
     fn value(&self, row: usize) -> Fraction {
-        let entries = self.row(row);
-        let numerator = self.columns.iter().zip(entries).map(|(column, &entry)| column.1 * i128::from(entry)).sum();
-        Fraction { numerator, denominator: entries[self.columns.len()].into() }
+        Fraction { numerator: self.sums[row], denominator: self.row(row)[self.columns.len()].into() }
     }
 
     /// The value of a variable at the current solution.
@@ -149,12 +176,18 @@ impl Tableau {
 
     /// Replaces the bounds of a variable. If they are tighter, `make_feasible` must follow.
     pub(super) fn set_bounds(&mut self, variable: usize, bounds: Interval) {
-        let fits = |bound: &i128| bound.abs() <= MAX_CONSTANT;
-        let bounds = Interval { low: bounds.low.filter(fits), high: bounds.high.filter(fits) };
+        let bounds = moderate(bounds);
         self.variables[variable].1 = bounds;
         if let Place::Column(column) = self.variables[variable].0 {
-            let value = &mut self.columns[column].1;
-            *value = (*value).max(bounds.low.unwrap_or(i128::MIN)).min(bounds.high.unwrap_or(i128::MAX));
+            self.move_column(column, nearest(self.columns[column].1, bounds));
+        }
+    }
+
+    fn move_column(&mut self, column: usize, value: i128) {
+        let step = value - std::mem::replace(&mut self.columns[column].1, value);
+        if step != 0 {
+            let rows = self.entries.chunks_exact(self.columns.len() + 1);
+            self.sums.iter_mut().zip(rows).for_each(|(sum, row)| *sum += step * i128::from(row[column]));
         }
     }
 
@@ -175,15 +208,21 @@ impl Tableau {
         let (entry, denominator) = (solved[column], solved[width]);
         solved.iter_mut().for_each(|other| *other *= -entry.signum());
         (solved[column], solved[width]) = (denominator * entry.signum(), entry.abs());
-        let solved: SmallVec<[i64; 32]> = SmallVec::from_slice(solved);
-        for (index, other) in self.entries.chunks_exact_mut(width + 1).enumerate() {
-            if index != row && other[column] != 0 {
-                let factor = std::mem::take(&mut other[column]);
-                combine(other, solved[width], &solved, factor).ok_or(Failure::GaveUp)?;
-            }
-        }
-        let (leaving, entering) = (self.rows[row], self.columns[column].0);
+        let (solved, scale) = (support(solved), entry.abs());
+        let (leaving, (entering, old_value)) = (self.rows[row], self.columns[column]);
         (self.rows[row], self.columns[column]) = (entering, (leaving, value));
+        self.sums[row] = add_up(self.row(row), &self.columns);
+        // How far the entering variable moves, times `scale`.
+        let step = self.sums[row] - old_value * i128::from(scale);
+        let rows = self.entries.chunks_exact_mut(width + 1).zip(&mut self.sums[..]).enumerate();
+        for (_, (other, sum)) in rows.filter(|(index, (other, _))| *index != row && other[column] != 0) {
+            let factor = std::mem::take(&mut other[column]);
+            *sum = match combine(other, scale, &solved, factor).ok_or(Failure::GaveUp)? {
+                // The terms may wrap, since the result is known to fit.
+                1 => sum.wrapping_mul(scale.into()).wrapping_add(step.wrapping_mul(factor.into())),
+                _ => add_up(other, &self.columns),
+            };
+        }
         (self.variables[entering].0, self.variables[leaving].0) = (Place::Row(row), Place::Column(column));
         Ok(())
     }
@@ -210,6 +249,7 @@ impl Tableau {
         let objective = self.row_mut(self.rows.len());
         objective.fill(0);
         objective[width] = 1;
+        self.sums[self.rows.len()] = 0;
     }
 
     fn set_objective(&mut self, terms: impl IntoIterator<Item = (usize, i128)>) -> Option<()> {
@@ -225,10 +265,11 @@ impl Tableau {
                 }
                 Place::Row(row) => {
                     let row = &rows[row * (width + 1)..][..=width];
-                    combine(objective, row[width], row, factor)?;
+                    combine(objective, row[width], &support(row), factor)?;
                 }
             }
         }
+        self.sums[self.rows.len()] = add_up(objective, &self.columns);
         Some(())
     }
 
@@ -244,7 +285,7 @@ impl Tableau {
             let Some((column, way)) = self.entering(objective, -1) else { return Ok(Some(self.value(objective))) };
             match self.first_obstacle(column, way)? {
                 None => return Ok(None),
-                Some((Place::Column(_), bound)) => self.columns[column].1 = bound,
+                Some((Place::Column(_), bound)) => self.move_column(column, bound),
                 Some((Place::Row(row), bound)) => self.pivot(row, column, bound)?,
             }
         }
@@ -271,6 +312,15 @@ impl Tableau {
         }
         Ok(first.map(|(_, variable, bound)| (self.variables[variable].0, bound)))
     }
+}
+
+fn moderate(bounds: Interval) -> Interval {
+    let fits = |bound: &i128| bound.abs() <= MAX_CONSTANT;
+    Interval { low: bounds.low.filter(fits), high: bounds.high.filter(fits) }
+}
+
+fn nearest(value: i128, bounds: Interval) -> i128 {
+    value.max(bounds.low.unwrap_or(i128::MIN)).min(bounds.high.unwrap_or(i128::MAX))
 }
 
 fn small(entry: i128) -> Result<i64, Failure> {

@@ -132,6 +132,60 @@ def list_code(lines: int) -> str:
     return program(repeat(modules, MODULE), repeat(modules, "    module@();\n"))
 
 
+def library(fields: str, operations: str) -> str:
+    """A stack, which has no `main`, so each function is proved for every client."""
+    return f"""{PRELUDE}
+struct stack {{
+    struct node *top;
+{fields}}};
+
+struct stack *stack_new(void) {{ return calloc(1, sizeof(struct stack)); }}
+
+void stack_fill(struct stack *stack) {{
+{building("stack->top")}}}
+
+void stack_free(struct stack *stack) {{
+{freeing("stack->top")}    free(stack);
+}}
+
+{operations}"""
+
+
+def api_functions(size: int) -> str:
+    """Half of them change the list, and half only read it."""
+    pair = """void stack_push@(struct stack *stack) {
+    struct node *node = malloc(sizeof *node);
+    if (!node)
+        return;
+    *node = (struct node){stack->top, @};
+    stack->top = node;
+}
+
+int stack_has@(const struct stack *stack) {
+    for (const struct node *node = stack->top; node; node = node->next)
+        if (node->value == @)
+            return 1;
+    return 0;
+}
+
+"""
+    return library("", repeat(size // 2, pair))
+
+
+def api_fields(size: int) -> str:
+    """Each is a number that two functions set and that one uses as an index."""
+    setting = repeat(size, "    stack->field@ = value & 3;\n")
+    clearing = repeat(size, "    stack->field@ = 0;\n")
+    using = repeat(size, "    cells[stack->field@] = 1;\n")
+    operations = f"""void stack_set(struct stack *stack, int value) {{\n{setting}}}
+
+void stack_clear(struct stack *stack) {{\n{clearing}}}
+
+int stack_use(const struct stack *stack) {{\n    char cells[4] = {{0}};\n{using}    return cells[0];\n}}
+"""
+    return library(repeat(size, "    int field@;\n"), operations)
+
+
 FAMILIES: dict[str, tuple[Callable[[int], str], int]] = {
     "functions": (functions, 100),
     "loops": (loops, 100),
@@ -140,5 +194,7 @@ FAMILIES: dict[str, tuple[Callable[[int], str], int]] = {
     "globals": (global_variables, 500),
     "call-sites": (call_sites, 100),
     "lines": (list_code, 5000),
+    "api-functions": (api_functions, 20),
+    "api-fields": (api_fields, 20),
 }
 """Each generator, with the smaller of the two sizes that are compared."""

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use heapwise_ir::{Command, Expr, Function, FunctionId, Program, VarId, sign_extend};
+use heapwise_ir::{BlockId, Command, Comparison, Expr, Function, FunctionId, Program, Terminator, VarId, sign_extend};
 
 /// How many calls deep a parameter is followed.
 const DEPTH: usize = 3;
@@ -41,6 +41,29 @@ fn collect(program: &Program, function: &Function, parameter: usize, depth: usiz
             collect(program, program.function(*callee), index, depth - 1, constants);
         }
     }
+}
+
+/// Whether a function starts by asserting that a parameter is not null, among any other assertions.
+pub fn asserts_not_null(function: &Function, parameter: usize) -> bool {
+    let stops = |block: BlockId| matches!(function.blocks[block.index()].terminator, Terminator::Stop(_));
+    let mut block = BlockId(0);
+    for _ in &function.blocks {
+        block = match &function.blocks[block.index()].terminator {
+            Terminator::Jump(next) => *next,
+            Terminator::Branch { condition, then, otherwise } if stops(*then) != stops(*otherwise) => {
+                let required = if stops(*then) { Comparison::Equal } else { Comparison::NotEqual };
+                if let Expr::Compare { op, left, right, .. } = condition
+                    && (*op == required && matches!(**right, Expr::Const { value: 0, .. }))
+                    && is_copy(left, &function.parameters[parameter..=parameter])
+                {
+                    return true;
+                }
+                if stops(*then) { *otherwise } else { *then }
+            }
+            _ => break,
+        };
+    }
+    false
 }
 
 fn is_copy(expr: &Expr, of: &[VarId]) -> bool {

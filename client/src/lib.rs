@@ -21,7 +21,7 @@ mod wording;
 
 pub use api::{Api, Buffer, Content, Kind, Number, ObjectType, Obstacle, Operation, Parameter, Role};
 pub use callbacks::Behaviour;
-pub use comparisons::tested_against;
+pub use comparisons::{asserts_not_null, tested_against};
 pub use corrections::{Correction, CorrectionError, split_corrections};
 pub use effects::{may_lose_memory, may_write};
 pub use listing::{Call, Form, Listing, Object, Passed, Source};

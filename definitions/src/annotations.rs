@@ -279,6 +279,11 @@ fn end_path(body: &mut Body) {
 }
 
 impl Checks {
+    /// The subject and the predicate of each.
+    pub fn wording(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|claim| (claim.subject.as_str(), claim.predicate.as_str()))
+    }
+
     /// Tells whatever goes wrong in a consumer as the failure of its check.
     pub fn restate(&self, findings: Vec<Finding>) -> Vec<Finding> {
         let mut restated: Vec<Finding> = vec![];

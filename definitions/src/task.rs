@@ -112,4 +112,9 @@ impl<'w> Task<'w> {
         let procedure = self.procedures.get(&function)?;
         Some((procedure, self.lowered.get(procedure.definition)?.as_ref()?))
     }
+
+    /// Whether that definition is the user's, and no part of a guess.
+    pub fn has_users_definition(&self, function: FunctionId) -> bool {
+        self.procedure(function).is_some_and(|(procedure, _)| procedure.definition < self.declarations.len())
+    }
 }

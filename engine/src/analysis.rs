@@ -13,7 +13,7 @@ use heapwise_outcome::{Basis, Finding, Kind, Outcome, Phase, Statistics, Verdict
 use heapwise_prover::{LibraryProver, Prover};
 
 use crate::membership::{self, Audit, Proofs, Violation};
-use crate::{ClientProof, evidence, guesses};
+use crate::{ClientProof, Grounds, evidence, guesses};
 
 /// Steps of the concrete interpreter.
 const FIRST_FUEL: u64 = 20_000;
@@ -59,12 +59,30 @@ impl Analysis {
         let task = prepare(Strength::Weak);
         if task.is_guessed {
             let stronger = prepare(Strength::Strong);
-            let (task, prover) = guesses::prove_either(&task, &stronger);
-            return Contest::new(prover, &task.checks).outcome(task, entry);
+            let guess = guesses::prove_either(&task, &stronger);
+            let mut outcome = Contest::new(guess.prover, &guess.task.checks).outcome(guess.task, entry);
+            outcome.statistics.phases.extend(guess.search);
+            if let Some(counterexample) = &guess.counterexample {
+                evidence::add_counterexample(&mut outcome.findings, counterexample);
+            }
+            let alarms = outcome.findings.iter_mut();
+            for alarm in alarms.filter(|it| !matches!(it.kind, Kind::Unsupported | Kind::BudgetExhausted)) {
+                alarm.help.insert(0, WRONG_GUESS.into());
+            }
+            return outcome;
         }
         let mut contest = Contest::new(Prover::new(&task, &task.options), &task.checks);
         contest.run(&task, entry);
         contest.outcome(&task, entry)
+    }
+
+    /// What the outcome of `check` rests on.
+    #[doc(hidden)]
+    pub fn grounds(&self, entry: FunctionId, options: &Options) -> Grounds {
+        let prepare = |strength| Task::new(&self.workspace, entry, &self.definitions, options, strength);
+        let mut tasks = vec![prepare(Strength::Weak)];
+        tasks.extend(tasks[0].is_guessed.then(|| prepare(Strength::Strong)));
+        Grounds::of(&tasks)
     }
 
     /// Proves `entries` for every client of an API, as far as that goes.
@@ -131,12 +149,6 @@ impl<'a> Contest<'a> {
             (true, false) => Verdict::Unknown,
         };
         findings.extend(task.checks.restate(open_alarms(&prover, &findings, entry)));
-        for alarm in findings
-            .iter_mut()
-            .filter(|it| task.is_guessed && !matches!(it.kind, Kind::Unsupported | Kind::BudgetExhausted))
-        {
-            alarm.help.insert(0, WRONG_GUESS.into());
-        }
         let mut assumptions = Vec::from_iter(prover.reported().into_iter().flat_map(|it| it.log.assumptions.clone()));
         assumptions.extend(task.options.assume_malloc_succeeds.then(|| "every allocation succeeds".into()));
         let name = task.program.function(entry).name.clone();

@@ -4,6 +4,7 @@
 
 mod analysis;
 mod evidence;
+mod grounds;
 mod guesses;
 mod library;
 mod membership;
@@ -13,6 +14,8 @@ pub use heapwise_execution::Client;
 pub use heapwise_options::{Budget, Detail, NumericDomain, Options, Property};
 
 pub use analysis::Analysis;
+#[doc(hidden)]
+pub use grounds::Grounds;
 #[doc(hidden)]
 pub use heapwise_client::split_corrections;
 #[doc(hidden)]

@@ -6,11 +6,12 @@ use heapwise_client::{Api, Operation, Step};
 use heapwise_ir::FunctionId;
 use heapwise_outcome::{Note, Outcome, Phase, Statistics, TypeInvariant, Verdict};
 use heapwise_prover::{Attempt, Effects, LibraryProver, Standing};
+use serde::{Deserialize, Serialize};
 
 use crate::evidence;
 
 /// What the proof of the generated client says of a library.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ClientProof {
     /// For each function that it covers, the outcome for every client.

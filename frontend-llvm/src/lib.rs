@@ -66,8 +66,8 @@ pub fn load_with_models(inputs: &[Input], models: &[Input]) -> Result<Program, L
     Ok(described::load_with_models(inputs, models)?.0)
 }
 
-/// As [`load_with_models`], for what a compiler has just written. It saves the trial in a child process, which
-/// takes as long as the load, and which alone keeps damaged input from crashing LLVM's readers.
+/// As [`load_with_models`], for what a compiler has just written. It saves the child process, which alone
+/// keeps damaged input from crashing LLVM's readers.
 pub fn load_compiler_output(inputs: &[Input], models: &[Input]) -> Result<Program, LoadError> {
     Ok(described::load_compiler_output(inputs, models)?.0)
 }
@@ -83,6 +83,10 @@ pub mod described {
 
     pub fn load_with_models(inputs: &[Input], models: &[Input]) -> Result<(Program, Prototypes), LoadError> {
         let _guard = LLVM_IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(loaded) = load_in_child(inputs, models) {
+            return Ok(loaded);
+        }
+        // This finds out which input is to blame.
         inputs.iter().chain(models).try_for_each(rehearse)?;
         load_unguarded(inputs, models, Origin::Anywhere)
     }
@@ -106,6 +110,15 @@ pub fn symbols(input: &Input) -> Result<Symbols, LoadError> {
 /// As [`symbols`], for what a compiler has just written.
 pub fn symbols_of_compiler_output(input: &Input) -> Result<Symbols, LoadError> {
     while_idle(|| symbols_unguarded(input, Origin::Compiler))
+}
+
+/// `None` if anything goes wrong.
+fn load_in_child(inputs: &[Input], models: &[Input]) -> Option<(Program, Prototypes)> {
+    let load = || postcard::to_allocvec(&load_unguarded(inputs, models, Origin::Anywhere).ok()).unwrap_or_default();
+    match isolate::in_child(inputs.iter().chain(models).map(|input| input.bytes.len()).sum(), load).ok()? {
+        isolate::Ending::Returned(bytes) => postcard::from_bytes(&bytes).ok()?,
+        isolate::Ending::Died(_) => None,
+    }
 }
 
 fn rehearse(input: &Input) -> Result<(), LoadError> {

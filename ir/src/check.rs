@@ -1,5 +1,7 @@
 //! The rules of C that a program can break although each of its accesses stays in its block.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Expr, Kind};
 
 /// What a proof takes on trust where a pointer into a member array goes out of sight.
@@ -8,7 +10,7 @@ pub const UNFOLLOWED_MEMBER_POINTER: &str = "a pointer into a member array stays
     memory, returned or mixed with other pointers: it is then checked against its whole block";
 
 /// A check changes nothing. Which checks are made depends on the property.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Check {
     /// The `length` bytes from the signed `offset` on are none, or lie in an array of `size` bytes.
     InArray { offset: Expr, length: Expr, size: u64, array: InnerArray },
@@ -19,14 +21,14 @@ pub enum Check {
 }
 
 /// An array that is no block of its own.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum InnerArray {
     /// A field that other fields follow.
     Member,
     Vector,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Requirement {
     /// The result of a signed operation fits its type.
     NoOverflow,

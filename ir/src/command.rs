@@ -1,10 +1,12 @@
 //! Commands and the ways a basic block ends.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{BlockId, Check, Expr, Primitive, TypeId, VarId};
 
 /// Sizes and lengths count bytes, and are unsigned and as wide as a pointer.
 /// A range of length 0 is valid at any address.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Command {
     /// `target = value`
     Assign { target: VarId, value: Expr },
@@ -51,7 +53,7 @@ pub enum Command {
 }
 
 /// What is running the code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Reader {
     Execution,
     ExactProof,
@@ -66,7 +68,7 @@ impl Reader {
 }
 
 /// Where an arbitrary value comes from, which decides whether a reproducer can set it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum InputSource {
     /// The result of a function that a reproducer can define, such as `__VERIFIER_nondet_int`.
     Function { name: String, c_type: String, signed: bool },
@@ -74,7 +76,7 @@ pub enum InputSource {
     Environment { description: String, signed: bool },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum AllocKind {
     /// If `may_fail`, the result may be null instead. A block of more than half the address space never exists.
     Heap { zeroed: bool, may_fail: bool },
@@ -84,7 +86,7 @@ pub enum AllocKind {
     Library,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Terminator {
     Jump(BlockId),
     /// On a one-bit condition.
@@ -98,7 +100,7 @@ pub enum Terminator {
 }
 
 /// Why an execution goes no further. Variables stay in scope, so stopping loses no block.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Stop {
     /// The program ends normally.
     Exit,

@@ -1,11 +1,13 @@
 //! Expressions. They change nothing, but a load, a division or signed arithmetic can fault.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{FunctionId, GlobalId, Position, TypeId, VarId};
 
 /// The type of a variable or expression. Floating-point values are integers that hold their bit patterns.
 ///
 /// A pointer and an integer of the same width convert freely, and the value keeps the block it points into.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Scalar {
     /// From 1 to 64.
     pub bits: u8,
@@ -35,7 +37,7 @@ impl Scalar {
 }
 
 /// Operands are evaluated from left to right.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Expr {
     /// `value` has no bits above the width. The null pointer is 0.
     Const {
@@ -106,7 +108,7 @@ pub enum Expr {
     },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum BinaryOp {
     Add,
     Sub,
@@ -123,7 +125,7 @@ pub enum BinaryOp {
     ArithmeticShiftRight,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Comparison {
     Equal,
     NotEqual,
@@ -133,14 +135,14 @@ pub enum Comparison {
     GreaterOrEqual { signed: bool },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum CastOp {
     Truncate,
     ZeroExtend,
     SignExtend,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum FloatOp {
     Add,
     Sub,

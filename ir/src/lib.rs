@@ -7,6 +7,7 @@ mod check;
 mod command;
 mod declaration;
 mod display;
+mod excerpt;
 mod expr;
 mod fault;
 mod forget;
@@ -22,6 +23,8 @@ mod types;
 pub use check::{Check, InnerArray, Requirement, UNFOLLOWED_MEMBER_POINTER};
 pub use command::{AllocKind, Command, InputSource, Reader, Stop, Terminator};
 pub use declaration::Declaration;
+#[doc(hidden)]
+pub use excerpt::{Excerpt, Lines};
 pub use expr::{BinaryOp, CastOp, Comparison, Expr, FloatOp, Scalar, sign_extend, truncate};
 pub use fault::Kind;
 pub use forget::forget_dead_temporaries;
@@ -34,7 +37,7 @@ pub use types::{Field, Record, Type};
 macro_rules! index_types {
     ($($(#[$doc:meta])* $name:ident;)*) => {$(
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
         pub struct $name(pub u32);
 
         impl $name {

@@ -1,12 +1,14 @@
 //! What the operating system, the linker and the hardware do to memory, beyond allocating and freeing it.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Program, Record, Type, TypeId};
 
 /// The space keeps the name apart from every C identifier.
 const HANDLE_TYPE: &str = "open descriptor";
 
 /// `(arguments → results)`
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Primitive {
     /// `(number → handle)`: the same 32-bit number, which now belongs to a new, empty heap block as a pointer would.
     /// So a descriptor is lost, and closed twice, just as a block is lost and freed twice.

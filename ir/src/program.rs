@@ -3,10 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Command, Expr, FileId, FunctionId, Scalar, Terminator, Type, TypeId, VarId};
 
 /// A whole linked program for a little-endian target.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Hash, Serialize, Deserialize)]
 pub struct Program {
     /// 32 or 64.
     pub pointer_bits: u8,
@@ -62,7 +64,7 @@ impl Program {
 }
 
 /// A place in the source. Line 0 means that it is not known, and `file` is then meaningless.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Position {
     pub file: FileId,
     pub line: u32,
@@ -76,7 +78,7 @@ impl Position {
 }
 
 /// A block of memory that lives as long as the program.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
 pub struct Global {
     pub name: String,
     pub position: Position,
@@ -89,7 +91,7 @@ pub struct Global {
     pub initial: Option<Vec<(u64, Expr)>>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Hash, Serialize, Deserialize)]
 pub struct Function {
     pub name: String,
     pub position: Position,
@@ -123,7 +125,7 @@ impl Function {
 }
 
 /// A scalar whose address is never taken. It starts uninitialised.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
 pub struct Variable {
     /// The source name; `None` for a temporary. If `holds_address`, the name is that of the block it points to.
     pub name: Option<String>,
@@ -141,7 +143,7 @@ impl Variable {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
 pub struct BasicBlock {
     pub statements: Vec<Statement>,
     pub terminator: Terminator,
@@ -149,7 +151,7 @@ pub struct BasicBlock {
     pub position: Position,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
 pub struct Statement {
     pub command: Command,
     pub position: Position,

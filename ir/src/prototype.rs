@@ -5,10 +5,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Declaration, FunctionId};
 
 /// What debug information says of a program's exported functions.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Prototypes {
     pub functions: BTreeMap<FunctionId, Prototype>,
@@ -22,14 +24,14 @@ pub struct Prototypes {
     pub declarations: BTreeMap<String, Declaration>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Prototype {
     pub result: CType,
     pub parameters: Vec<CType>,
     pub is_variadic: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum CType {
     Void,
@@ -62,7 +64,7 @@ pub enum CType {
     Other,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Layout {
     pub size: u64,
     /// Whether a header defines it, so that callers can name its members.
@@ -71,7 +73,7 @@ pub struct Layout {
     pub members: Vec<Member>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Member {
     pub name: String,
     pub offset: u64,

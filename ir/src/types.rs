@@ -1,9 +1,11 @@
 //! Source types. They name things and guide guesses. Only a model that takes a struct's size from them rests on them.
 
+use serde::{Deserialize, Serialize};
+
 use crate::TypeId;
 
 /// A type with its typedefs and qualifiers stripped.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Type {
     Int {
         bytes: u64,
@@ -27,7 +29,7 @@ pub enum Type {
     },
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Record {
     /// The tag, else the typedef name, without `struct`.
     pub name: String,
@@ -36,7 +38,7 @@ pub struct Record {
     pub fields: Vec<Field>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Field {
     /// Empty for an anonymous member, and without debug information.
     pub name: String,

@@ -40,6 +40,9 @@ pub struct Options {
     /// Runs the prover alone, to test it: a fault that the search finds first would hide a wrong proof.
     #[doc(hidden)]
     pub skips_search: bool,
+    /// For the same reason, goes on trying to prove a guessed precondition that an execution would refute.
+    #[doc(hidden)]
+    pub skips_counterexamples: bool,
 }
 
 impl Options {

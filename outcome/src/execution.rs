@@ -1,10 +1,11 @@
 //! A failing execution, told in source terms.
 
 use heapwise_ir::{InputSource, Position};
+use serde::{Deserialize, Serialize};
 
 use crate::{Note, Picture};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Execution {
     /// In the order in which the program asked for them.
     pub inputs: Vec<InputValue>,
@@ -18,14 +19,14 @@ pub struct Execution {
     pub steps: Vec<Step>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct InputValue {
     pub source: InputSource,
     pub position: Position,
     pub value: i128,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Step {
     pub event: Event,
     pub position: Position,
@@ -39,7 +40,7 @@ pub struct Step {
     pub heap: Option<Picture>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Event {
     Input,
     Branch,

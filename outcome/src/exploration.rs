@@ -1,10 +1,11 @@
 //! What the search and the proof of a library's generated client found.
 
 use heapwise_ir::Position;
+use serde::{Deserialize, Serialize};
 
 use crate::{Finding, Phase, Picture};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Exploration {
     pub faults: Vec<ClientFault>,
@@ -29,7 +30,7 @@ pub struct Exploration {
 }
 
 /// What each object of a type looks like between two calls.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct TypeInvariant {
     /// Such as "`list`" or "the globals".
@@ -44,7 +45,7 @@ impl TypeInvariant {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ClientFault {
     /// The function of the last call.
     pub entry: String,
@@ -73,7 +74,7 @@ impl ClientFault {
 }
 
 /// What the verdict of an entry covers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Basis {

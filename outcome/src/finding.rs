@@ -1,10 +1,11 @@
 //! Faults, alarms and the reasons for an `unknown`.
 
 use heapwise_ir::{Kind, Position};
+use serde::{Deserialize, Serialize};
 
 use crate::Execution;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Finding {
     pub kind: Kind,
     pub position: Position,
@@ -25,7 +26,7 @@ impl Finding {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Note {
     pub position: Position,
     pub message: String,

@@ -9,14 +9,14 @@ use std::time::Duration;
 
 pub use heapwise_ir::Kind;
 use heapwise_ir::Position;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 pub use execution::{Event, Execution, InputValue, Step};
 pub use exploration::{Basis, ClientFault, Exploration, TypeInvariant};
 pub use finding::{Finding, Note};
 pub use picture::{Picture, PictureBlock, PictureCell, PictureSummary, PictureValue};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     /// The abstract interpreter reached a post-fixpoint with no alarm.
@@ -37,7 +37,7 @@ impl Verdict {
 }
 
 /// The result for one entry function.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Outcome {
     pub entry: String,
     pub verdict: Verdict,
@@ -55,8 +55,25 @@ pub struct Outcome {
     pub statistics: Statistics,
 }
 
+impl Outcome {
+    #[doc(hidden)]
+    pub fn for_each_position(&mut self, mut visit: impl FnMut(&mut Position)) {
+        self.proved.iter_mut().for_each(&mut visit);
+        self.invariants.iter_mut().for_each(|invariant| visit(&mut invariant.position));
+        for finding in &mut self.findings {
+            visit(&mut finding.position);
+            finding.notes.iter_mut().for_each(|note| visit(&mut note.position));
+            if let Some(execution) = &mut finding.execution {
+                execution.inputs.iter_mut().for_each(|input| visit(&mut input.position));
+                execution.stack.iter_mut().for_each(|frame| visit(&mut frame.position));
+                execution.steps.iter_mut().for_each(|step| visit(&mut step.position));
+            }
+        }
+    }
+}
+
 /// The abstract states before a line: each execution that gets there is in one of them.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Invariant {
     pub function: String,
     pub position: Position,
@@ -66,13 +83,13 @@ pub struct Invariant {
     pub omitted: usize,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Statistics {
     /// Each attempt at a proof and each round of search, in order.
     pub phases: Vec<Phase>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Phase {
     pub name: String,
     pub time: Duration,

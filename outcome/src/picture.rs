@@ -1,7 +1,9 @@
 //! One memory state, concrete or abstract, as a separating shape graph over source names.
 
+use serde::{Deserialize, Serialize};
+
 /// Nodes are known by their names: that of a variable which points there, or a made-up one such as `α1`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Picture {
     /// Source variables and their values.
     pub variables: Vec<(String, PictureValue)>,
@@ -11,7 +13,7 @@ pub struct Picture {
     pub facts: Vec<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum PictureValue {
     Null,
     /// The address `offset` bytes after a node.
@@ -23,7 +25,7 @@ pub enum PictureValue {
     Text(String),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct PictureBlock {
     pub node: String,
     /// Such as `struct item` or `40 bytes`.
@@ -36,7 +38,7 @@ pub struct PictureBlock {
 }
 
 /// A thin edge.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct PictureCell {
     /// Such as `next`, `[3]` or `+8`.
     pub field: String,
@@ -44,7 +46,7 @@ pub struct PictureCell {
 }
 
 /// A thick edge: a whole structure, or a segment if it has an end.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct PictureSummary {
     pub node: String,
     pub definition: String,

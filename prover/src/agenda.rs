@@ -44,10 +44,14 @@ pub struct Agenda {
     pub knows_fault: bool,
     /// Whether an annotation names a definition that the shape domain knows.
     has_definitions: bool,
+    /// Whether the arguments are guessed, so that alarms say little.
+    is_guessed: bool,
 }
 
 impl Agenda {
     const FIRST_FUEL: u64 = 60_000;
+    /// For an attempt under a guess that can only list further alarms.
+    const FUEL_FOR_LISTING: u64 = 20_000;
     const GROWTH_OF_FUEL: u64 = 8;
     const LAST_FUEL: u64 = 100_000_000;
     /// Enumeration also splits where a run leaves a value unknown.
@@ -57,7 +61,7 @@ impl Agenda {
     /// As a multiple of the first.
     const FUEL_FOR_TREES: u64 = 16;
 
-    pub fn new(statements: u64, has_definitions: bool) -> Agenda {
+    pub fn new(statements: u64, has_definitions: bool, is_guessed: bool) -> Agenda {
         let first_fuel = Agenda::FIRST_FUEL + 100 * statements;
         let mut agenda = Agenda {
             queue: VecDeque::new(),
@@ -67,6 +71,7 @@ impl Agenda {
             stacks_left: 0,
             knows_fault: false,
             has_definitions,
+            is_guessed,
         };
         agenda.start_afresh();
         let exact = agenda.trial(Plan::everywhere(Level::EXACT), Purpose::Finish);
@@ -104,6 +109,14 @@ impl Agenda {
         self.queue.retain(|trial| !trial.plan.highest().has(Level::ENUMERATION));
         let fuel = self.fuel_after_fault();
         self.queue.iter_mut().for_each(|trial| (trial.is_impatient, trial.fuel) = (false, fuel));
+    }
+
+    /// Leaves at most one cheap attempt, since there can be no proof and no fault will be confirmed.
+    pub fn only_list_alarms(&mut self, unfinished: Option<&Attempt>) {
+        self.knows_fault = true;
+        let trial = self.trial(Plan::default(), Purpose::Finish);
+        self.queue = VecDeque::from([Trial { fuel: Agenda::FUEL_FOR_LISTING, ..trial }]);
+        self.queue.retain(|trial| unfinished.is_none_or(|attempt| attempt.log.counts.work < trial.fuel));
     }
 
     /// Tries enumeration next, with fuel for a program all of whose paths took so many concrete steps.
@@ -204,10 +217,21 @@ impl Agenda {
         let Counts { work, bodies, iterations, .. } = attempt.log.counts;
         let is_steady = level == Level::TAGS && work <= (bodies + iterations) * Agenda::STEADY_WORK_PER_ROUND;
         let fuel = trial.fuel * Agenda::GROWTH_OF_FUEL;
+        // Such states come from building guessed arguments, of which a fine level can tell ever more apart.
+        let has_not_begun = self.is_guessed && level != Level::BASE && attempt.log.reached.is_empty();
         let is_hopeless = level.has(Level::EXACT)
+            || has_not_begun
             || fuel > Agenda::LAST_FUEL
             || (level.has(Level::ENUMERATION) && (has_alarms || fuel > Agenda::LAST_FUEL / 100));
         if is_hopeless || (has_alarms && has_fixpoint) {
+            return;
+        }
+        // With an alarm it cannot become a proof. Only the lowest level is run to its end, and only if that is near.
+        if has_alarms && self.is_guessed {
+            if trial.is_impatient && level == Level::BASE && attempt.log.counts.work < Agenda::FUEL_FOR_LISTING {
+                let fuel = Agenda::FUEL_FOR_LISTING;
+                self.insert(4, Trial { is_impatient: false, purpose: Purpose::Finish, fuel, ..trial });
+            }
             return;
         }
         if let (Some(waiting), Purpose::Remove(_, remedy)) = (&mut self.starving, &trial.purpose)

@@ -90,9 +90,10 @@ impl<'a> Prover<'a> {
     pub fn new(task: &'a Task<'a>, options: &'a Options) -> Prover<'a> {
         let survey = Survey::new(&task.program, task.start);
         let blocks = survey.calls.reachable().flat_map(|id| &task.program.function(id).blocks);
-        let has_definitions = survey.calls.reachable().any(|id| task.procedure(id).is_some());
+        let has_definitions = survey.calls.reachable().any(|id| task.has_users_definition(id));
+        let statements = blocks.map(|block| block.statements.len() as u64 + 1).sum();
         Prover {
-            agenda: Agenda::new(blocks.map(|block| block.statements.len() as u64 + 1).sum(), has_definitions),
+            agenda: Agenda::new(statements, has_definitions, task.is_guessed),
             contexts: Contexts::new(&survey, options),
             setting: Setting { task, survey, options },
             snapshots: vec![],

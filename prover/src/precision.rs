@@ -131,7 +131,14 @@ impl Level {
             (true, false) => 128,
             _ => 24,
         };
-        Tuning { level: self, loops, numeric, precision, width, is_hasty, unrolling, narrows: is_relational }
+        // Flags alone make many states that settle. Rules by origin, or relations, make them only when they never do.
+        let most_disjuncts = match loops {
+            Loops::Widened if origins || runs || is_relational => 256,
+            Loops::Widened => 1024,
+            Loops::Decided | Loops::Enumerated => usize::MAX,
+        };
+        let narrows = is_relational;
+        Tuning { level: self, loops, numeric, precision, width, most_disjuncts, is_hasty, unrolling, narrows }
     }
 }
 
@@ -144,6 +151,8 @@ pub struct Tuning {
     pub precision: Precision,
     /// How many states may pass a point without being merged.
     pub width: usize,
+    /// More than these at one point, after merging, are taken to diverge.
+    pub most_disjuncts: usize,
     /// Whether it joins all that it can, also states that are few, and the many contexts of one function.
     pub is_hasty: bool,
     /// For how many iterations a loop is unrolled while its states decide whether it goes on.

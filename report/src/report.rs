@@ -116,7 +116,7 @@ impl Report {
         let positions: HashMap<&str, Position> =
             defined.map(|function| (function.name.as_str(), function.position)).collect();
         for mut outcome in outcomes {
-            for_each_position(&mut outcome, |position| *position = renumber(*position));
+            outcome.for_each_position(|position| *position = renumber(*position));
             for finding in std::mem::take(&mut outcome.findings) {
                 self.list(finding, self.entries.len());
             }
@@ -274,19 +274,5 @@ fn renumbered(position: Position, files: &[FileId]) -> Position {
     match files.get(position.file.index()) {
         Some(&file) if position.is_known() => Position { file, ..position },
         _ => Position::default(),
-    }
-}
-
-fn for_each_position(outcome: &mut Outcome, mut visit: impl FnMut(&mut Position)) {
-    outcome.proved.iter_mut().for_each(&mut visit);
-    outcome.invariants.iter_mut().for_each(|invariant| visit(&mut invariant.position));
-    for finding in &mut outcome.findings {
-        visit(&mut finding.position);
-        finding.notes.iter_mut().for_each(|note| visit(&mut note.position));
-        if let Some(execution) = &mut finding.execution {
-            execution.inputs.iter_mut().for_each(|input| visit(&mut input.position));
-            execution.stack.iter_mut().for_each(|frame| visit(&mut frame.position));
-            execution.steps.iter_mut().for_each(|step| visit(&mut step.position));
-        }
     }
 }

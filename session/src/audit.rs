@@ -23,9 +23,8 @@ impl Auditor {
         Auditor { proofs, violations: Arc::default() }
     }
 
-    /// Analyses an entry, and then tests its proofs if that was asked for.
-    pub fn check(&self, analysis: &Analysis, entry: FunctionId, options: &Options) -> Outcome {
-        let mut outcome = analysis.check(entry, options);
+    /// Tests the proofs of an entry, if that was asked for.
+    pub fn audited(&self, mut outcome: Outcome, analysis: &Analysis, entry: FunctionId, options: &Options) -> Outcome {
         let (Some(proofs), began) = (self.proofs, Instant::now()) else { return outcome };
         match analysis.audit(entry, options, &outcome, proofs) {
             Ok(audit) => {

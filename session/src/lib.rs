@@ -3,10 +3,12 @@
 //! The binary and the pass plugin differ only in where the program comes from. This crate knows nothing of LLVM.
 
 mod audit;
+mod cache;
 mod entries;
 mod headers;
 mod libraries;
 mod output;
+mod prepared;
 mod property;
 mod results;
 mod schedule;

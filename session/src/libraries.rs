@@ -7,6 +7,7 @@ use heapwise_engine::{Analysis, Budget, Client, ClientProof, Options, Property};
 use heapwise_ir::FunctionId;
 use heapwise_outcome::{Exploration, Finding, Kind, Outcome, Verdict};
 
+use crate::cache::Cache;
 use crate::schedule::{Entry, Job};
 
 /// The place where the job of one client leaves its results.
@@ -27,10 +28,17 @@ impl ClientResults {
         analysis: Arc<Analysis>,
         entries: Vec<FunctionId>,
         options: &Options,
+        cache: Option<Cache>,
     ) -> Job {
         let entry = Entry { name: "the generated client".into(), ..Entry::default() };
         let (mut options, results, outcome, weight) =
             (options.clone(), self.clone(), entry.without_findings(), 2 * entries.len());
+        // Before any entry starts, so that none does work that the proof has settled.
+        if let Some((exploration, proof)) = cache.as_ref().and_then(|cache| cache.client(&options)) {
+            self.note_search(exploration);
+            proof.into_iter().for_each(|proof| _ = self.proof.set(proof));
+            return Job { entry, weight, work: Box::new(|_| outcome) };
+        }
         let work = move |budget: Budget| {
             let now = Instant::now();
             let deadline =
@@ -39,15 +47,20 @@ impl ClientResults {
             // The proof needs the usage rules, even if the faults are not wanted.
             let (mut exploration, api) = client.learn(&entries, &options);
             exploration.faults.retain(|_| !options.skips_search);
-            *results.search.lock().unwrap_or_else(PoisonError::into_inner) = Some(exploration);
+            results.note_search(exploration.clone());
             options.budget = budget;
             // That property is about the end of a program, which a client need not have.
             if options.property != Property::ValidMemcleanup {
                 results.proof.get_or_init(|| analysis.check_client(&api, &entries, &options));
             }
+            cache.inspect(|cache| cache.keep_client(&options, &exploration, results.proof.get()));
             outcome
         };
         Job { entry, weight, work: Box::new(work) }
+    }
+
+    fn note_search(&self, exploration: Exploration) {
+        *self.search.lock().unwrap_or_else(PoisonError::into_inner) = Some(exploration);
     }
 
     /// The outcome of a function for every client, if the proof is over and covers it.

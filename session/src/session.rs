@@ -8,18 +8,19 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
 use heapwise_engine::models::{EffectError, Effects};
-use heapwise_engine::{Analysis, Budget, Client, DefinitionError, Detail, Options, Property, split_corrections};
+use heapwise_engine::{Analysis, Detail, Options, Property};
 use heapwise_ir::{FunctionId, Program, Prototypes};
 use heapwise_report::{Baseline, ReportOptions};
 
 use crate::audit::Auditor;
-use crate::libraries::ClientResults;
+use crate::cache::{Cache, DEFAULT_CAPACITY};
 use crate::output::{self, Output, OutputKind};
+use crate::prepared::Prepared;
 use crate::results::Part;
-use crate::schedule::{Entry, Job, Schedule};
+use crate::schedule::{Entry, Schedule};
 use crate::settings::FurtherCheck;
 use crate::watch::{Limit, TICK, Watch, spawn};
-use crate::{Results, Settings, Specification, Target, entries, headers, text};
+use crate::{Results, Settings, Specification, Target, entries, text};
 
 /// How long compiling and loading may take if there is no `--timeout`.
 const LOADING_TIME: Duration = Duration::from_secs(600);
@@ -33,67 +34,7 @@ pub struct Session {
     first_input: Option<PathBuf>,
     outputs: Vec<Output>,
     watch: Watch,
-}
-
-/// A target that is ready for its jobs.
-struct Prepared {
-    analysis: Arc<Analysis>,
-    options: Options,
-    assumptions: Vec<String>,
-    /// The entries that are functions of a library, and the client that calls them.
-    api_entries: Vec<FunctionId>,
-    client: Option<Arc<Client>>,
-    client_results: ClientResults,
-}
-
-impl Prepared {
-    fn new(
-        target: Target,
-        api_entries: Vec<FunctionId>,
-        named: &[String],
-        prototypes: &Prototypes,
-        options: &Options,
-        definitions: &Option<(PathBuf, String)>,
-    ) -> Result<Prepared> {
-        let mut client = (!api_entries.is_empty()).then(|| {
-            let exported = entries::api(&target);
-            let mut internal = headers::undeclared(&target.program, prototypes, &exported);
-            internal.retain(|id| !named.contains(&target.program.function(*id).name));
-            Client::new(target.program.clone(), prototypes, &exported, &internal)
-        });
-        let (mut options, mut assumptions) = (options.clone(), target.assumptions);
-        options.declarations = Arc::new(prototypes.declarations.clone());
-        let device =
-            |range: &Range<u64>| format!("the {} bytes at {:#x} are a device", range.end - range.start, range.start);
-        assumptions.extend(options.devices.iter().map(device));
-        let mut analysis = Analysis::new(target.program, &options);
-        if let Some((path, text)) = definitions {
-            let located = |error: DefinitionError| anyhow!("{}:{error}", path.display());
-            analysis = analysis.with_definitions(text).map_err(located)?;
-            let (_, corrections) = split_corrections(text).map_err(|error| located(error.into()))?;
-            if let Some(client) = &mut client {
-                corrections.iter().try_for_each(|it| client.correct(it)).map_err(|error| located(error.into()))?;
-            }
-        }
-        let client = client.map(Arc::new);
-        Ok(Prepared {
-            analysis: Arc::new(analysis),
-            options,
-            assumptions,
-            api_entries,
-            client,
-            client_results: ClientResults::default(),
-        })
-    }
-
-    /// Only the client knows which arguments are a misuse, so what it calls is not searched again.
-    fn options_for(&self, entry: FunctionId) -> Options {
-        let mut options = self.options.clone();
-        options.entries_are_api = self.api_entries.contains(&entry);
-        options.skips_search |=
-            options.entries_are_api && self.client.as_ref().is_some_and(|client| client.answers_for(entry));
-        options
-    }
+    cache: Option<Cache>,
 }
 
 /// A limit was reached before there was a program.
@@ -120,6 +61,7 @@ impl Session {
         options.volatile_inputs = analysis.volatile_inputs;
         options.devices = joined(analysis.devices.clone());
         options.skips_search = analysis.prover_only;
+        options.skips_counterexamples = analysis.prover_only;
         options.numeric = analysis.numeric.map(Into::into);
         options.allocators.clone_from(&analysis.allocator);
         options.deallocators.clone_from(&analysis.deallocator);
@@ -153,6 +95,10 @@ impl Session {
         let outputs: Vec<_> =
             wanted.into_iter().filter_map(|(kind, path)| Some(Output { kind, path: path.clone()? })).collect();
         output::check(&outputs, &[inputs, analysis.definitions.as_slice(), &analysis.effects].concat())?;
+        // What has run out of time would do so again, but not with more.
+        let limits = (analysis.timeout, analysis.entry_timeout);
+        let (text, capacity) = (definitions.as_ref().map(|it| &it.1), analysis.cache_size.unwrap_or(DEFAULT_CAPACITY));
+        let cache = analysis.cache.as_ref().map(|folder| Cache::open(folder, capacity, (text, limits))).transpose()?;
         Ok(Session {
             settings,
             options,
@@ -161,6 +107,7 @@ impl Session {
             first_input: inputs.first().cloned(),
             outputs,
             watch,
+            cache,
         })
     }
 
@@ -232,23 +179,22 @@ impl Session {
         };
         let inputs: Vec<_> = targets.iter().enumerate().map(api_entries).zip(prototypes).collect();
         let (options, definitions, named) = (self.options.clone(), self.definitions.clone(), settings.entry.clone());
+        let cache = self.cache.clone();
         let prepare = move |(target, (api_entries, prototypes))| {
-            Prepared::new(target, api_entries, &named, &prototypes, &options, &definitions)
+            Prepared::new(target, api_entries, &named, &prototypes, &options, &definitions, cache.as_ref())
         };
         let prepared: Vec<Prepared> = match self.load(|| targets.into_iter().zip(inputs).map(prepare).collect())? {
             Ok(prepared) => prepared,
             Err(stopped) => return Ok(self.give_up(stopped)),
         };
 
-        let client_job = |Prepared { client, analysis, api_entries, client_results, options, .. }: &Prepared| {
-            Some(client_results.job(client.clone()?, analysis.clone(), api_entries.clone(), options))
-        };
-        let mut jobs = Vec::from_iter(prepared.iter().filter_map(client_job));
+        let mut jobs = Vec::from_iter(prepared.iter().filter_map(Prepared::client_job));
         let auditor = Auditor::new(settings.check_invariants);
-        jobs.extend(entries.iter().map(|&(target, entry)| self.job(&prepared[target], entry, &auditor)));
+        jobs.extend(entries.iter().map(|&(target, entry)| prepared[target].job(entry, &auditor)));
         let width = if jobs.len() > 1 { settings.job_count() } else { 1 };
         let mut endings = Schedule { watch: &self.watch, width, entry_timeout: settings.entry_timeout }.run(jobs)?;
         let outcomes = endings.split_off(endings.len() - entries.len());
+        self.cache.iter().for_each(Cache::close);
         auditor.finish()?;
 
         let mut parts: Vec<_> = prepared.iter().map(|target| Part::of(target.analysis.clone(), vec![])).collect();
@@ -268,18 +214,6 @@ impl Session {
         }
         parts.retain(|part| !part.outcomes.is_empty());
         Ok(self.results(parts))
-    }
-
-    fn job(&self, target: &Prepared, id: FunctionId, auditor: &Auditor) -> Job {
-        let function = target.analysis.program().function(id);
-        let entry = Entry { name: function.name.clone(), position: function.position };
-        let (analysis, mut options, auditor) = (target.analysis.clone(), target.options_for(id), auditor.clone());
-        let client_results = target.client_results.clone();
-        let work = move |budget: Budget| {
-            options.budget = budget;
-            client_results.outcome_of(id).unwrap_or_else(|| auditor.check(&analysis, id, &options))
-        };
-        Job { entry, weight: 1, work: Box::new(work) }
     }
 
     fn results(self, parts: Vec<Part>) -> Results {

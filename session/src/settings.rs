@@ -102,6 +102,12 @@ pub struct AnalysisSettings {
     /// Analyse only the Kth of N shares of the entries, counting from 1
     #[arg(long, value_name = "K/N", value_parser = shard, help_heading = "Budget")]
     pub(crate) shard: Option<Shard>,
+    /// Keep results in this folder, and reuse those whose code, types and options have not changed
+    #[arg(long, value_name = "DIR", help_heading = "Budget")]
+    pub(crate) cache: Option<PathBuf>,
+    /// Keep the cache within this size, in MiB or with a unit as in 2G [default: 256]
+    #[arg(long, value_name = "SIZE", value_parser = bytes, requires = "cache", help_heading = "Budget")]
+    pub(crate) cache_size: Option<u64>,
 }
 
 impl AnalysisSettings {

@@ -90,7 +90,8 @@ pub fn disturb(body: &mut Body, globals: &[GlobalId]) {
         let address = Value { expr: Expr::Global(id), scalar: pointer };
         body.scramble(&address, global.size as i64);
         for offset in offsets {
-            body.when(Value::unknown(Scalar::BOOL), |body| {
+            let is_owner = body.choice(Scalar::BOOL, format!("whether `{}` owns a block", global.name));
+            body.when(is_owner, |body| {
                 let block = body.allocate(0.typed(body.size_type), AllocKind::Heap { zeroed: false, may_fail: false });
                 body.store(&address.at(offset as i64), pointer, block);
             });

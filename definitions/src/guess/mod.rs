@@ -220,6 +220,7 @@ impl Guesser<'_> {
         };
         let place = function.parameters.iter().position(|parameter| *parameter == id).unwrap_or_default();
         let may_be_null = match self.strength {
+            _ if heapwise_client::asserts_not_null(function, place) => false,
             Strength::Weak => uses.is_tested || !uses.is_accessed(),
             // The uses are also those of all that the parameter is later assigned.
             Strength::Strong => heapwise_client::tested_against(self.program, entry, place).contains(&0),

@@ -2,8 +2,10 @@
 
 mod assumptions;
 mod bad_input;
+mod benchmarks;
 mod budgets;
 mod built_in_clang;
+mod cache;
 mod clients;
 mod databases;
 mod declarations;

@@ -1,8 +1,11 @@
 //! The guessed preconditions of library functions that no client can call, as it has no such object or they are variadic.
 
+use serde_json::Value;
+
 use crate::support::Folder;
 
 const TYPES: &str = "\
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 struct node { struct node *next; void *data; };
@@ -14,11 +17,17 @@ struct vector { int *values; unsigned length, capacity; };
 struct person { char *name; };
 ";
 
-/// The verdict and the precondition of the one function in `code`.
-fn analyse(code: &str) -> (String, String) {
+/// The report on the one function in `code`, and its entry there.
+fn entry_of(code: &str, options: &str) -> (Value, Value) {
     let folder = Folder::with(&[("a.c", &format!("{TYPES}{code}"))]);
-    let report = folder.check("a.c --timeout 120").json();
-    let text = |key: &str| report["entries"][0][key].as_str().unwrap_or_default().to_owned();
+    let report = folder.check(&format!("a.c --timeout 120 {options}")).json();
+    (report.clone(), report["entries"][0].clone())
+}
+
+/// Its verdict and its precondition.
+fn analyse(code: &str) -> (String, String) {
+    let (_, entry) = entry_of(code, "");
+    let text = |key: &str| entry[key].as_str().unwrap_or_default().to_owned();
     (text("verdict"), text("precondition"))
 }
 
@@ -59,6 +68,10 @@ fn correct_functions_are_proved_under_a_stated_precondition() {
             "void measure(void *text, size_t *result, ...) { *result = strlen(text); }",
             "`text` points to a string; `result` points to one unsigned long; no two of these share memory",
         ),
+        (
+            "void name(struct person *p, char *name, ...) { assert(name); assert(p != NULL); *p->name = *name; }",
+            "`p` points to a struct person (`name` points to one char); `name` points to one char; no two of these share memory",
+        ),
         ("static int step = 2; int per(void *unused, ...) { return 9 / step; }", "`step` has its initial value"),
     ];
     for (code, precondition) in functions {
@@ -73,10 +86,33 @@ fn faulty_functions_whose_arguments_cannot_be_built_are_neither_proved_nor_confi
         "void destroy(struct person *person) { free(person); }",
         "void *second(struct node *list) { return list->next->data; }",
         "int past(struct vector *v) { return v->values[v->length]; }",
+        "void either(struct node *a, struct node *b, ...) { assert(a || b); b->data = 0; }",
+        "void later(struct node *list, int n, ...) { if (n) assert(list); else if (!list) list->data = 0; }",
     ];
     for code in functions {
         assert_eq!(analyse(code).0, "unknown", "{code}");
+        assert_eq!(entry_of(code, "--prover-only").1["verdict"], "unknown", "{code}");
     }
+}
+
+#[test]
+fn attempts_end_once_an_execution_refutes_the_guess() {
+    let code = "int past(struct vector *v) { int sum = 0; for (unsigned i = 0; i <= v->length; i++) sum += v->values[i]; return sum; }";
+    let attempts = |entry: &Value| entry["statistics"].to_string().matches("proof: ").count();
+    let (report, entry) = entry_of(code, "--stats");
+    let alarm = &report["findings"][0];
+    assert_eq!((&alarm["kind"], &alarm["confirmed"]), (&"out-of-bounds".into(), &false.into()));
+    assert!(alarm["help"].to_string().contains("it does happen for some arguments"), "{alarm:#}");
+    assert!(attempts(&entry) <= 3, "{entry:#}");
+    assert!(attempts(&entry_of(code, "--stats --prover-only").1) > 3);
+}
+
+#[test]
+fn an_alarm_that_no_execution_bears_out_is_not_said_to_happen() {
+    let code = "int cube(struct vector *v) { unsigned n = v->length; return 1 / (1 + (n * n * n - n) % 2 * -1); }";
+    let (report, entry) = entry_of(code, "");
+    assert_eq!(entry["verdict"], "unknown");
+    assert!(!report.to_string().contains("it does happen"), "{report:#}");
 }
 
 #[test]

@@ -1,15 +1,19 @@
 //! Tells the user of an open alarm: what may happen, where precision was lost, and what may help.
 
+use heapwise_execution::search::Counterexample;
 use heapwise_ir::{Position, Program};
 use heapwise_outcome::{Finding, Kind, Note};
 use heapwise_prover::{Cause, GaveUp, Raised};
+
+const STAND_IN: &str = "a stand-in written in C can be given with `--model FILE.c`";
+const LOSS: &str = "precision was lost here";
 
 fn finding(kind: Kind, position: Position, function: &str, message: String) -> Finding {
     Finding { kind, position, function: function.into(), message, notes: vec![], help: vec![], execution: None }
 }
 
-fn message(raised: &Raised) -> String {
-    match (raised.alarm.kind, raised.detail.as_deref()) {
+fn message(kind: Kind, detail: Option<&str>) -> String {
+    match (kind, detail) {
         (Kind::Unsupported, construct) => {
             return format!("there is no model for {}", construct.unwrap_or("this construct"));
         }
@@ -38,9 +42,10 @@ fn message(raised: &Raised) -> String {
 
 pub fn of_alarm(program: &Program, raised: &Raised, entry: &str) -> Finding {
     let function = raised.function.map_or(entry, |function| &program.function(function).name);
-    let mut finding = finding(raised.alarm.kind, raised.alarm.position, function, message(raised));
+    let message = message(raised.alarm.kind, raised.detail.as_deref());
+    let mut finding = finding(raised.alarm.kind, raised.alarm.position, function, message);
     if finding.kind == Kind::Unsupported {
-        finding.help.push("a stand-in written in C can be given with `--model FILE.c`".into());
+        finding.help.push(STAND_IN.into());
         return finding;
     }
     if let (Kind::InvalidPointer, Some(address)) = (finding.kind, &raised.detail) {
@@ -89,9 +94,28 @@ pub fn of_alarm(program: &Program, raised: &Raised, entry: &str) -> Finding {
             )
         }
     };
-    finding.notes.push(Note { position, message: format!("precision was lost here: {loss}") });
+    finding.notes.push(Note { position, message: format!("{LOSS}: {loss}") });
     finding.help.push(help);
     finding
+}
+
+/// Puts the alarm that an execution from guessed arguments bears out first. More precision would not settle it.
+pub fn add_counterexample(findings: &mut Vec<Finding>, found: &Counterexample) {
+    let line =
+        |position: Position, kind: Kind| (position.file, position.line, kind.is_leak(), kind == Kind::Unsupported);
+    let is_same = |alarm: &Finding| {
+        alarm.kind != Kind::BudgetExhausted && line(alarm.position, alarm.kind) == line(found.position, found.kind)
+    };
+    let mut alarm = match findings.iter().position(is_same) {
+        Some(index) => findings.remove(index),
+        None => finding(found.kind, found.position, &found.function, message(found.kind, found.construct.as_deref())),
+    };
+    alarm.notes.retain(|note| !note.message.starts_with(LOSS));
+    alarm.help = vec![match found.kind {
+        Kind::Unsupported => STAND_IN.into(),
+        _ => "it does happen for some arguments that the guess allows: if callers pass those, it is a bug".into(),
+    }];
+    findings.insert(0, alarm);
 }
 
 pub fn of_giving_up(reason: GaveUp, is_out_of_time: bool, entry: &str) -> Finding {
@@ -110,6 +134,11 @@ pub fn of_giving_up(reason: GaveUp, is_out_of_time: bool, entry: &str) -> Findin
         }
     };
     Finding { help: vec![help.into()], ..finding(Kind::BudgetExhausted, position, entry, message.into()) }
+}
+
+pub fn of_stopping_at_counterexample(entry: &heapwise_ir::Function) -> Finding {
+    let message = "the analysis stopped early, since the guess cannot be proved, so there may be further alarms".into();
+    finding(Kind::BudgetExhausted, entry.position, &entry.name, message)
 }
 
 pub fn of_stopping_at_fault(entry: &heapwise_ir::Function) -> Finding {

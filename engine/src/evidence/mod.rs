@@ -19,6 +19,7 @@ use heapwise_prover::{Attempt, Effects, GaveUp, Holding, LibraryProver, Prover, 
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
+pub use self::findings::add_counterexample;
 pub use self::gaps::gap;
 pub use self::statistics::{name_of, phases};
 
@@ -34,6 +35,7 @@ pub fn findings(prover: &Prover, entry: FunctionId) -> Vec<Finding> {
         let reason =
             prover.unfinished.as_ref().and_then(|last| last.result.err()).unwrap_or(GaveUp::OutOfFuel(entry.position));
         findings.push(match prover.agenda.knows_fault {
+            true if prover.setting.task.is_guessed => findings::of_stopping_at_counterexample(entry),
             true => findings::of_stopping_at_fault(entry),
             false => findings::of_giving_up(reason, prover.setting.options.budget.is_spent(), &entry.name),
         });

@@ -5,6 +5,7 @@
 //! was, whichever is later (as in the Merlin algorithm of Hertz et al.).
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use heapwise_options::Property;
 use heapwise_outcome::Kind;
@@ -15,7 +16,11 @@ impl<'p> Machine<'p, '_> {
     /// The leaks of a run that has ended, earliest first. Its host may still hold some blocks.
     pub fn leaks(&self, end: End, hosts: &[BlockRef]) -> Vec<Fault<'p>> {
         let at_exit = self.image.property == Property::ValidMemcleanup;
-        let live_heap = || self.blocks().filter(|(_, block)| block.kind == BlockKind::Heap && block.is_live);
+        // Most blocks are constants, functions or dead variables, so they are sorted out only once.
+        let (globals, first_allocated) =
+            (self.program.globals.len(), self.program.globals.len() + self.program.functions.len());
+        let live = Vec::from_iter(self.blocks_in(first_allocated..self.memory.blocks.len()).filter(|it| it.1.is_live));
+        let live_heap = || live.iter().filter(|(_, block)| block.kind == BlockKind::Heap);
         if !self.image.property.forbids(Kind::MemoryLeak)
             || at_exit && end != End::Stopped
             || live_heap().next().is_none()
@@ -27,10 +32,9 @@ impl<'p> Machine<'p, '_> {
             return vec![];
         }
         let mut marked = vec![false; self.memory.blocks.len()];
-        // Most blocks are constants, functions or dead variables, which lead to no heap block.
-        let may_hold = self
-            .blocks()
-            .filter(|(_, block)| block.is_live && !block.read_only && !matches!(block.kind, BlockKind::Function(_)));
+        // A global that was never written leads to no heap block.
+        let written = self.blocks_in(0..globals).filter(|(_, block)| block.written > 0);
+        let may_hold = written.chain(live.iter().copied()).filter(|(_, block)| !block.read_only);
         let held = may_hold.filter(|(reference, block)| {
             !self.can_be_lost(block) || block.escaped || block.exposed || reference.index() < self.uncertain_blocks
         });
@@ -42,11 +46,9 @@ impl<'p> Machine<'p, '_> {
             Fault { kind, moment, block: Some(block), cause, pointer: None }
         };
         let kept = live_heap().filter(|(reference, block)| at_exit && marked[reference.index()] && !block.exposed);
-        let kept: Vec<BlockRef> = kept.map(|(reference, _)| reference).collect();
-        let mut lost: Vec<_> = self
-            .blocks()
-            .filter(|(reference, block)| block.is_live && self.can_be_lost(block) && !marked[reference.index()])
-            .collect();
+        let kept: Vec<BlockRef> = kept.map(|(reference, _)| *reference).collect();
+        let mut lost = live;
+        lost.retain(|(reference, block)| !marked[reference.index()] && self.can_be_lost(block));
         lost.sort_by_key(|(_, block)| Reverse(block.released.step));
         let mut leaks = vec![];
         for (reference, block) in lost {
@@ -59,6 +61,10 @@ impl<'p> Machine<'p, '_> {
             leaks.push(leak(first, self.memory.now, Cause::NeverFreed { others: others.len() }));
         }
         leaks
+    }
+
+    fn blocks_in(&self, indices: Range<usize>) -> impl Iterator<Item = (BlockRef, &Block)> {
+        indices.clone().map(BlockRef::at).zip(&self.memory.blocks[indices])
     }
 
     /// Marks all that `pending` reaches, and returns the live heap blocks that were not marked before.

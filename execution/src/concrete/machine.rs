@@ -80,6 +80,7 @@ pub struct Machine<'p, 'r> {
     /// The value that was last stored or freed.
     pub(super) last_operand: Value,
     pub(super) fault: Option<Fault<'p>>,
+    pub(super) unsupported: Option<(Site, &'p str)>,
     /// The work beyond one unit a step, such as that of copying a block.
     pub(super) extra_work: u64,
     pub(super) work_limit: u64,
@@ -101,6 +102,8 @@ pub struct Run<'p> {
     pub choices: Vec<Choice<'p>>,
     /// Those that the property forbids, earliest first.
     pub faults: Vec<Fault<'p>>,
+    /// The construct without a model that ended it.
+    pub unsupported: Option<(Site, &'p str)>,
     /// When its course first depended on uninitialised memory.
     pub first_guess: Option<Moment>,
     /// When its course first depended on the addresses of blocks.
@@ -145,6 +148,7 @@ impl<'p, 'r> Machine<'p, 'r> {
             distance: 0,
             last_operand: Value::BLANK,
             fault: None,
+            unsupported: None,
             work_limit: u64::MAX,
             resumed_at: 0,
             observed: Observed::default(),
@@ -196,6 +200,7 @@ impl<'p, 'r> Machine<'p, 'r> {
             work: self.work() + self.memory.blocks.len() as u64 / 4,
             choices: self.choices,
             faults,
+            unsupported: self.unsupported,
             first_guess: self.first_guess,
             first_use_of_layout: self.first_use_of_layout,
             trace: self.trace,
@@ -261,7 +266,11 @@ impl<'p, 'r> Machine<'p, 'r> {
 
     fn stop(&mut self, stop: &'p Stop) -> End {
         match (stop, self.image.property) {
-            (Stop::Unreachable | Stop::Unsupported(_), _) => End::Inconclusive,
+            (Stop::Unreachable, _) => End::Inconclusive,
+            (Stop::Unsupported(construct), _) => {
+                self.unsupported = Some((self.memory.now.site, construct));
+                End::Inconclusive
+            }
             (Stop::AssertionFailure(_), Property::Default)
             | (Stop::ReachError, Property::Default | Property::UnreachCall) => {
                 self.fail(Kind::AssertionFailure, None, Cause::Stop(stop))

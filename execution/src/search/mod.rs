@@ -4,6 +4,7 @@
 //! exploration. They only propose choices. A fault counts once the interpreter has shown it again from those choices.
 
 mod corpus;
+mod counterexample;
 mod coverage;
 mod frontier;
 mod minimise;
@@ -22,6 +23,7 @@ use heapwise_outcome::{Finding, Kind};
 use rustc_hash::FxHashSet;
 
 use self::corpus::Corpus;
+pub use self::counterexample::{Counterexample, counterexample};
 pub use self::coverage::Coverage;
 use self::coverage::Progress;
 use self::frontier::Frontier;
@@ -42,6 +44,12 @@ enum Strategy {
     Symbolic,
     /// Gives more steps to runs that were getting somewhere when they were cut off.
     Patience,
+}
+
+#[derive(Clone, Copy)]
+enum Goal {
+    Faults,
+    Counterexample { counts_leaks: bool },
 }
 
 /// Deterministic: the same calls give the same findings, unless the budget runs out.
@@ -65,17 +73,22 @@ pub struct Search<'p> {
     is_exhausted: bool,
     known_faults: FxHashSet<(Kind, Site)>,
     findings: Vec<Finding>,
+    goal: Goal,
+    counterexample: Option<Counterexample>,
 }
 
 impl<'p> Search<'p> {
     pub fn new(task: &'p Task) -> Search<'p> {
-        let options = &task.options;
-        let mut image = Image::new(&task.program, task.start, options);
+        let mut image = Image::new(&task.program, task.start, &task.options);
         image.queries = &task.queries;
+        Search::over(image, Goal::Faults)
+    }
+
+    fn over(image: Image<'p>, goal: Goal) -> Search<'p> {
         Search {
             coverage: Coverage::new(image.edge_count()),
+            options: image.options.clone(),
             image,
-            options: options.clone(),
             random: Random(0),
             steering: Steering::default(),
             frontier: Frontier::default(),
@@ -90,6 +103,8 @@ impl<'p> Search<'p> {
             is_exhausted: false,
             known_faults: FxHashSet::default(),
             findings: vec![],
+            goal,
+            counterexample: None,
         }
     }
 
@@ -203,8 +218,13 @@ impl<'p> Search<'p> {
         (self.runs, self.spent) = (self.runs + 1, self.spent + run.work);
         self.warm_up = run.choices.first().map_or(run.work.max(self.warm_up), |choice| choice.moment.step);
         self.is_exhausted |= run.choices.is_empty() && end != End::OutOfSteps;
-        for fault in &run.faults {
-            self.confirm(&run, fault);
+        match self.goal {
+            Goal::Faults => run.faults.iter().for_each(|fault| self.confirm(&run, fault)),
+            Goal::Counterexample { counts_leaks } if self.counterexample.is_none() => {
+                self.counterexample = Counterexample::in_run(&run, &self.image, counts_leaks);
+                self.is_exhausted |= self.counterexample.is_some();
+            }
+            Goal::Counterexample { .. } => {}
         }
         if !run.choices.is_empty() && (progress.is_any() || self.corpus.is_empty()) {
             self.keep(&run, &progress, traced);

@@ -47,8 +47,14 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
         if is_crowded {
             *merged = states.len();
         }
-        self.log.counts.most_states = self.log.counts.most_states.max(states.len() as u64);
+        self.count_disjuncts(states.len(), position)?;
         Ok(states)
+    }
+
+    /// Gives up on states that folding and joining have failed to keep few. They then multiply with each round.
+    pub(super) fn count_disjuncts(&mut self, count: usize, position: Position) -> Run<()> {
+        self.log.counts.most_states = self.log.counts.most_states.max(count as u64);
+        if count > self.tuning.most_disjuncts { Err(GaveUp::Unsuited(position)) } else { Ok(()) }
     }
 
     /// Folding would take a port for a number, so states with factors are only joined.

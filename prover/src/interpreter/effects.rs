@@ -43,6 +43,12 @@ pub struct Raised {
     pub is_passed: bool,
 }
 
+/// Whether the analysis drops executions at such an alarm in which nothing need go wrong.
+pub fn hides_executions(kind: Kind) -> bool {
+    use Kind::{InvalidFree, InvalidPointer, UninitializedPointer, Unsupported, UseAfterScope};
+    matches!(kind, InvalidFree | InvalidPointer | UninitializedPointer | Unsupported | UseAfterScope)
+}
+
 /// The last step before an alarm that gave up precision.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {
@@ -112,10 +118,13 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
     }
 
     pub(super) fn raise(&mut self, alarm: Alarm, detail: Option<&str>) {
-        if self.is_impatient {
+        // To free an unknown pointer is the one such alarm that a client's proof gets past.
+        let ends_proof_for_client =
+            self.client.is_some() && hides_executions(alarm.kind) && alarm.kind != Kind::InvalidFree;
+        if self.is_impatient || ends_proof_for_client {
             // There will be no proof, so the other alarms are only worth a little more work.
-            let patience = if self.tuning.narrows { 4 } else { 2 };
-            self.fuel = self.fuel.min(patience * self.log.counts.work + Self::WORK_AFTER_ALARM);
+            let (patience, work) = (if self.tuning.narrows { 4 } else { 2 }, self.log.counts.work - self.refuelled_at);
+            self.fuel = self.fuel.min(self.refuelled_at + patience * work + Self::WORK_AFTER_ALARM);
         }
         let (function, cause, place) = (self.user_function(), self.log.cause, self.place);
         let raised = || Raised {

@@ -85,6 +85,8 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
     /// Every valuation, in the numeric domain of the current level.
     pub fn top(&self) -> AnyNumeric {
         match self.tuning.numeric {
+            // A walk only shows where pointers lead.
+            _ if self.walk.is_some() => AnyNumeric::intervals(),
             NumericDomain::Intervals => AnyNumeric::intervals(),
             NumericDomain::Octagons => AnyNumeric::octagons(),
             NumericDomain::Polyhedra => AnyNumeric::polyhedra(),

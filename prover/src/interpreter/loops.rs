@@ -121,13 +121,13 @@ impl<S: ShapeDomain> Interpreter<'_, S> {
             }
             self.spend(2 * arriving.len(), nest.position)?;
             invariant.extend(arriving, merge, self.context);
+            self.count_disjuncts(invariant.states().count(), nest.position)?;
             let new = invariant.take_new();
             if new.is_empty() {
                 break;
             }
             arriving = self.iterate(nest, new, flow)?;
         }
-        self.log.counts.most_states = self.log.counts.most_states.max(invariant.states().count() as u64);
         if let Some((entry, waiting, effects)) = before
             && (invariant.has_widened() || effects.alarms.len() < self.effects.alarms.len())
         {

@@ -29,7 +29,7 @@ use heapwise_options::{Detail, Options, Property};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-pub use self::effects::{Cause, Counts, Effects, Log, Point, Raised, Recorded};
+pub use self::effects::{Cause, Counts, Effects, Log, Point, Raised, Recorded, hides_executions};
 pub use self::levels::Contexts;
 pub use self::memo::Memo;
 pub use self::outside::Client;
@@ -70,7 +70,9 @@ pub struct Interpreter<'a, S: ShapeDomain> {
     inherited: Level,
     tuning: Tuning,
     context: &'a Context,
+    /// The count of work at which it gives up, and that at which it was last given more.
     fuel: u64,
+    refuelled_at: u64,
     /// Whether it gives up soon after its first alarm.
     pub is_impatient: bool,
     /// `Some` if the calls come from a client that is not part of the program.
@@ -122,6 +124,8 @@ impl<'a, S: ShapeDomain> Interpreter<'a, S> {
         let tuning = plan.everywhere.tuning(options.numeric);
         let context = contexts.at(&tuning, setting);
         context.has_forgotten_pointer.set(false);
+        // What an attempt had not yet counted when it gave up is not for the next one to pay.
+        context.effort.take();
         Interpreter {
             setting,
             survey,
@@ -132,6 +136,7 @@ impl<'a, S: ShapeDomain> Interpreter<'a, S> {
             tuning,
             context,
             fuel,
+            refuelled_at: 0,
             is_impatient: true,
             client: None,
             place: Place { function: task.start, ..Place::default() },

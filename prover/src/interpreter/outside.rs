@@ -31,9 +31,10 @@ impl<'a, S: ShapeDomain> Interpreter<'a, S> {
         self.context
     }
 
-    /// Allows this much work from now on, whatever alarms it raises.
+    /// Allows this much work from now on, unless an alarm leaves the invariants unknown.
     pub fn refuel(&mut self, fuel: u64) {
-        (self.fuel, self.is_impatient) = (self.log.counts.work + fuel, false);
+        self.refuelled_at = self.log.counts.work;
+        (self.fuel, self.is_impatient) = (self.refuelled_at + fuel, false);
     }
 
     /// The states in which a function returns. It may be called again after it has given up.

@@ -15,7 +15,7 @@ use super::families::Family;
 use super::holdings::{Holding, Holdings, Version};
 use super::sources::{Source, Supply, product};
 use super::{Flaw, Invariant, Object, Standing};
-use crate::interpreter::{Interpreter, Setting};
+use crate::interpreter::{Interpreter, Setting, hides_executions};
 use crate::{Effects, GaveUp, Raised, State};
 
 pub(super) struct Fixpoint<'a> {
@@ -253,10 +253,7 @@ impl<'a> Fixpoint<'a> {
                 && raised.detail.as_ref().is_some_and(|it| asserted.contains(it))
         };
         for (key, raised) in effects.alarms.into_iter().filter(|(_, raised)| !is_required(raised)) {
-            use Kind::{InvalidFree, InvalidPointer, UninitializedPointer, Unsupported, UseAfterScope};
-            if matches!(key.0, InvalidFree | InvalidPointer | UninitializedPointer | Unsupported | UseAfterScope)
-                && !raised.is_passed
-            {
+            if hides_executions(key.0) && !raised.is_passed {
                 return Err(Flaw::Alarm(raised));
             }
             self.calls[&self.current].effects.alarms.entry(key).or_insert(raised);

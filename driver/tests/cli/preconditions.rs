@@ -70,7 +70,7 @@ fn correct_functions_are_proved_under_a_stated_precondition() {
         ),
         (
             "void name(struct person *p, char *name, ...) { assert(name); assert(p != NULL); *p->name = *name; }",
-            "`p` points to a struct person (`name` points to one char); `name` points to one char; no two of these share memory",
+            "`p` points to a struct person (`name` points to one char); `name` points to a string; no two of these share memory",
         ),
         ("static int step = 2; int per(void *unused, ...) { return 9 / step; }", "`step` has its initial value"),
     ];

@@ -95,6 +95,16 @@ fn what_cannot_be_called_gets_its_reason() {
 }
 
 #[test]
+fn a_pointer_in_a_struct_that_is_passed_by_value_is_not_made_up() {
+    let library = "
+        struct value { union { long number; int *cell; } as; long tag; };
+        struct share { int whole, parts; };
+        long get(struct value value) { return value.tag == 1 ? *value.as.cell : value.as.number; }
+        int each(struct share share) { return share.parts < 0 ? 0 : share.whole / share.parts; }";
+    assert_eq!(Folder::with(&[("lib.c", library)]).check("lib.c").entries(), ["get: unknown", "each: unsafe"]);
+}
+
+#[test]
 fn a_proof_covers_later_calls_and_tested_nulls() {
     let faulty = [
         "static int calls, table[2]; int next(void) { return table[calls++]; }",

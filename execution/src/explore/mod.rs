@@ -26,7 +26,7 @@ use std::time::Instant;
 
 use heapwise_client::{Api, Correction, CorrectionError, Obstacle};
 use heapwise_definitions::is_annotated;
-use heapwise_ir::{FunctionId, Program, Prototypes};
+use heapwise_ir::{CType, FunctionId, Program, Prototypes};
 use heapwise_options::Options;
 use heapwise_outcome::{ClientFault, Exploration, Phase};
 
@@ -41,6 +41,8 @@ pub struct Client {
     /// Without models.
     program: Program,
     api: Api,
+    /// The functions that take a pointer inside a struct. To their code it may look like any number.
+    with_hidden_pointers: Vec<FunctionId>,
 }
 
 impl Client {
@@ -53,7 +55,10 @@ impl Client {
         let mut api = Api::of(&program, prototypes, &public);
         internal.into_iter().for_each(|id| api.leave_out(id, Obstacle::Undeclared, prototypes));
         annotated.into_iter().for_each(|id| api.leave_out(id, Obstacle::Annotated, prototypes));
-        Client { program, api }
+        let hides_pointer =
+            |ty: &CType| matches!(ty.plain(), CType::Record { .. }) && may_hold_pointer(prototypes, ty, 0);
+        let functions = prototypes.functions.iter().filter(|(_, it)| it.parameters.iter().any(hides_pointer));
+        Client { program, api, with_hidden_pointers: functions.map(|(id, _)| *id).collect() }
     }
 
     /// Replaces the rules of one parameter by the user's.
@@ -65,7 +70,9 @@ impl Client {
     /// Whether it is for the client to say with which arguments a fault of this function counts.
     pub fn answers_for(&self, function: FunctionId) -> bool {
         let is_internal = self.api.undriven.contains(&(function, Obstacle::Undeclared));
-        is_internal || self.api.operations.iter().any(|operation| operation.function == function)
+        is_internal
+            || self.with_hidden_pointers.contains(&function)
+            || self.api.operations.iter().any(|operation| operation.function == function)
     }
 
     /// Looks for faults in calls of `entries`, until that stops paying or the budget is spent.
@@ -77,6 +84,18 @@ impl Client {
     #[doc(hidden)]
     pub fn learn(&self, entries: &[FunctionId], options: &Options) -> (Exploration, Api) {
         explore(&self.program, self.api.clone(), entries, options)
+    }
+}
+
+fn may_hold_pointer(prototypes: &Prototypes, ty: &CType, depth: usize) -> bool {
+    /// Records are known by their names, which need not be unique.
+    const DEEPEST: usize = 4;
+    match ty.plain() {
+        CType::Integer { .. } | CType::Float { .. } | CType::Enum { .. } => false,
+        CType::Record { name, .. } if depth < DEEPEST => prototypes.layouts.get(name).is_none_or(|layout| {
+            layout.members.iter().any(|member| may_hold_pointer(prototypes, &member.ty, depth + 1))
+        }),
+        _ => true,
     }
 }
 

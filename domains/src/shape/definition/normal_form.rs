@@ -126,10 +126,9 @@ fn trim(root: &Choice, rules: &mut Rules, uses: &Uses, is_segment: bool) {
         }
         seen.push((key, holds_end));
         let (fields, taken) = (&rules[&key].fields, taken.entry(key).or_default());
+        let unfinished = Vec::from_iter((0..fields.len()).filter(|&index| !any(&fields[index], may_be_whole, uses)));
         let may_hold_end = |index: usize| {
-            let others_may_be_whole =
-                fields.iter().enumerate().all(|(other, f)| other == index || any(f, may_be_whole, uses));
-            holds_end && any(&fields[index], may_end, uses) && others_may_be_whole
+            holds_end && any(&fields[index], may_end, uses) && unfinished.iter().all(|other| *other == index)
         };
         let end_fields: Vec<usize> = (0..fields.len()).filter(|&index| may_hold_end(index)).collect();
         for (index, field) in fields.iter().enumerate() {
@@ -147,9 +146,10 @@ fn trim(root: &Choice, rules: &mut Rules, uses: &Uses, is_segment: bool) {
         }
     }
     rules.retain(|key, rule| {
-        let Some(taken) = taken.get(key) else { return false };
+        let Some(taken) = taken.get_mut(key) else { return false };
+        taken.sort_unstable();
         for index in 0..rule.fields.len() {
-            let is_taken = |position: usize| taken.contains(&(index, position));
+            let is_taken = |position: usize| taken.binary_search(&(index, position)).is_ok();
             if !(0..rule.fields[index].choice.len()).all(is_taken) {
                 let mut positions = 0..;
                 Rc::make_mut(rule).fields[index].choice.retain(|_| positions.next().is_some_and(is_taken));

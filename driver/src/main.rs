@@ -26,6 +26,10 @@ fn main() {
         let _ = writeln!(stderr(), "error: {error:#}");
         ERROR_STATUS
     });
+    // An instrumented build writes its counts in an exit handler.
+    if std::env::var_os("LLVM_PROFILE_FILE").is_some() {
+        std::process::exit(status.into());
+    }
     // Without LLVM's destructors, which take time and could pull the ground from under a thread that overran.
     signal_hook::low_level::exit(status.into())
 }

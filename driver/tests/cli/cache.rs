@@ -149,7 +149,8 @@ fn shards_and_parallel_runs_share_a_folder() {
 
 #[test]
 fn a_damaged_or_foreign_result_is_noted_and_ignored() {
-    let damages: [(&str, fn(String) -> String); 5] = [
+    type Damage = fn(String) -> String;
+    let damages: [(&str, Damage); 5] = [
         ("are damaged", |text| text[..text.len() / 2].into()),
         ("are damaged", |_| String::new()),
         ("are damaged", |_| "\0\u{ff}\n\n\n".into()),

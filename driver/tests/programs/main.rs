@@ -59,7 +59,11 @@ fn programs_in(path: &Path) -> Vec<PathBuf> {
 }
 
 fn analyse(program: &Path, options: &[&str]) -> Result<Report, Failed> {
-    run(program, &["--timeout", "30", "--check-invariants"], options)
+    analyse_within("30", program, options)
+}
+
+fn analyse_within(seconds: &str, program: &Path, options: &[&str]) -> Result<Report, Failed> {
+    run(program, &["--timeout", seconds, "--check-invariants"], options)
 }
 
 /// The search may find a fault before the attempt that would wrongly prove the program gets its turn.

@@ -250,6 +250,9 @@ impl<'p> Machine<'p, '_> {
             // The string may end at an unknown byte; if it surely ends further on, only its length is in doubt.
             if is_end.is_unknown() {
                 length.marks = Marks::UNKNOWN;
+                if let (Some(block), None) = (pointer.block.map(|block| self.memory.block(block)), limit) {
+                    length.number += block.contents.repeats_after(pointer.number.wrapping_sub(block.address));
+                }
             } else if self.decide(is_end, Purpose::Data)? {
                 return Ok(length);
             }

@@ -88,6 +88,15 @@ impl Contents {
         }
     }
 
+    /// How many of the bytes after this one are known, without a look at each, to be the same. They may pass the block's end.
+    pub fn repeats_after(&self, offset: u64) -> u64 {
+        let page = offset / PAGE_SIZE;
+        let Contents::Sparse(pages) = self else { return 0 };
+        let written = pages.written.range(page..).next().map(|(number, _)| *number);
+        let changed = pages.backgrounds.range(page + 1..).next().map(|(number, _)| *number);
+        written.into_iter().chain(changed).min().map_or(0, |end| (end * PAGE_SIZE).saturating_sub(offset + 1))
+    }
+
     /// The bytes of a range that lies in the block, if they are stored side by side.
     #[inline]
     pub fn slice(&self, offset: u64, length: usize) -> Option<&[Byte]> {
@@ -181,6 +190,8 @@ mod tests {
             contents.fill(start..end, byte);
             array[start as usize..end as usize].fill(byte);
             assert!((0..SIZE).map(|offset| contents.get(offset)).eq(array.iter().copied()));
+            let mut same = array[start as usize..].iter().take(1 + contents.repeats_after(start) as usize);
+            assert!(same.all(|byte| *byte == array[start as usize]));
         }
     }
 

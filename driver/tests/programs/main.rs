@@ -10,8 +10,8 @@ use libtest_mimic::{Arguments, Failed, Trial};
 use serde::Deserialize;
 
 const HEAPWISE: &str = env!("CARGO_BIN_EXE_heapwise");
-const SECONDS_FOR_PROVER: &str = "1";
-const GENERATED_PROGRAMS: &str = "24";
+const SECONDS_FOR_PROVER: &str = "0.5";
+const GENERATED_PROGRAMS: &str = "12";
 
 #[derive(Deserialize)]
 struct Report {

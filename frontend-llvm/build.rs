@@ -2,7 +2,8 @@
 //!
 //! Cargo would pass `rustc-link-lib` on to everything that depends on this crate, the plugin included, which must
 //! use the LLVM of its host. So the libraries are published as metadata, and each program's build script takes them:
-//! `DEP_HEAPWISE_LLVM_LINK_ARGS` and `DEP_HEAPWISE_LLVM_CXX_FLAGS` hold words separated by tabs.
+//! `DEP_HEAPWISE_LLVM_LINK_ARGS` and `DEP_HEAPWISE_LLVM_CXX_FLAGS` hold words separated by tabs. So does
+//! `DEP_HEAPWISE_LLVM_SYSTEM_LIBRARIES`, which is set if LLVM is static and needs nothing but libraries of those names.
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -31,7 +32,12 @@ fn main() -> Result<(), String> {
     link_args.extend(libraries.split_whitespace().map(String::from));
     // llvm-config lists what any part of LLVM needs; reading IR uses neither of these.
     let is_used = |library: &&str| !library.contains("z3") && !library.contains("xml2");
-    link_args.extend(ask(&[kind, "--system-libs"])?.split_whitespace().filter(is_used).map(String::from));
+    let system = Vec::from_iter(ask(&[kind, "--system-libs"])?.split_whitespace().filter(is_used).map(String::from));
+    let names: Option<Vec<&str>> = system.iter().map(|library| library.strip_prefix("-l")).collect();
+    if let Some(names) = names.filter(|_| kind == "--link-static") {
+        println!("cargo::metadata=system_libraries={}", names.join("\t"));
+    }
+    link_args.extend(system);
     link_args.extend(cxx_runtime().iter().map(|&word| word.to_owned()));
 
     link_args.iter().for_each(|argument| println!("cargo::rustc-link-arg={argument}"));

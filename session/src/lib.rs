@@ -16,6 +16,7 @@ mod session;
 mod settings;
 pub mod text;
 mod watch;
+mod worker;
 
 pub use heapwise_engine::DEFINITIONS_HEADER;
 
@@ -24,7 +25,7 @@ pub use property::Specification;
 pub use results::{Results, note, print};
 pub use session::{Session, Stopped};
 pub use settings::{AnalysisSettings, Format, ReportSettings, Settings};
-pub use watch::STACK_BYTES;
+pub use worker::STACK_BYTES;
 
 /// The exit status for bad arguments and unreadable input.
 pub const ERROR_STATUS: u8 = 2;

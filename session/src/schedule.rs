@@ -10,7 +10,7 @@ use heapwise_engine::Budget;
 use heapwise_ir::Position;
 use heapwise_outcome::{Finding, Kind, Outcome, Phase, Statistics, Verdict};
 
-use crate::watch::{Limit, TICK, Watch, spawn};
+use crate::watch::{Limit, TICK, Watch};
 
 /// How long work may go on after its budget is spent, to say what it knows, before it is abandoned.
 const GRACE: Duration = Duration::from_millis(700);
@@ -131,7 +131,7 @@ impl Schedule<'_> {
                 shares_left -= weight;
                 running.insert(index, Running { entry, budget: budget.clone(), began: Instant::now(), spent: None });
                 let sender = sender.clone();
-                spawn(move || work(budget), move |result| drop(sender.send((index, result))))?;
+                self.watch.worker()?.run(move || work(budget), move |result| drop(sender.send((index, result))));
             }
             // Ending the running entries may have brought memory back under its limit, so only now is a limit final.
             if running.is_empty() {

@@ -19,7 +19,7 @@ use crate::prepared::Prepared;
 use crate::results::Part;
 use crate::schedule::{Entry, Schedule};
 use crate::settings::FurtherCheck;
-use crate::watch::{Limit, TICK, Watch, spawn};
+use crate::watch::{Limit, TICK, Watch};
 use crate::{Results, Settings, Specification, Target, entries, text};
 
 /// How long compiling and loading may take if there is no `--timeout`.
@@ -137,7 +137,8 @@ impl Session {
         load: impl FnOnce() -> Result<T> + Send + 'static,
     ) -> Result<Result<T, Stopped>> {
         let (sender, receiver) = mpsc::channel();
-        spawn(load, move |result| drop(sender.send(result)))?;
+        let worker = self.watch.worker()?;
+        worker.run(load, move |result| drop(sender.send(result)));
         let mut progress = self.watch.progress();
         loop {
             let result = receiver.recv_timeout(TICK).map(|result| {
@@ -146,7 +147,10 @@ impl Session {
             let is_late = self.watch.deadline.is_none() && self.watch.started.elapsed() > LOADING_TIME;
             // The limit comes before an error, since Ctrl-C also reaches the compiler and makes it fail.
             match (result, self.watch.reached().or(is_late.then_some(Limit::Time))) {
-                (Ok(Ok(loaded)), _) => return Ok(Ok(loaded)),
+                (Ok(Ok(loaded)), _) => {
+                    self.watch.keep(worker);
+                    return Ok(Ok(loaded));
+                }
                 (_, Some(limit)) => return Ok(Err(Stopped(limit))),
                 (Ok(Err(error)), None) => return Err(error),
                 (Err(_), None) => progress.show(|| "compiling and loading".into()),

@@ -2,15 +2,14 @@
 
 use std::fmt;
 use std::io::Write;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-/// The stack of a working thread. It is address space only: pages are taken as deep nesting needs them.
-pub const STACK_BYTES: usize = 512 << 20;
+use crate::worker::Worker;
+
 /// How often the limits are looked at.
 pub(crate) const TICK: Duration = Duration::from_millis(25);
 
@@ -50,13 +49,31 @@ pub(crate) struct Watch {
     pub memory_limit: Option<u64>,
     pub interrupted: Arc<AtomicBool>,
     pub shows_progress: bool,
+    /// A new thread has to touch new pages for its heap, which shows in a short run.
+    idle: Mutex<Option<Worker>>,
 }
 
 impl Watch {
     pub fn new(timeout: Option<Duration>, memory_limit: Option<u64>) -> Watch {
         let started = Instant::now();
         let deadline = timeout.map(|timeout| started + timeout);
-        Watch { started, deadline, memory_limit, interrupted: Arc::default(), shows_progress: false }
+        Watch {
+            started,
+            deadline,
+            memory_limit,
+            interrupted: Arc::default(),
+            shows_progress: false,
+            idle: Mutex::default(),
+        }
+    }
+
+    pub fn worker(&self) -> Result<Worker> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner).take().map_or_else(Worker::start, Ok)
+    }
+
+    /// Keeps a worker that has finished for the next piece of work.
+    pub fn keep(&self, worker: Worker) {
+        *self.idle.lock().unwrap_or_else(PoisonError::into_inner) = Some(worker);
     }
 
     pub fn reached(&self) -> Option<Limit> {
@@ -114,19 +131,4 @@ impl Drop for Progress<'_> {
             let _ = write!(std::io::stderr(), "\r\x1b[K");
         }
     }
-}
-
-/// Runs `work` on a thread that can be abandoned, and hands `finish` its result or the message of its panic.
-pub(crate) fn spawn<T>(
-    work: impl FnOnce() -> T + Send + 'static,
-    finish: impl FnOnce(Result<T, String>) + Send + 'static,
-) -> Result<()> {
-    let run = move || {
-        finish(catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
-            let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            message.unwrap_or("no message").to_string()
-        }))
-    };
-    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run).context("cannot start a thread")?;
-    Ok(())
 }

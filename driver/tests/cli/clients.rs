@@ -151,3 +151,19 @@ fn a_folder_of_reproducers_keeps_what_the_user_has_changed() {
         ["mine", &written]
     );
 }
+
+#[test]
+fn a_test_for_a_constant_meets_the_call_that_stores_it() {
+    let pair = |mode: usize| {
+        format!(
+            "void set{mode}(struct box *b) {{ b->mode = {mode}; }}
+             void use{mode}(struct box *b) {{ if (b->mode == {mode}) free(malloc(1) + ({mode} == 150)); }}\n"
+        )
+    };
+    let start = "#include <stdlib.h>\nstruct box { int mode; };
+        struct box *box_new(void) { return calloc(1, sizeof(struct box)); }
+        void box_free(struct box *b) { free(b); }\n";
+    let folder = Folder::with(&[("lib.c", &(start.to_owned() + &String::from_iter((100..200).map(pair))))]);
+    let report = folder.check("lib.c --entry use150 --entry-timeout 60").json();
+    assert_eq!(report["findings"][0]["calls"][1], "set150(box1);", "{report:#}");
+}

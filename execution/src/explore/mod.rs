@@ -13,6 +13,7 @@ mod faults;
 mod invent;
 mod misuse;
 mod ownership;
+mod partners;
 mod plan;
 mod shorten;
 mod solve;

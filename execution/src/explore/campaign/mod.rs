@@ -18,6 +18,7 @@ use crate::explore::call::{Effect, Ending, Watcher};
 use crate::explore::corpus::{AFFORDABLE, Corpus, Entry, Sequence, Shape};
 use crate::explore::faults::Faults;
 use crate::explore::invent::{Inventor, text_places};
+use crate::explore::partners::partners;
 use crate::explore::plan::Step;
 use crate::explore::solve::Turner;
 use crate::explore::stage::Stage;
@@ -46,6 +47,7 @@ pub struct Campaign<'a, 'p> {
     stage: &'a mut Stage<'p>,
     /// Whether the faults of each operation are asked for.
     wanted: Vec<bool>,
+    partners: Vec<Vec<usize>>,
     inventor: Inventor,
     turner: Turner,
     coverage: Coverage,
@@ -62,6 +64,7 @@ pub struct Campaign<'a, 'p> {
 impl<'a, 'p> Campaign<'a, 'p> {
     pub fn new(stage: &'a mut Stage<'p>, wanted: Vec<bool>) -> Self {
         Campaign {
+            partners: partners(stage.image.program, &stage.api),
             inventor: Inventor::new(stage),
             turner: Turner::default(),
             coverage: Coverage::new(stage.image.edge_count()),

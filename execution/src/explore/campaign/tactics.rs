@@ -124,8 +124,21 @@ impl Campaign<'_, '_> {
         Some(sequence)
     }
 
+    /// Now and then, a call that may store what `operation` tests for.
+    fn call_of_partner(&mut self, sequence: &Sequence, operation: usize) -> Option<Step> {
+        let partners = &self.partners[operation];
+        if partners.is_empty() || !self.inventor.random.one_in(3) {
+            return None;
+        }
+        let partner = partners[self.inventor.random.index(partners.len())];
+        self.inventor.call(self.stage, &sequence.world, &sequence.steps, partner)
+    }
+
     pub(super) fn extend(&mut self, start: &World, operation: usize) {
-        let Some(snapshot) = self.prepare(start, operation) else { return };
+        let Some(mut snapshot) = self.prepare(start, operation) else { return };
+        if self.call_of_partner(&snapshot, operation).is_some_and(|step| !self.push(start, &mut snapshot, step)) {
+            return;
+        }
         let trials = if self.stage.api.operations[operation].parameters.len() > 1 { TRIALS / 2 } else { 2 };
         let limit = self.stage.work + ROUND;
         for trial in 0..trials {

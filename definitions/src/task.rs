@@ -21,6 +21,9 @@ pub struct Task<'w> {
     pub precondition: Option<String>,
     /// Whether arguments were made up, so that a failing execution shows nothing.
     pub is_guessed: bool,
+    /// Whether the guess takes the first assertions of the entry for granted.
+    #[doc(hidden)]
+    pub trusts_assertions: bool,
     /// False if the entry can only read. Whatever looks lost then was lost in building its arguments.
     pub may_leak: bool,
     pub checks: Checks,
@@ -43,21 +46,23 @@ impl<'w> Task<'w> {
     ) -> Task<'w> {
         let mut program = workspace.copy();
         let expansion = annotations::expand(&mut program, entry, definitions, options);
-        let start = guess::start(
-            &mut program,
-            expansion.entry,
-            &expansion.assumed,
-            definitions,
-            strength,
-            options.entries_are_api,
-        );
+        let start = guess::start(&mut program, expansion.entry, &expansion.assumed, definitions, strength, options);
         Task::assemble(program, expansion, start, definitions, options)
     }
 
     fn assemble(
         program: WorkingCopy<'w>,
         Expansion { entry, checks, mut procedures, queries, .. }: Expansion,
-        guess::Start { function: start, precondition, is_guessed, has_buffers, roles, definitions: guessed, lazy }: guess::Start,
+        guess::Start {
+            function: start,
+            precondition,
+            is_guessed,
+            trusts_assertions,
+            has_buffers,
+            roles,
+            definitions: guessed,
+            lazy,
+        }: guess::Start,
         definitions: &'w [Declaration],
         options: &Options,
     ) -> Task<'w> {
@@ -75,6 +80,7 @@ impl<'w> Task<'w> {
             options,
             precondition,
             is_guessed,
+            trusts_assertions,
             may_leak,
             checks,
             roles,

@@ -1,18 +1,21 @@
 //! Lends out copies of a program, so that each entry need not clone it to add its own few functions.
 
+use std::collections::BTreeMap;
 use std::ops::{Deref, DerefMut};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use heapwise_ir::{FunctionId, GlobalId, Program};
+use heapwise_ir::{FunctionId, GlobalId, Program, TypeId};
 use rustc_hash::FxHashSet;
 
 use crate::guess::globals;
+use crate::guess::hierarchy::{self, Hierarchy};
 
 /// A program, and the copies of it that no task is using.
 pub struct Workspace {
     original: Program,
     idle: Mutex<Vec<Program>>,
     changeable: OnceLock<FxHashSet<GlobalId>>,
+    hierarchies: OnceLock<BTreeMap<TypeId, Hierarchy>>,
 }
 
 /// A copy that may get further functions and globals. It goes back to its workspace without them.
@@ -24,7 +27,7 @@ pub struct WorkingCopy<'w> {
 
 impl Workspace {
     pub fn new(original: Program) -> Workspace {
-        Workspace { original, idle: Mutex::default(), changeable: OnceLock::new() }
+        Workspace { original, idle: Mutex::default(), changeable: OnceLock::new(), hierarchies: OnceLock::new() }
     }
 
     pub fn original(&self) -> &Program {
@@ -41,6 +44,10 @@ impl<'w> WorkingCopy<'w> {
     /// The globals that the original may write.
     pub fn changeable(&self) -> &'w FxHashSet<GlobalId> {
         self.home.changeable.get_or_init(|| globals::changeable(&self.home.original))
+    }
+
+    pub(crate) fn hierarchies(&self) -> &'w BTreeMap<TypeId, Hierarchy> {
+        self.home.hierarchies.get_or_init(|| hierarchy::hierarchies(&self.home.original))
     }
 
     /// Must be told of each function of the original that is changed.

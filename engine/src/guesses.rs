@@ -30,6 +30,12 @@ impl<'a> Guess<'a> {
         !self.prover.alarms().is_empty()
     }
 
+    /// Whether the assertions that it trusts contradict the rest of it, so that a proof covers no call at all.
+    fn is_hollow(&self) -> bool {
+        let ends_nowhere = self.prover.best.as_ref().is_some_and(|best| best.log.stops == 0);
+        self.task.trusts_assertions && self.prover.is_proved() && ends_nowhere
+    }
+
     fn is_open(&self) -> bool {
         !(self.prover.is_proved() || self.prover.is_exhausted() || self.task.options.budget.is_spent())
     }
@@ -79,5 +85,5 @@ pub fn prove_either<'a>(weak: &'a Task<'a>, strong: &'a Task<'a>) -> Guess<'a> {
     let mut second = Guess::new(strong);
     second.advance_while(|guess| guess.attempts < ATTEMPTS || !guess.has_alarms());
     first.advance_while(|guess| second.prover.is_proved() && guess.attempts < second.attempts);
-    if first.prover.is_proved() { first } else { second.concluded() }
+    if first.prover.is_proved() || second.is_hollow() { first.concluded() } else { second.concluded() }
 }

@@ -195,7 +195,9 @@ impl Agenda {
     fn attack(&mut self, plan: &Plan, obstacle: Obstacle, survey: &Survey, roles: &Roles) {
         for remedy in obstacle.remedies(survey, roles).into_iter().rev() {
             let raised = plan.raising(&obstacle.slices, remedy);
-            let is_too_dear = self.knows_fault && remedy == Level::ENUMERATION;
+            // Guessed arguments that need summaries come in endlessly many forms.
+            let is_endless = self.is_guessed && obstacle.is_in_arguments;
+            let is_too_dear = remedy == Level::ENUMERATION && (self.knows_fault || is_endless);
             if !self.tried.contains(&raised) && !is_too_dear {
                 self.queue.retain(|other| other.plan != raised);
                 self.queue.push_front(self.trial(raised, Purpose::Remove(obstacle.clone(), remedy)));

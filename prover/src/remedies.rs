@@ -16,6 +16,8 @@ pub struct Obstacle {
     pub slices: Vec<Slice>,
     /// Whether a structure would not fold, or only once a pointer was forgotten.
     is_misfolded: bool,
+    /// Whether it lies before any of the user's code.
+    pub is_in_arguments: bool,
 }
 
 const LENGTHS_AND_TAGS: Level = Level::LENGTHS.with(Level::TAGS);
@@ -47,6 +49,7 @@ impl Obstacle {
             alarm: first.map(|raised| (raised.alarm.kind, raised.alarm.position)),
             slices: survey.slices_behind(trail),
             is_misfolded: first.is_none_or(|raised| matches!(raised.cause, Some(Cause::Folding(_)))),
+            is_in_arguments: attempt.log.reached.is_empty(),
         }
     }
 

@@ -3,17 +3,25 @@
 //! A guess is a definition with a sentence that says the same. Only what the function can get at is described, which
 //! keeps the precondition weak and the proof cheap.
 
+mod assertions;
+mod callbacks;
 pub(crate) mod globals;
+pub(crate) mod hierarchy;
 mod names;
 mod nodes;
 mod pointers;
 mod records;
 mod uses;
+mod variants;
+
+use std::collections::BTreeMap;
 
 use heapwise_ir::{BlockId, Function, FunctionId, GlobalId, Liveness, Program, Type, TypeId, VarId};
 use heapwise_models as models;
 use heapwise_models::{Body, Operand, Value};
+use heapwise_options::Options;
 
+use self::hierarchy::Hierarchy;
 use self::pointers::Pointer;
 use self::uses::Uses;
 use super::compile::{Compiler, Direction, Procedure};
@@ -29,8 +37,8 @@ const MOST_EAGER_CHOICES: usize = 3;
 pub enum Strength {
     /// Pointers that the code tests may be null, buffers may be empty or huge, and counters may be wrong.
     Weak,
-    /// What the code does not test for is ruled out: arguments are not null, buffers are neither empty nor huge, and a
-    /// list is as long as its container says.
+    /// What the code does not test for is ruled out: arguments are not null, buffers are neither empty nor huge, a list is
+    /// as long as its container says, and the assertions that the function starts with hold.
     Strong,
 }
 
@@ -40,6 +48,8 @@ pub struct Start {
     pub precondition: Option<String>,
     /// Whether arguments were made up, so that a failing execution shows nothing.
     pub is_guessed: bool,
+    /// Whether it takes assertions for granted, which the rest of the guess might rule out.
+    pub trusts_assertions: bool,
     /// Whether some block has a size that is not a constant.
     pub has_buffers: bool,
     pub roles: Vec<FieldRole>,
@@ -51,24 +61,47 @@ pub struct Start {
 impl Start {
     pub fn without_guess(function: FunctionId) -> Start {
         let (precondition, roles, definitions, lazy) = Default::default();
-        Start { function, precondition, is_guessed: false, has_buffers: false, roles, definitions, lazy }
+        Start {
+            function,
+            precondition,
+            is_guessed: false,
+            trusts_assertions: false,
+            has_buffers: false,
+            roles,
+            definitions,
+            lazy,
+        }
     }
 }
 
 struct Guesser<'a> {
     program: &'a mut Program,
     uses: Uses,
+    hierarchies: &'a BTreeMap<TypeId, Hierarchy>,
     strength: Strength,
+    allocation_may_fail: bool,
     definitions: Vec<Declaration>,
     roles: Vec<FieldRole>,
     /// The records that are being described, outermost first.
     enclosing: Vec<TypeId>,
+    /// The bases whose variants are being described, each with its definition.
+    open_variants: Vec<(TypeId, usize)>,
     /// How many pointers have been described.
     described: usize,
     /// Blocks that the function only borrows, which the caller keeps a pointer to.
     borrowed: Vec<Term>,
     /// The definitions that are null or one block.
     optional: Vec<usize>,
+}
+
+/// The guess for all the arguments of a function.
+struct Arguments {
+    case: Case,
+    /// The places of those that are parameters of the case.
+    places: Vec<usize>,
+    /// The pointers that cannot be just any value.
+    described: Vec<VarId>,
+    clauses: Vec<String>,
 }
 
 /// The parameters with the `assumed` names are left to their annotations.
@@ -78,7 +111,7 @@ pub fn start(
     assumed: &[String],
     own: &[Declaration],
     strength: Strength,
-    is_api: bool,
+    options: &Options,
 ) -> Start {
     let function = program.function(entry).clone();
     if function.name == "main" {
@@ -86,16 +119,31 @@ pub fn start(
     }
     let uses = Uses::of(program, entry);
     let mut globals = globals::variables(program, uses.globals.iter().copied(), program.changeable());
-    let (definitions, (roles, enclosing, borrowed, optional)) = (own.to_vec(), Default::default());
-    let mut guesser =
-        Guesser { program, uses, strength, definitions, roles, enclosing, described: 0, borrowed, optional };
-    let (case, places, mut clauses) = guesser.arguments(entry, &function, assumed);
+    let mut guesser = Guesser {
+        hierarchies: program.hierarchies(),
+        program,
+        uses,
+        strength,
+        allocation_may_fail: !options.assume_malloc_succeeds,
+        definitions: own.to_vec(),
+        roles: vec![],
+        enclosing: vec![],
+        open_variants: vec![],
+        described: 0,
+        borrowed: vec![],
+        optional: vec![],
+    };
+    let Arguments { case, places, described, mut clauses } = guesser.arguments(entry, &function, assumed);
     let has_arguments = !clauses.is_empty();
-    let with_memory = clauses.iter().filter(|clause| !clause.ends_with(pointers::CALLBACK)).count();
+    let with_memory = clauses.iter().filter(|clause| !clause.ends_with(callbacks::CALLBACK)).count();
     clauses.extend((with_memory > 1).then(|| "no two of these share memory".into()));
-    globals
-        .iter_mut()
-        .for_each(|(_, may_have_changed)| *may_have_changed &= has_arguments || (is_api && assumed.is_empty()));
+    let may_trust = strength == Strength::Strong && has_arguments && assumed.is_empty();
+    let requirements = if may_trust { assertions::requirements(&function, &described) } else { vec![] };
+    clauses.extend(requirements.iter().map(|requirement| format!("`{}` holds", requirement.text)));
+    clauses.dedup();
+    globals.iter_mut().for_each(|(_, may_have_changed)| {
+        *may_have_changed &= has_arguments || (options.entries_are_api && assumed.is_empty())
+    });
     clauses.extend(describe_globals(guesser.program, &globals));
     let changed: Vec<GlobalId> =
         globals.iter().filter(|(_, may_have_changed)| *may_have_changed).map(|(id, _)| *id).collect();
@@ -109,6 +157,7 @@ pub fn start(
         if has_arguments {
             lazy = produce_arguments(body, &definitions, &function, &places, arguments, arity);
         }
+        assertions::assume(body, &requirements, &function, arguments);
     };
     let blocks = definitions[own.len()..].iter().flat_map(|definition| &definition.cases).flat_map(|case| &case.blocks);
     let has_buffers = blocks.map(|block| block.extent()).any(|size| size.is_none_or(|size| !size.variables.is_empty()));
@@ -116,7 +165,8 @@ pub fn start(
     let is_guessed = has_arguments || !changed.is_empty();
     let function = models::start_with(program, entry, produce);
     lazy.retain(|(_, procedure)| optional.len() > MOST_EAGER_CHOICES && optional.contains(&procedure.definition));
-    Start { function, precondition, is_guessed, has_buffers, roles, definitions, lazy }
+    let trusts_assertions = !requirements.is_empty();
+    Start { function, precondition, is_guessed, trusts_assertions, has_buffers, roles, definitions, lazy }
 }
 
 /// The last definition has a parameter for each of the `places` among the arguments, then one for each borrowed block.
@@ -171,17 +221,11 @@ fn describe_globals(program: &Program, globals: &[(GlobalId, bool)]) -> Vec<Stri
 }
 
 impl Guesser<'_> {
-    /// A case for all the arguments, the places of those that are its parameters, and the words for it.
-    fn arguments(
-        &mut self,
-        entry: FunctionId,
-        function: &Function,
-        assumed: &[String],
-    ) -> (Case, Vec<usize>, Vec<String>) {
+    fn arguments(&mut self, entry: FunctionId, function: &Function, assumed: &[String]) -> Arguments {
         let liveness = Liveness::of(function);
         let variable = |place: usize| &function.variables[function.parameters[place].index()];
         let name = |place: usize| variable(place).name.clone().unwrap_or_else(|| format!("argument{}", place + 1));
-        let (mut case, mut places, mut clauses) = (Case::default(), vec![], vec![]);
+        let (mut case, mut places, mut described, mut clauses) = (Case::default(), vec![], vec![], vec![]);
         for (place, &id) in function.parameters.iter().enumerate() {
             if !variable(place).scalar.is_pointer
                 || !liveness.live_in(BlockId(0)).contains(id)
@@ -202,11 +246,12 @@ impl Guesser<'_> {
             pointer.count = count;
             let Some(words) = self.describe(&mut case, &root, &pointer) else { continue };
             clauses.push(format!("`{}` {words}", name(place)));
+            described.push(id);
         }
         for block in std::mem::take(&mut self.borrowed) {
             case.parameters.extend(block.base());
         }
-        (case, places, clauses)
+        Arguments { case, places, described, clauses }
     }
 
     fn parameter(&self, entry: FunctionId, function: &Function, id: VarId) -> Pointer {

@@ -1,8 +1,10 @@
 //! What C programmers' names for fields and parameters tell.
 
 pub use heapwise_client::is_capacity;
-use heapwise_ir::naming::words::{has_stem, has_word, words};
+use heapwise_ir::naming::words::{has_stem, has_word, is_among, words};
 pub use heapwise_ir::naming::words::{is_parent, is_previous};
+
+use super::callbacks::Hook;
 
 pub fn is_next(name: &str) -> bool {
     has_stem(name, "next succ sibling") || has_word(name, "forward flink after")
@@ -22,9 +24,22 @@ pub fn is_size(name: &str) -> bool {
 }
 
 pub fn is_count(name: &str) -> bool {
-    has_stem(name, "length count nmemb nelem nitems")
+    let counts_something = has_stem(name, "length count nmemb nelem nitems")
         || words(name).iter().any(|word| word.ends_with("len"))
-        || has_word(name, "n nb nr num cnt used top")
+        || has_word(name, "n nb nr num cnt used top entries");
+    counts_something && !has_word(name, "ref refs refcount reference")
+}
+
+/// Whether a number is named after this very buffer and says how many it has, as `nitems` or `sizeitems` does.
+pub fn counts(number: &str, buffer: &str) -> bool {
+    let fused = |name: &str| words(name).concat().trim_end_matches('s').to_owned();
+    fused(number).strip_suffix(&fused(buffer)).is_some_and(|prefix| is_among(prefix, "n nb nr num size"))
+}
+
+pub fn hook(name: &str) -> Option<Hook> {
+    let stems =
+        [("free dealloc", Hook::Free), ("realloc", Hook::Realloc), ("calloc", Hook::Calloc), ("alloc", Hook::Malloc)];
+    stems.into_iter().find(|(stems, _)| has_stem(name, stems)).map(|(_, hook)| hook)
 }
 
 /// Whether two names share a word, as `table` and `table_size` do.
@@ -40,6 +55,8 @@ mod tests {
     #[test]
     fn names_are_split_into_words() {
         assert!(is_count("numItems") && is_count("buflen") && !is_count("next") && !is_count("count.inner"));
+        assert!(!is_count("refcount") && !is_count("ref_count") && is_count("prefix_len"));
+        assert!(counts("nitem", "items") && counts("num_keys", "key") && !counts("nkeys", "values"));
         assert!(are_related("table", "table_size") && !are_related("data", "size"));
     }
 }

@@ -52,7 +52,10 @@ impl Parameters {
 impl Guesser<'_> {
     fn links(&self, record: TypeId) -> Links {
         let mut links = Links::default();
-        for leaf in self.leaves(record).into_iter().filter(|leaf| self.target_of(leaf) == Some(record)) {
+        // A context may hold an object of the very type that led here, whose pointer to its context is no link.
+        let is_own = |leaf: &Leaf| leaf.holder == record || !self.enclosing.contains(&leaf.holder);
+        for leaf in self.leaves(record).into_iter().filter(|leaf| self.target_of(leaf) == Some(record) && is_own(leaf))
+        {
             let name = leaf.name.as_str();
             if names::is_parent(name) {
                 links.parent.get_or_insert(leaf);

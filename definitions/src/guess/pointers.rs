@@ -1,15 +1,14 @@
 //! What one pointer is taken to point to.
 
-use heapwise_ir::{Comparison, Expr, FunctionId, Scalar, Type, TypeId, naming};
-use heapwise_models::{Body, Call as Site, Library};
+use heapwise_ir::{Comparison, Scalar, Type, TypeId, naming};
 
 use super::Guesser;
+use super::callbacks::Callback;
 use super::uses::Use;
 use crate::syntax::{AT_MOST, Block, Call, Case, Cell, Contents, Term};
 
 /// Past this many pointers, the rest are left arbitrary.
 const MOST_POINTERS: usize = 200;
-pub const CALLBACK: &str = "a callback";
 
 #[derive(Clone)]
 pub struct Pointer {
@@ -78,11 +77,11 @@ impl Guesser<'_> {
         let uses = Some(&pointer.uses).filter(|uses| uses.is_needed())?;
         let of_type = |ty: TypeId| match self.program.types[ty.index()] {
             Type::Function => uses.call.is_some().then_some(Element::Function),
-            Type::Record(_) => Some(Element::Record(ty)),
+            Type::Record(_) => Some(Element::Record(self.reinterpreted(ty, pointer).unwrap_or(ty))),
             Type::Pointer(target) => Some(Element::Pointer(target)),
             _ => naming::size_of(self.program, ty).map(Element::Plain),
         };
-        match (pointer.target.and_then(of_type), uses.record, uses.scalar) {
+        match (pointer.target.and_then(of_type), uses.record(), uses.scalar) {
             (Some(element), ..) => Some(element),
             _ if uses.call.is_some() => Some(Element::Function),
             (_, Some(record), _) => Some(Element::Record(record)),
@@ -102,7 +101,9 @@ impl Guesser<'_> {
     ) -> Option<String> {
         let width = u64::from(self.program.pointer_bits / 8);
         let size = match element {
-            Element::Function => return Some(self.callback(case, root, pointer.uses.call.clone().unwrap_or_default())),
+            Element::Function => {
+                return Some(self.callback(case, root, &pointer.uses.call.clone().unwrap_or_default()));
+            }
             Element::Record(record) => naming::size_of(self.program, record)?,
             Element::Pointer(_) => width,
             Element::Plain(size) => size,
@@ -139,7 +140,9 @@ impl Guesser<'_> {
             (_, Some((count, name))) => {
                 (plain(count.times(size as i64)), format!("`{name}` {}", if size == 1 { "bytes" } else { "elements" }))
             }
-            (Element::Record(record), None) => return self.container(case, root, record),
+            (Element::Record(record), None) => {
+                return self.variants(case, root, record, pointer).or_else(|| self.container(case, root, record));
+            }
             (Element::Pointer(target), None) => {
                 let (value, inner) = (Term::of(case.variable("target", true)), inner(target));
                 let words = self.describe(case, &value, &inner);
@@ -162,15 +165,9 @@ impl Guesser<'_> {
         Some(format!("points to {words}"))
     }
 
-    fn callback(&mut self, case: &mut Case, root: &Term, results: Vec<Scalar>) -> String {
-        let mut library = Library::new(self.program, false);
-        let mut body = Body::new(&mut library, Site { name: CALLBACK.into(), results, ..Site::default() }, 0);
-        body.take_on_trust("a callback may return any value, and changes no memory that the library can reach");
-        body.give_unknown();
-        let function = body.finish();
-        self.program.functions.push(function);
-        let address = case.fixed(Expr::Function(FunctionId(self.program.functions.len() as u32 - 1)));
+    fn callback(&mut self, case: &mut Case, root: &Term, callback: &Callback) -> String {
+        let address = case.fixed(callback.define(self.program, self.allocation_may_fail));
         case.require(root, Comparison::Equal, &address);
-        format!("is {CALLBACK}")
+        format!("is {}", callback.words())
     }
 }

@@ -2,10 +2,12 @@
 
 use heapwise_ir::{Comparison, Type, TypeId, naming};
 
+use super::callbacks::Callback;
 use super::nodes::Extras;
 use super::pointers::{Pointer, block_at};
 use super::uses::Use;
 use super::{Guesser, Strength, names};
+use crate::compile::INTEGER;
 use crate::language::scalar_of;
 use crate::syntax::{AT_MOST, Call, Case, Cell, Contents, Term};
 
@@ -21,6 +23,8 @@ pub struct Leaf {
     pub name: String,
     pub offset: u64,
     pub ty: TypeId,
+    /// The innermost record that has it.
+    pub holder: TypeId,
     /// What is done with the field's address. `None` if the code never names the field.
     pub place: Option<Use>,
 }
@@ -45,7 +49,11 @@ impl Fields {
 impl Guesser<'_> {
     pub(super) fn leaves(&self, record: TypeId) -> Vec<Leaf> {
         let mut leaves = vec![];
-        self.add_leaves(Leaf { name: String::new(), offset: 0, ty: record, place: None }, 0, &mut leaves);
+        self.add_leaves(
+            Leaf { name: String::new(), offset: 0, ty: record, holder: record, place: None },
+            0,
+            &mut leaves,
+        );
         leaves
     }
 
@@ -61,7 +69,7 @@ impl Guesser<'_> {
                     let name = if whole.name.is_empty() { own } else { format!("{}.{own}", whole.name) };
                     let place = self.uses.of_field(whole.ty, field.offset);
                     self.add_leaves(
-                        Leaf { name, offset: whole.offset + field.offset, ty: field.ty, place },
+                        Leaf { name, offset: whole.offset + field.offset, ty: field.ty, holder: whole.ty, place },
                         depth + 1,
                         leaves,
                     );
@@ -71,7 +79,7 @@ impl Guesser<'_> {
                 let stride = naming::size_of(self.program, element).unwrap_or(0);
                 for index in 0..count {
                     let (name, offset) = (format!("{}[{index}]", whole.name), whole.offset + index * stride);
-                    self.add_leaves(Leaf { name, offset, ty: element, place: whole.place.clone() }, depth + 1, leaves);
+                    self.add_leaves(Leaf { name, offset, ty: element, ..whole.clone() }, depth + 1, leaves);
                 }
             }
             Type::Pointer(_) | Type::Int { .. } if leaves.last().is_none_or(|last| last.offset < whole.offset) => {
@@ -84,7 +92,7 @@ impl Guesser<'_> {
     /// What a pointer field points to, by its type or else by its use.
     pub(super) fn target_of(&self, leaf: &Leaf) -> Option<TypeId> {
         let Type::Pointer(declared) = self.program.types[leaf.ty.index()] else { return None };
-        declared.or_else(|| self.uses.of_contents(leaf.place.as_ref()?).record)
+        declared.or_else(|| self.uses.of_contents(leaf.place.as_ref()?).record())
     }
 
     /// Whether the code can get at a field, or lose what it owns.
@@ -102,7 +110,7 @@ impl Guesser<'_> {
         let is_function = target.is_some_and(|target| self.program.types[target.index()] == Type::Function);
         if self.uses.hides_fields && !uses.is_needed() && target.is_some() {
             uses = Use {
-                call: is_function.then(|| vec![super::super::compile::INTEGER]),
+                call: is_function.then(|| Callback { results: vec![INTEGER], ..Callback::default() }),
                 is_tested: self.strength == Strength::Weak,
                 ..Use::unknown()
             };
@@ -131,12 +139,15 @@ impl Guesser<'_> {
         if self.enclosing.contains(&record) || self.enclosing.len() >= DEEPEST_RECORD {
             return None;
         }
+        Some(format!("points to a {}", self.record(case, root, record, Fields::default())))
+    }
 
-        let mut fields = Fields::default();
+    /// Adds one block, of which `fields` are known, and returns a noun for it.
+    pub(super) fn record(&mut self, case: &mut Case, root: &Term, record: TypeId, mut fields: Fields) -> String {
         self.describe_fields(case, &mut fields, record, &self.leaves(record));
-        let words = format!("points to a {}{}", naming::type_name(self.program, record), fields.in_parentheses());
+        let words = naming::type_name(self.program, record) + &fields.in_parentheses();
         self.add_record(case, root, record, fields);
-        Some(words)
+        words
     }
 
     pub(super) fn add_record(&self, case: &mut Case, root: &Term, record: TypeId, fields: Fields) {
@@ -255,16 +266,21 @@ impl Guesser<'_> {
         leaves: &[Leaf],
         pointer: &mut Pointer,
     ) -> Option<String> {
-        let mut numbers: Vec<&Leaf> =
-            leaves.iter().filter(|leaf| !self.is_pointer(leaf) && !fields.has(leaf)).collect();
+        // What another member struct counts is its own.
+        let is_candidate = |leaf: &&Leaf| leaf.holder == buffer.holder && !self.is_pointer(leaf) && !fields.has(leaf);
+        let mut numbers: Vec<&Leaf> = leaves.iter().filter(is_candidate).collect();
         numbers.sort_by_key(|leaf| !names::are_related(&leaf.name, &buffer.name));
         let find = |is_named: fn(&str) -> bool| numbers.iter().copied().find(|leaf| is_named(&leaf.name));
         let own = numbers.first().copied().filter(|leaf| names::are_related(&leaf.name, &buffer.name));
         let own = own.filter(|leaf| names::is_size(&leaf.name) || names::is_count(&leaf.name));
+        let own = numbers.iter().copied().find(|leaf| names::counts(&leaf.name, &buffer.name)).or(own);
         let (capacity, length) = match (find(names::is_capacity), own) {
             (Some(capacity), _) => {
                 let is_length = |leaf: &&Leaf| {
-                    leaf.offset != capacity.offset && (names::is_count(&leaf.name) || names::is_size(&leaf.name))
+                    let measures = names::is_count(&leaf.name)
+                        || names::is_size(&leaf.name)
+                        || names::counts(&leaf.name, &buffer.name);
+                    leaf.offset != capacity.offset && measures
                 };
                 (capacity, numbers.iter().copied().find(is_length))
             }

@@ -8,6 +8,8 @@ use heapwise_ir::{
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
+use super::callbacks::{Callback, Hook};
+
 /// Values that flow into one another.
 pub type Class = usize;
 
@@ -23,10 +25,9 @@ pub struct Use {
     pub is_string: bool,
     /// Written to memory.
     pub is_stored: bool,
-    /// The results of a call through it.
-    pub call: Option<Vec<Scalar>>,
-    /// The record whose fields are taken of it.
-    pub record: Option<TypeId>,
+    pub call: Option<Callback>,
+    /// The records whose fields are taken of it, the first one first.
+    pub records: Vec<TypeId>,
     /// The widest scalar that is loaded or stored through it.
     pub scalar: Option<Scalar>,
     /// What is stored where it points.
@@ -42,14 +43,19 @@ enum Source {
     Field(TypeId, u64),
 }
 
+struct IndirectCall {
+    callee: Class,
+    arguments: Vec<Class>,
+    has_result: bool,
+}
+
 #[derive(Default)]
 pub struct Uses {
     classes: FxHashMap<Source, Class>,
     parents: Vec<Class>,
     uses: Vec<Use>,
     functions: IndexSet<FunctionId>,
-    /// The arguments of each call through a pointer.
-    indirect_calls: Vec<Vec<Class>>,
+    indirect_calls: Vec<IndirectCall>,
     pub globals: IndexSet<GlobalId>,
     /// Whether the code can free memory, and so lose what a field that it never names points to.
     pub frees: bool,
@@ -59,11 +65,21 @@ pub struct Uses {
 
 impl Use {
     pub fn is_accessed(&self) -> bool {
-        self.is_read || self.is_written || self.is_string || self.record.is_some() || self.call.is_some()
+        self.is_read || self.is_written || self.is_string || !self.records.is_empty() || self.call.is_some()
     }
 
     pub fn is_needed(&self) -> bool {
         self.is_accessed() || self.is_freed
+    }
+
+    pub fn record(&self) -> Option<TypeId> {
+        self.records.first().copied()
+    }
+
+    fn note_record(&mut self, record: TypeId) {
+        if !self.records.contains(&record) {
+            self.records.push(record);
+        }
     }
 
     /// What to expect of a field of which nothing is known.
@@ -87,6 +103,7 @@ impl Uses {
                     uses.class(entry, part);
                 }
             } else {
+                uses.find_hooks(program);
                 uses.find_indirect_frees(program);
                 return uses;
             }
@@ -101,11 +118,28 @@ impl Uses {
             }
             _ => false,
         };
-        if self.functions.iter().any(is_deallocator) {
-            for arguments in
-                std::mem::take(&mut self.indirect_calls).into_iter().filter(|arguments| arguments.len() == 1)
-            {
-                self.entry(arguments[0]).is_freed = true;
+        let keeps_free = self.functions.iter().any(is_deallocator);
+        for IndirectCall { callee, arguments, has_result } in std::mem::take(&mut self.indirect_calls) {
+            let by_hook = self.entry(callee).call.as_ref().and_then(Callback::freed);
+            self.frees |= by_hook.is_some();
+            let freed = by_hook.or((keeps_free && !has_result && arguments.len() == 1).then_some(0));
+            if let Some(&argument) = freed.and_then(|place| arguments.get(place)) {
+                self.entry(argument).is_freed = true;
+            }
+        }
+    }
+
+    fn find_hooks(&mut self, program: &Program) {
+        let of_field = |(source, &class): (&Source, &Class)| match *source {
+            Source::Field(record, offset) => Some((class, Hook::of_field(program, record, offset)?)),
+            _ => None,
+        };
+        let mut fields: Vec<(Class, Hook)> = self.classes.iter().filter_map(of_field).collect();
+        fields.sort_by_key(|(class, _)| *class);
+        for (field, hook) in fields {
+            let pointer = self.contents(field);
+            if let Some(callback) = self.entry(pointer).call.as_mut().filter(|callback| callback.suits(hook)) {
+                callback.hook.get_or_insert(hook);
             }
         }
     }
@@ -175,7 +209,7 @@ impl Uses {
             own.is_string |= other.is_string;
             own.is_stored |= other.is_stored;
             own.call = own.call.take().or(other.call);
-            own.record = own.record.or(other.record);
+            other.records.into_iter().for_each(|record| own.note_record(record));
             own.scalar = own.scalar.into_iter().chain(other.scalar).max_by_key(|scalar| scalar.bits);
             pending.extend(own.contents.zip(other.contents));
             own.contents = own.contents.or(other.contents);
@@ -206,7 +240,7 @@ impl Uses {
             Expr::Load { address, scalar, .. } => return self.access(function, address, *scalar, false),
             Expr::Field { base, record, offset } => {
                 let base = self.class(function, base);
-                self.entry(base).record.get_or_insert(*record);
+                self.entry(base).note_record(*record);
                 return self.named(Source::Field(*record, *offset));
             }
             Expr::MemberArray { base, .. } => return self.class(function, base),
@@ -264,13 +298,12 @@ impl Uses {
                 self.range(operands[0], matches!(command, Command::Copy { .. }));
                 self.range(operands[1], false);
             }
-            Command::Call { results, callee, .. } => {
+            Command::Call { results, callee, arguments, .. } => {
                 let caller: &Function = program.function(id);
                 let Expr::Function(callee) = *callee else {
-                    self.indirect_calls.extend(results.is_empty().then(|| operands[1..].to_vec()));
-                    let scalars = results.iter().map(|result| caller.variables[result.index()].scalar).collect();
-                    let known = &mut self.entry(operands[0]).call;
-                    return *known = known.take().filter(|known| !known.is_empty()).or(Some(scalars));
+                    let parameters = arguments.iter().map(|argument| argument.scalar(program.pointer_bits)).collect();
+                    let results = results.iter().map(|result| caller.variables[result.index()].scalar).collect();
+                    return self.visit_indirect_call(&operands, Callback { parameters, results, hook: None });
                 };
                 for (parameter, &argument) in program.function(callee).parameters.iter().zip(&operands[1..]) {
                     self.flow(Source::Variable(callee, *parameter), argument);
@@ -282,6 +315,13 @@ impl Uses {
             }
             _ => {}
         }
+    }
+
+    fn visit_indirect_call(&mut self, operands: &[Class], callback: Callback) {
+        let (callee, arguments) = (operands[0], operands[1..].to_vec());
+        self.indirect_calls.push(IndirectCall { callee, arguments, has_result: !callback.results.is_empty() });
+        let known = &mut self.entry(callee).call;
+        *known = known.take().filter(|known| !known.results.is_empty()).or(Some(callback));
     }
 
     fn range(&mut self, address: Class, is_write: bool) {

@@ -15,9 +15,19 @@ struct stack { struct node *top; unsigned count; };
 struct tree { struct tree *left, *right, *parent; int key; };
 struct vector { int *values; unsigned length, capacity; };
 struct person { char *name; };
+struct shape { int kind; };
+struct circle { struct shape base; int radius; };
+struct label { struct shape base; char *text; };
+struct handle { int users; };
+struct file { struct handle public; long position; };
+struct pool { void *(*alloc)(void *, size_t); void (*free)(void *, void *); void *context; struct node *top; };
+struct bag { void (*free_item)(void *); struct node *top; };
+struct table { int nkeys, *keys, nvalues, *values; };
+struct thread { struct world *world; };
+struct world { struct thread first; int ticks; };
 ";
 
-/// The report on the one function in `code`, and its entry there.
+/// The report on `code`, and the entry of its first function.
 fn entry_of(code: &str, options: &str) -> (Value, Value) {
     let folder = Folder::with(&[("a.c", &format!("{TYPES}{code}"))]);
     let report = folder.check(&format!("a.c --timeout 120 {options}")).json();
@@ -29,6 +39,13 @@ fn analyse(code: &str) -> (String, String) {
     let (_, entry) = entry_of(code, "");
     let text = |key: &str| entry[key].as_str().unwrap_or_default().to_owned();
     (text("verdict"), text("precondition"))
+}
+
+/// Also with the search off, which would hide a wrong proof.
+fn assert_is_not_proved(code: &str) {
+    for options in ["", "--prover-only"] {
+        assert_eq!(entry_of(code, options).1["verdict"], "unknown", "{options} {code}");
+    }
 }
 
 #[test]
@@ -89,10 +106,7 @@ fn faulty_functions_whose_arguments_cannot_be_built_are_neither_proved_nor_confi
         "void either(struct node *a, struct node *b, ...) { assert(a || b); b->data = 0; }",
         "void later(struct node *list, int n, ...) { if (n) assert(list); else if (!list) list->data = 0; }",
     ];
-    for code in functions {
-        assert_eq!(analyse(code).0, "unknown", "{code}");
-        assert_eq!(entry_of(code, "--prover-only").1["verdict"], "unknown", "{code}");
-    }
+    functions.into_iter().for_each(assert_is_not_proved);
 }
 
 #[test]
@@ -119,4 +133,101 @@ fn an_alarm_that_no_execution_bears_out_is_not_said_to_happen() {
 fn a_function_of_integers_or_strings_is_refuted() {
     assert_eq!(analyse("char after(const char *text) { return text[strlen(text) + 1]; }").0, "unsafe");
     assert_eq!(analyse("int share(int parts) { return 100 / parts; }"), ("unsafe".into(), String::new()));
+}
+
+/// They show what the tags mean. The client cannot call them, so guesses remain.
+const CONSTRUCTORS: &str = "
+static void init(struct shape *shape, int kind) { shape->kind = kind; }
+void make(struct circle *circle, struct label *label, ...) { init(&circle->base, 1); label->base.kind = 2; }";
+
+#[test]
+fn a_cast_to_a_derived_struct_is_proved_under_its_own_tag_only() {
+    let radius = |test: &str| {
+        format!(
+            "int radius(struct shape *s, ...) {{ return {test} ? ((struct circle *)s)->radius : 0; }}{CONSTRUCTORS}"
+        )
+    };
+    let precondition = "`s` points to a struct circle with `kind` 1 or a struct shape with another `kind`";
+    assert_eq!(analyse(&radius("s->kind == 1")), ("safe".into(), precondition.into()));
+    for wrong in ["s->kind == 2", "s->kind != 2", "s->kind >= 1"] {
+        assert_is_not_proved(&radius(wrong));
+    }
+}
+
+#[test]
+fn what_a_derived_struct_owns_can_be_lost() {
+    let destroy = |cleanup: &str| {
+        format!("void destroy(struct shape *s, ...) {{ if (s->kind == 2) {cleanup}; free(s); }}{CONSTRUCTORS}")
+    };
+    assert_eq!(analyse(&destroy("free(((struct label *)s)->text)")).0, "safe");
+    assert_is_not_proved(&destroy("((struct label *)s)->text = 0"));
+}
+
+#[test]
+fn a_handle_is_the_struct_that_it_is_cast_to() {
+    let tell = "long tell(struct handle *h, ...) { return ((struct file *)h)->position; }";
+    assert_eq!(analyse(tell), ("safe".into(), "`h` points to a struct file".into()));
+    assert_is_not_proved("long next(struct handle *h, ...) { return ((struct file *)h)[1].position; }");
+    assert_is_not_proved("void close(struct label *l, ...) { ((struct shape *)l)->kind = 0; free(l); }");
+}
+
+#[test]
+fn allocation_hooks_act_as_the_c_library_does() {
+    let push = |test: &str| {
+        format!(
+            "void push(struct pool *p, ...) {{ struct node *n = p->alloc(p->context, sizeof *n); {test}
+             n->next = p->top; p->top = n; }}"
+        )
+    };
+    let pop = |end: &str| {
+        format!("void pop(struct pool *p, ...) {{ struct node *n = p->top; if (!n) return; p->top = n->next; {end} }}")
+    };
+    let (verdict, precondition) = analyse(&push("if (!n) return;"));
+    assert_eq!(verdict, "safe");
+    assert!(precondition.contains("`alloc` is a hook that acts as `malloc`"), "{precondition}");
+    assert_eq!(analyse(&pop("p->free(p->context, n);")).0, "safe");
+
+    assert_is_not_proved(&push(""));
+    assert_is_not_proved(&push("if (!n) return; n[1].data = 0;"));
+    assert_is_not_proved(&pop("p->free(p->context, n); n->data = 0;"));
+    assert_is_not_proved(&pop("p->free(p->context, n); p->free(p->context, n);"));
+    assert_is_not_proved(&pop("p->free(p->context, 0);"));
+    // It is for the caller's items, and frees no node.
+    assert_is_not_proved(&pop("p->free_item(n);").replace("pool", "bag"));
+}
+
+#[test]
+fn only_the_assertions_that_a_function_starts_with_are_taken_for_granted() {
+    let (verdict, precondition) =
+        analyse("int at(struct vector *v, unsigned i, ...) { assert(i < v->length); return v->values[i]; }");
+    assert_eq!(verdict, "safe");
+    assert!(precondition.ends_with("; `i < v->length` holds"), "{precondition}");
+
+    let faulty = [
+        "int at(struct vector *v, unsigned i, ...) { assert(i <= v->length); return v->values[i]; }",
+        "void shrink(struct vector *v, ...) { v->length--; assert(v->length < 9); }",
+        "void drain(struct vector *v, ...) { assert(v->length > 0); v->length--; drain(v); }",
+        // No call meets both the guess and the assertion.
+        "int over(struct vector *v, ...) { assert(v->length > v->capacity); return v->values[v->length]; }",
+    ];
+    faulty.into_iter().for_each(assert_is_not_proved);
+}
+
+#[test]
+fn a_buffer_is_measured_by_the_number_that_is_named_after_it() {
+    let value = |count: &str| {
+        format!("int at(struct table *t, int i, ...) {{ return i >= 0 && i < t->{count} ? t->values[i] : 0; }}")
+    };
+    assert_eq!(analyse(&value("nvalues")).0, "safe");
+    assert_is_not_proved(&value("nkeys"));
+}
+
+#[test]
+fn a_context_that_holds_one_of_its_objects_is_no_list() {
+    let (verdict, precondition) = analyse("int tick(struct thread *t, ...) { return t->world->ticks; }");
+    assert_eq!(
+        (&*verdict, &*precondition),
+        ("safe", "`t` points to a struct thread (`world` points to a struct world)")
+    );
+    assert_is_not_proved("int tick(struct thread *t, ...) { return t->world[1].ticks; }");
 }

@@ -231,15 +231,13 @@ impl<'a> Contest<'a> {
 /// The prover's findings that no confirmed fault accounts for.
 fn open_alarms(prover: &Prover, faults: &[Finding], entry: FunctionId) -> Vec<Finding> {
     let accounts_for = |fault: &Finding, alarm: &Finding| {
-        let is_leak = |finding: &Finding| finding.kind.is_leak();
-        let is_same_line = (fault.position.file, fault.position.line) == (alarm.position.file, alarm.position.line);
         // The prover forgets dead variables, so it can see a block lost earlier than a real run does.
         let is_same_block =
             || alarm.notes.first().is_some_and(|site| fault.notes.iter().any(|note| note.position == site.position));
-        is_leak(fault) == is_leak(alarm) && (is_same_line || (is_leak(fault) && is_same_block()))
+        let is_same_leak = fault.kind.is_leak() && alarm.kind.is_leak() && is_same_block();
+        alarm.coincides_with(fault.kind, fault.position) || is_same_leak
     };
     let mut alarms = evidence::findings(prover, entry);
-    alarms
-        .retain(|alarm| alarm.kind == Kind::BudgetExhausted || !faults.iter().any(|fault| accounts_for(fault, alarm)));
+    alarms.retain(|alarm| !faults.iter().any(|fault| accounts_for(fault, alarm)));
     alarms
 }

@@ -24,6 +24,13 @@ impl Finding {
     pub fn is_confirmed(&self) -> bool {
         self.execution.is_some()
     }
+
+    /// Whether it is about the same thing as a fault of that kind at that place: a leak, or else an error, on one line.
+    #[doc(hidden)]
+    pub fn coincides_with(&self, kind: Kind, position: Position) -> bool {
+        let is_same_line = (self.position.file, self.position.line) == (position.file, position.line);
+        is_same_line && self.kind.is_leak() == kind.is_leak() && self.kind != Kind::BudgetExhausted
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

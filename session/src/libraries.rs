@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use heapwise_engine::{Analysis, Budget, Client, ClientProof, Options, Property};
 use heapwise_ir::FunctionId;
-use heapwise_outcome::{Exploration, Finding, Kind, Outcome, Verdict};
+use heapwise_outcome::{Exploration, Finding, Outcome, Verdict};
 
 use crate::cache::Cache;
 use crate::schedule::{Entry, Job};
@@ -89,7 +89,9 @@ impl ClientResults {
                 if std::mem::replace(&mut outcome.verdict, Verdict::Unsafe) == Verdict::Safe {
                     (outcome.proved, outcome.precondition) = (vec![], None);
                 }
-                outcome.findings.retain(|alarm| !faults.iter().any(|fault| accounts_for(fault, alarm)));
+                outcome
+                    .findings
+                    .retain(|alarm| !faults.iter().any(|fault| alarm.coincides_with(fault.kind, fault.position)));
                 outcome.findings.splice(0..0, faults);
             }
         }
@@ -115,9 +117,4 @@ fn describe<'a>(
     exploration.types.clone_from(&proof.types);
     exploration.definitions.clone_from(&proof.definitions);
     exploration.attempts.clone_from(&proof.effort);
-}
-
-fn accounts_for(fault: &Finding, alarm: &Finding) -> bool {
-    let line = |finding: &Finding| (finding.position.file, finding.position.line, finding.kind.is_leak());
-    line(fault) == line(alarm) && alarm.kind != Kind::BudgetExhausted
 }

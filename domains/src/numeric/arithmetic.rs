@@ -24,8 +24,10 @@ pub(super) fn gcd(left: i128, right: i128) -> i128 {
     let (mut left, mut right) = (left.unsigned_abs(), right.unsigned_abs());
     while right > 1 {
         // Division of 128-bit numbers is a slow library call.
-        let narrow = u64::try_from(left).ok().zip(u64::try_from(right).ok());
-        (left, right) = (right, narrow.map_or_else(|| left % right, |(left, right)| (left % right).into()));
+        if let (Ok(left), Ok(right)) = (u64::try_from(left), u64::try_from(right)) {
+            return gcd_of_words(left, right).into();
+        }
+        (left, right) = (right, left % right);
     }
     if right == 1 { 1 } else { left as i128 }
 }

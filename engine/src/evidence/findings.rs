@@ -101,10 +101,9 @@ pub fn of_alarm(program: &Program, raised: &Raised, entry: &str) -> Finding {
 
 /// Puts the alarm that an execution from guessed arguments bears out first. More precision would not settle it.
 pub fn add_counterexample(findings: &mut Vec<Finding>, found: &Counterexample) {
-    let line =
-        |position: Position, kind: Kind| (position.file, position.line, kind.is_leak(), kind == Kind::Unsupported);
     let is_same = |alarm: &Finding| {
-        alarm.kind != Kind::BudgetExhausted && line(alarm.position, alarm.kind) == line(found.position, found.kind)
+        let is_unsupported = |kind: Kind| kind == Kind::Unsupported;
+        alarm.coincides_with(found.kind, found.position) && is_unsupported(alarm.kind) == is_unsupported(found.kind)
     };
     let mut alarm = match findings.iter().position(is_same) {
         Some(index) => findings.remove(index),

@@ -18,7 +18,6 @@ use std::rc::Rc;
 
 use heapwise_definitions::Task;
 use heapwise_ir::Position;
-use heapwise_options::Options;
 use heapwise_outcome::{Finding, Kind};
 use rustc_hash::FxHashSet;
 
@@ -55,7 +54,6 @@ enum Goal {
 /// Deterministic: the same calls give the same findings, unless the budget runs out.
 pub struct Search<'p> {
     image: Image<'p>,
-    options: Options,
     random: Random,
     coverage: Coverage,
     steering: Steering,
@@ -87,7 +85,6 @@ impl<'p> Search<'p> {
     fn over(image: Image<'p>, goal: Goal) -> Search<'p> {
         Search {
             coverage: Coverage::new(image.edge_count()),
-            options: image.options.clone(),
             image,
             random: Random(0),
             steering: Steering::default(),
@@ -113,7 +110,7 @@ impl<'p> Search<'p> {
         self.steering.aim(&self.image, alarms);
         self.granted = self.granted.saturating_add(fuel);
         self.longest_run = fuel.max(self.granted / 2).max(SHORT_RUN);
-        while self.spent < self.granted && !self.is_exhausted && !self.options.budget.is_spent() {
+        while self.spent < self.granted && !self.is_exhausted && !self.image.options.budget.is_spent() {
             let (strategy, before) = (self.next_strategy(), self.spent);
             match strategy {
                 Strategy::Seeded => self.try_seed(),
@@ -209,7 +206,7 @@ impl<'p> Search<'p> {
             return None;
         };
         let mut machine = if traced { machine.traced() } else { machine };
-        let end = machine.run(limit, &self.options.budget, |_, turn| {
+        let end = machine.run(limit, &self.image.options.budget, |_, turn| {
             turn.into_iter().for_each(|turn| self.coverage.note(turn));
             Ok(())
         });
@@ -249,9 +246,9 @@ impl<'p> Search<'p> {
         if self.known_faults.contains(&identity) {
             return;
         }
-        let (witness, work) = minimise::shortest(&self.image, Script::of(run), identity, &self.options.budget);
+        let (witness, work) = minimise::shortest(&self.image, Script::of(run), identity, &self.image.options.budget);
         self.spent += work;
-        if let Some(finding) = witness.and_then(|witness| story::tell(&self.image, &self.options, &witness)) {
+        if let Some(finding) = witness.and_then(|witness| story::tell(&self.image, &self.image.options, &witness)) {
             self.known_faults.insert(identity);
             self.findings.push(finding);
             self.is_exhausted |= self.findings.len() >= MAX_FINDINGS;

@@ -43,7 +43,7 @@ impl Search<'_> {
         let trace = run.trace.take()?;
         self.spent += (script.len() + 3 * trace.decisions.len()) as u64;
         self.frontier.has_gaps |= !trace.is_complete() || run.end == End::OutOfSteps;
-        self.frontier.add_path(&Rc::new(Script::of(&run)), &trace, self.options.property, progress.is_any());
+        self.frontier.add_path(&Rc::new(Script::of(&run)), &trace, self.image.options.property, progress.is_any());
         Some(trace)
     }
 
@@ -51,7 +51,7 @@ impl Search<'_> {
     fn trace_up_to(&mut self, candidate: &Candidate) -> Option<Trace> {
         let mut player = Player::new(&candidate.script, None);
         let mut machine = Machine::new(&self.image, &mut player)?.traced();
-        let end = machine.run(2 * candidate.script.work, &self.options.budget, |machine, _| {
+        let end = machine.run(2 * candidate.script.work, &self.image.options.budget, |machine, _| {
             if machine.decision_count() > candidate.index { Err(End::OutOfSteps) } else { Ok(()) }
         });
         let run = machine.finish(end);

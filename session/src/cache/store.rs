@@ -49,8 +49,12 @@ impl Store {
         let path = self.path(key);
         let metadata = fs::symlink_metadata(&path).ok()?;
         // Reading a pipe or a device might never end.
-        if !metadata.is_file() || metadata.len() > self.capacity {
+        if !metadata.is_file() {
             self.count(Trouble::Damaged);
+            return None;
+        }
+        // A run with a larger limit may have written it.
+        if metadata.len() > self.capacity {
             return None;
         }
         let bytes = match fs::read(&path) {

@@ -195,10 +195,9 @@ impl Agenda {
     fn attack(&mut self, plan: &Plan, obstacle: Obstacle, survey: &Survey, roles: &Roles) {
         for remedy in obstacle.remedies(survey, roles).into_iter().rev() {
             let raised = plan.raising(&obstacle.slices, remedy);
-            // Guessed arguments that need summaries come in endlessly many forms.
-            let is_endless = self.is_guessed && obstacle.is_in_arguments;
-            let is_too_dear = remedy == Level::ENUMERATION && (self.knows_fault || is_endless);
-            if !self.tried.contains(&raised) && !is_too_dear {
+            let is_too_dear = self.knows_fault && remedy == Level::ENUMERATION;
+            let is_futile = self.is_guessed && obstacle.is_in_arguments && !remedies::FOR_ARGUMENTS.contains(&remedy);
+            if !self.tried.contains(&raised) && !is_too_dear && !is_futile {
                 self.queue.retain(|other| other.plan != raised);
                 self.queue.push_front(self.trial(raised, Purpose::Remove(obstacle.clone(), remedy)));
             }

@@ -41,6 +41,9 @@ pub const ALL: &[Level] = &[
     LENGTHS_AND_ORDER,
 ];
 
+/// What it can take to build guessed arguments. Finer levels only tell ever more of their forms apart.
+pub const FOR_ARGUMENTS: &[Level] = &[Level::TAGS, Level::LENGTHS, Level::BUCKETS, Level::ARRAYS];
+
 impl Obstacle {
     pub fn of(attempt: &Attempt, survey: &Survey) -> Obstacle {
         let first = attempt.effects.alarms.values().next();

@@ -31,6 +31,8 @@ use super::workspace::WorkingCopy;
 
 /// Each pointer that may be null doubles the states. With more of them, each stays a summary until it is used.
 const MOST_EAGER_CHOICES: usize = 3;
+/// The same for lists and trees. A few are better built by code, since they then fold as the function's own do.
+const MOST_EAGER_STRUCTURES: usize = 6;
 
 /// How much a guess takes for granted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,6 +94,8 @@ struct Guesser<'a> {
     borrowed: Vec<Term>,
     /// The definitions that are null or one block.
     optional: Vec<usize>,
+    /// Those of lists and trees.
+    structures: Vec<usize>,
 }
 
 /// The guess for all the arguments of a function.
@@ -132,6 +136,7 @@ pub fn start(
         described: 0,
         borrowed: vec![],
         optional: vec![],
+        structures: vec![],
     };
     let Arguments { case, places, described, mut clauses } = guesser.arguments(entry, &function, assumed);
     let has_arguments = !clauses.is_empty();
@@ -147,7 +152,7 @@ pub fn start(
     clauses.extend(describe_globals(guesser.program, &globals));
     let changed: Vec<GlobalId> =
         globals.iter().filter(|(_, may_have_changed)| *may_have_changed).map(|(id, _)| *id).collect();
-    let Guesser { mut definitions, mut roles, optional, .. } = guesser;
+    let Guesser { mut definitions, mut roles, optional, structures, .. } = guesser;
     let arity = case.parameters.len();
     definitions.push(Declaration::of_cases("arguments", vec![case]));
     roles.splice(0..0, super::roles::declared(&definitions));
@@ -164,7 +169,8 @@ pub fn start(
     let precondition = (!clauses.is_empty()).then(|| clauses.join("; "));
     let is_guessed = has_arguments || !changed.is_empty();
     let function = models::start_with(program, entry, produce);
-    lazy.retain(|(_, procedure)| optional.len() > MOST_EAGER_CHOICES && optional.contains(&procedure.definition));
+    let are_lazy = [(optional, MOST_EAGER_CHOICES), (structures, MOST_EAGER_STRUCTURES)];
+    lazy.retain(|(_, it)| are_lazy.iter().any(|(kind, most)| kind.len() > *most && kind.contains(&it.definition)));
     let trusts_assertions = !requirements.is_empty();
     Start { function, precondition, is_guessed, trusts_assertions, has_buffers, roles, definitions, lazy }
 }

@@ -141,6 +141,7 @@ impl Guesser<'_> {
         let name = naming::type_name(self.program, record);
         self.definitions[id] = Declaration::of_cases(&name, vec![self.empty_case(&arguments), node]);
         case.calls.push(Call::new(id, arguments.after(root)));
+        self.structures.push(id);
 
         let backs: Vec<String> =
             links.previous.iter().chain(&links.parent).map(|back| format!("`{}`", back.name)).collect();

@@ -112,7 +112,7 @@ impl Machine<'_, '_> {
         self.pin(offset).map(|_| true)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn load(&mut self, pointer: Value, scalar: Scalar) -> Result<Value, End> {
         let (block, offset) = self.locate(pointer, Value::of(scalar.bytes()), Operation::Read)?;
         let value = self.read_value(block, offset, scalar);
@@ -122,7 +122,7 @@ impl Machine<'_, '_> {
         Ok(value)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn read_value(&mut self, block: BlockRef, offset: u64, scalar: Scalar) -> Value {
         if let Some(bytes) = self.memory.block(block).contents.slice(offset, scalar.bytes() as usize) {
             let (value, is_simple) = assemble(bytes);

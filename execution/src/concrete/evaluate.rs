@@ -112,7 +112,7 @@ impl<'p> Machine<'p, '_> {
         terms.add(node)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn offset(&mut self, base: Value, bytes: Value) -> Value {
         let bits = self.program.pointer_bits;
         let number = truncate(base.number.wrapping_add(bytes.number), bits);
@@ -126,7 +126,7 @@ impl<'p> Machine<'p, '_> {
         Value { number, block, term, marks, unset: base.unset | bytes.unset, is_from_null }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn binary(&mut self, op: BinaryOp, left: Value, right: Value, bits: u8) -> Value {
         let mut result = op.apply(left.number, right.number, bits).map_or(Value::UNKNOWN, Value::of);
         result.marks |= (left.marks | right.marks).derived();
@@ -170,7 +170,7 @@ impl<'p> Machine<'p, '_> {
         (block.address..=block.address + block.size + ALIGNMENT).contains(&address)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn compare(&mut self, op: Comparison, left: Value, right: Value, bits: u8) -> Value {
         let holds = op.holds(left.number, right.number, bits);
         let mut marks = (left.marks | right.marks).derived();
@@ -185,7 +185,7 @@ impl<'p> Machine<'p, '_> {
         Value { term, marks, unset, ..Value::of(holds.into()) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn cast(&mut self, op: CastOp, operand: Value, from: u8, to: u8) -> Value {
         let term = self.term(operand, operand, from, |operand, _| Node::Cast(op, operand, to));
         let (block, unset) = (operand.block.filter(|_| to >= 8), unset::after_cast(op, operand, from, to));

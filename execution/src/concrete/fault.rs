@@ -5,7 +5,9 @@ use heapwise_outcome::Kind;
 
 use super::{BlockRef, Moment};
 
+/// It is a whole word, so that a `Result` of a value is copied by aligned moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u64)]
 pub enum End {
     /// The program exited or aborted.
     Stopped,

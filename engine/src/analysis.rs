@@ -55,10 +55,8 @@ impl Analysis {
 
     /// `options` may differ from those given to [`Analysis::new`] only in their budget.
     pub fn check(&self, entry: FunctionId, options: &Options) -> Outcome {
-        let prepare = |strength| Task::new(&self.workspace, entry, &self.definitions, options, strength);
-        let task = prepare(Strength::Weak);
-        if task.is_guessed {
-            let stronger = prepare(Strength::Strong);
+        let (task, stronger) = self.tasks(entry, options);
+        if let Some(stronger) = stronger {
             let guess = guesses::prove_either(&task, &stronger);
             let mut outcome = Contest::new(guess.prover, &guess.task.checks).outcome(guess.task, entry);
             outcome.statistics.phases.extend(guess.search);
@@ -79,10 +77,16 @@ impl Analysis {
     /// What the outcome of `check` rests on.
     #[doc(hidden)]
     pub fn grounds(&self, entry: FunctionId, options: &Options) -> Grounds {
+        let (task, stronger) = self.tasks(entry, options);
+        Grounds::of(&Vec::from_iter([task].into_iter().chain(stronger)))
+    }
+
+    /// The task of an entry, and if its arguments are guessed, another with the stronger guess.
+    fn tasks(&self, entry: FunctionId, options: &Options) -> (Task<'_>, Option<Task<'_>>) {
         let prepare = |strength| Task::new(&self.workspace, entry, &self.definitions, options, strength);
-        let mut tasks = vec![prepare(Strength::Weak)];
-        tasks.extend(tasks[0].is_guessed.then(|| prepare(Strength::Strong)));
-        Grounds::of(&tasks)
+        let task = prepare(Strength::Weak);
+        let stronger = task.is_guessed.then(|| prepare(Strength::Strong));
+        (task, stronger)
     }
 
     /// Proves `entries` for every client of an API, as far as that goes.
@@ -115,9 +119,8 @@ impl Analysis {
         outcome: &Outcome,
         proofs: Proofs,
     ) -> Result<Audit, Violation> {
-        let prepare = |strength| Task::new(&self.workspace, entry, &self.definitions, options, strength);
-        let weak = Some(prepare(Strength::Weak)).filter(|task| task.precondition == outcome.precondition);
-        let task = weak.unwrap_or_else(|| prepare(Strength::Strong));
+        let (task, stronger) = self.tasks(entry, options);
+        let task = stronger.filter(|_| task.precondition != outcome.precondition).unwrap_or(task);
         membership::audit(&task, outcome, proofs)
     }
 }

@@ -114,9 +114,14 @@ impl Agenda {
     /// Leaves at most one cheap attempt, since there can be no proof and no fault will be confirmed.
     pub fn only_list_alarms(&mut self, unfinished: Option<&Attempt>) {
         self.knows_fault = true;
-        let trial = self.trial(Plan::default(), Purpose::Finish);
-        self.queue = VecDeque::from([Trial { fuel: Agenda::FUEL_FOR_LISTING, ..trial }]);
-        self.queue.retain(|trial| unfinished.is_none_or(|attempt| attempt.log.counts.work < trial.fuel));
+        self.queue = Agenda::listing(Plan::default(), unfinished).into_iter().collect();
+    }
+
+    /// An attempt that only lists alarms, unless an earlier one has got as far as it could.
+    fn listing(plan: Plan, earlier: Option<&Attempt>) -> Option<Trial> {
+        let fuel = Agenda::FUEL_FOR_LISTING;
+        let gets_further = earlier.is_none_or(|attempt| attempt.log.counts.work < fuel);
+        gets_further.then_some(Trial { plan, fuel, is_impatient: false, purpose: Purpose::Finish })
     }
 
     /// Tries enumeration next, with fuel for a program all of whose paths took so many concrete steps.
@@ -196,7 +201,7 @@ impl Agenda {
         for remedy in obstacle.remedies(survey, roles).into_iter().rev() {
             let raised = plan.raising(&obstacle.slices, remedy);
             let is_too_dear = self.knows_fault && remedy == Level::ENUMERATION;
-            let is_futile = self.is_guessed && obstacle.is_in_arguments && !remedies::FOR_ARGUMENTS.contains(&remedy);
+            let is_futile = self.is_guessed && !obstacle.may_yield_under_guess(remedy);
             if !self.tried.contains(&raised) && !is_too_dear && !is_futile {
                 self.queue.retain(|other| other.plan != raised);
                 self.queue.push_front(self.trial(raised, Purpose::Remove(obstacle.clone(), remedy)));
@@ -223,15 +228,17 @@ impl Agenda {
         let is_hopeless = level.has(Level::EXACT)
             || has_not_begun
             || fuel > Agenda::LAST_FUEL
-            || (level.has(Level::ENUMERATION) && (has_alarms || fuel > Agenda::LAST_FUEL / 100));
+            || (level.has(Level::ENUMERATION) && (has_alarms || self.is_guessed || fuel > Agenda::LAST_FUEL / 100));
         if is_hopeless || (has_alarms && has_fixpoint) {
             return;
         }
         // With an alarm it cannot become a proof. Only the lowest level is run to its end, and only if that is near.
         if has_alarms && self.is_guessed {
-            if trial.is_impatient && level == Level::BASE && attempt.log.counts.work < Agenda::FUEL_FOR_LISTING {
-                let fuel = Agenda::FUEL_FOR_LISTING;
-                self.insert(4, Trial { is_impatient: false, purpose: Purpose::Finish, fuel, ..trial });
+            if trial.is_impatient
+                && level == Level::BASE
+                && let Some(listing) = Agenda::listing(trial.plan, Some(attempt))
+            {
+                self.insert(4, listing);
             }
             return;
         }

@@ -17,7 +17,7 @@ pub struct Obstacle {
     /// Whether a structure would not fold, or only once a pointer was forgotten.
     is_misfolded: bool,
     /// Whether it lies before any of the user's code.
-    pub is_in_arguments: bool,
+    is_in_arguments: bool,
 }
 
 const LENGTHS_AND_TAGS: Level = Level::LENGTHS.with(Level::TAGS);
@@ -42,7 +42,9 @@ pub const ALL: &[Level] = &[
 ];
 
 /// What it can take to build guessed arguments. Finer levels only tell ever more of their forms apart.
-pub const FOR_ARGUMENTS: &[Level] = &[Level::TAGS, Level::LENGTHS, Level::BUCKETS, Level::ARRAYS];
+const FOR_ARGUMENTS: &[Level] = &[Level::TAGS, Level::LENGTHS, Level::BUCKETS, Level::ARRAYS];
+/// These keep facts about the values in a structure, of which a guess states none.
+const FOR_CONTENTS: &[Level] = &[Level::ORIGINS, Level::RUNS, Level::ORDER, Level::PARAMETERS, LENGTHS_AND_ORDER];
 
 impl Obstacle {
     pub fn of(attempt: &Attempt, survey: &Survey) -> Obstacle {
@@ -60,6 +62,14 @@ impl Obstacle {
     pub fn overlaps(&self, other: &Obstacle) -> bool {
         let meet = |own: &Slice, its: &Slice| own.0 == its.0 && (own.1 == its.1 || own.1.and(its.1).is_none());
         self.slices.iter().any(|own| other.slices.iter().any(|its| meet(own, its)))
+    }
+
+    /// An assertion may be about what the function itself has put into a structure.
+    pub fn may_yield_under_guess(&self, remedy: Level) -> bool {
+        if self.is_in_arguments {
+            return FOR_ARGUMENTS.contains(&remedy);
+        }
+        !FOR_CONTENTS.contains(&remedy) || self.alarm.is_some_and(|(kind, _)| kind == Kind::AssertionFailure)
     }
 
     pub fn remedies(&self, survey: &Survey, roles: &Roles) -> Vec<Level> {

@@ -174,8 +174,9 @@ impl Guesser<'_> {
         let node = self.target_of(leaf).filter(|&node| self.is_list(node))?;
         let others = || leaves.iter().filter(|other| other.offset != leaf.offset && !fields.has(other));
         let last = others().find(|other| self.target_of(other) == Some(node) && names::is_last(&other.name));
-        let is_another_list =
-            |other: &Leaf| self.target_of(other).is_some_and(|target| self.is_list(target)) && !names::is_last(&other.name);
+        let is_another_list = |other: &Leaf| {
+            self.target_of(other).is_some_and(|target| self.is_list(target)) && !names::is_last(&other.name)
+        };
         let is_alone = leaves.iter().all(|other| other.offset == leaf.offset || !is_another_list(other));
         let is_length =
             |other: &&Leaf| !self.is_pointer(other) && (names::is_count(&other.name) || names::is_size(&other.name));

@@ -4,9 +4,12 @@ use std::env::{var, var_os};
 use std::error::Error;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 /// What Rust's standard library links on Linux.
 const RUNTIME: [&str; 7] = ["gcc_s", "util", "rt", "pthread", "m", "dl", "c"];
+/// The functions of LLVM and the C library that every run needs. `scripts/list-hot-symbols` writes it.
+const HOT_SYMBOLS: &str = "hot-symbols.txt";
 const EMPTY_ARCHIVE: &[u8] = b"!<arch>\n";
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -27,6 +30,25 @@ fn main() -> Result<(), Box<dyn Error>> {
     {
         link_statically(RUNTIME.into_iter().chain(needed.split_whitespace()))?;
     }
+    // Side by side, they take a run far fewer page faults. Only some linkers can do that.
+    println!("cargo::rerun-if-changed={HOT_SYMBOLS}");
+    let order = Path::new(&var("CARGO_MANIFEST_DIR")?).join(HOT_SYMBOLS);
+    let ordering = format!("--symbol-ordering-file={}", order.display());
+    pass_if_accepted(&["-Xlinker", &ordering, "-Wl,--no-warn-symbol-ordering"])
+}
+
+/// Gives the linker these arguments, if it can link an empty program with them.
+fn pass_if_accepted(arguments: &[&str]) -> Result<(), Box<dyn Error>> {
+    let probe = PathBuf::from(var("OUT_DIR")?).join("probe.rs");
+    fs::write(&probe, "fn main() {}\n")?;
+    let mut rustc = Command::new(var("RUSTC")?);
+    rustc.arg(&probe).arg("-o").arg(probe.with_extension("")).args(["--target", &var("TARGET")?]);
+    rustc.args(var("CARGO_ENCODED_RUSTFLAGS")?.split('\x1f').filter(|flag| !flag.is_empty()));
+    rustc.args(var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
+    rustc.args(["-no-pie"].iter().chain(arguments).map(|argument| format!("-Clink-arg={argument}")));
+    if rustc.output()?.status.success() {
+        arguments.iter().for_each(|argument| println!("cargo::rustc-link-arg-bins={argument}"));
+    }
     Ok(())
 }
 
@@ -43,11 +65,8 @@ fn link_statically<'a>(libraries: impl Iterator<Item = &'a str>) -> Result<(), B
     for (name, path) in archives {
         fs::write(folder.join(format!("lib{name}.a")), format!("INPUT(\"{}\")\n", path.display()))?;
     }
-    println!("cargo::rustc-link-arg-bins=-L{}", folder.display());
-    for argument in ["-static", "-Wl,--start-group", "-lgcc_s", "-lgcc", "-lc", "-Wl,--end-group"] {
-        println!("cargo::rustc-link-arg-bins={argument}");
-    }
-    Ok(())
+    let search = format!("-L{}", folder.display());
+    pass_if_accepted(&[&search, "-static", "-Wl,--start-group", "-lgcc_s", "-lgcc", "-lc", "-Wl,--end-group"])
 }
 
 fn archive(library: &str) -> Option<PathBuf> {

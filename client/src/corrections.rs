@@ -160,16 +160,30 @@ impl Api {
 impl Parameter {
     /// Whether the user has given the rules, and left this one out. A fault that it would excuse then counts.
     pub fn is_denied(&self, lesson: &Lesson) -> bool {
-        let holds = match (lesson, &self.role) {
-            (Lesson::Unchecked, _) => self.rules.is_unchecked,
-            (Lesson::Positive, _) => self.rules.is_positive,
-            (Lesson::NotNegative, _) => self.rules.is_not_negative,
-            (Lesson::Roomy, Role::Buffer(buffer)) => buffer.is_roomy,
-            (Lesson::Terminated, Role::Buffer(buffer)) => buffer.is_terminated,
-            (Lesson::MeasuredBy(measure), Role::Buffer(buffer)) => buffer.measure == Some(*measure),
-            _ => true,
-        };
-        self.rules.is_corrected && !holds
+        // It is the client that has chosen a block which cannot be freed.
+        self.rules.is_corrected && *lesson != Lesson::OnHeap && !self.has_rule(lesson)
+    }
+
+    /// True also of a lesson that only changes the role.
+    fn has_rule(&self, lesson: &Lesson) -> bool {
+        let buffer = if let Role::Buffer(buffer) = &self.role { Some(buffer) } else { None };
+        match *lesson {
+            Lesson::NotNull => self.rules.is_not_null,
+            Lesson::Frees => self.rules.is_freed,
+            Lesson::TakesOver => self.rules.is_taken_over,
+            Lesson::Changes => self.rules.is_changed,
+            Lesson::Initialises => self.rules.is_initialised,
+            Lesson::Reads => self.rules.is_read,
+            Lesson::OnHeap => self.rules.is_on_heap,
+            Lesson::Unchecked => self.rules.is_unchecked,
+            Lesson::Positive => self.rules.is_positive,
+            Lesson::NotNegative => self.rules.is_not_negative,
+            Lesson::MemberOf(holder) => self.rules.member_of == Some(holder),
+            Lesson::Terminated => buffer.is_some_and(|buffer| buffer.is_terminated),
+            Lesson::Roomy => buffer.is_some_and(|buffer| buffer.is_roomy),
+            Lesson::MeasuredBy(measure) => buffer.is_some_and(|buffer| buffer.measure == Some(measure)),
+            Lesson::Follows { .. } | Lesson::Opens | Lesson::Unbuildable => true,
+        }
     }
 }
 
@@ -186,27 +200,9 @@ fn fits(lesson: &Lesson, operation: &Operation, index: usize) -> bool {
 }
 
 fn rules_of(operation: &Operation, parameter: &Parameter) -> Vec<String> {
-    let Rules { is_not_null, is_freed, is_taken_over, is_changed, is_initialised, is_read, is_on_heap, .. } =
-        parameter.rules;
-    let Rules { is_unchecked, is_positive, is_not_negative, member_of, may_be_null, .. } = parameter.rules;
+    let Rules { member_of, may_be_null, .. } = parameter.rules;
     let buffer = if let Role::Buffer(buffer) = &parameter.role { Some(buffer) } else { None };
-    let (is_terminated, is_roomy) = buffer.map_or((false, false), |buffer| (buffer.is_terminated, buffer.is_roomy));
-    // In the order of `SIMPLE_RULES`.
-    let holds = [
-        is_not_null,
-        is_freed,
-        is_taken_over,
-        is_changed,
-        is_initialised,
-        is_read,
-        is_on_heap,
-        is_unchecked,
-        is_positive,
-        is_not_negative,
-        is_terminated,
-        is_roomy,
-    ];
-    let simple = SIMPLE_RULES.iter().zip(holds).filter(|(_, holds)| *holds).map(|(rule, _)| rule.0.to_owned());
+    let simple = SIMPLE_RULES.iter().filter(|(_, lesson)| parameter.has_rule(lesson)).map(|rule| rule.0.to_owned());
     let naming =
         |start: &str, other: Option<usize>| other.map(|other| format!("{start} {}", operation.parameters[other].name));
     let others = [naming(MEMBER, member_of), naming(MEASURE, buffer.and_then(|buffer| buffer.measure))];

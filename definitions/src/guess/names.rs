@@ -37,6 +37,10 @@ pub fn counts(number: &str, buffer: &str) -> bool {
 }
 
 pub fn hook(name: &str) -> Option<Hook> {
+    // `free_value` disposes of the caller's own data.
+    if has_word(name, "key keys value val data item elem element user") {
+        return None;
+    }
     let stems =
         [("free dealloc", Hook::Free), ("realloc", Hook::Realloc), ("calloc", Hook::Calloc), ("alloc", Hook::Malloc)];
     stems.into_iter().find(|(stems, _)| has_stem(name, stems)).map(|(_, hook)| hook)
@@ -57,6 +61,7 @@ mod tests {
         assert!(is_count("numItems") && is_count("buflen") && !is_count("next") && !is_count("count.inner"));
         assert!(!is_count("refcount") && !is_count("ref_count") && is_count("prefix_len"));
         assert!(counts("nitem", "items") && counts("num_keys", "key") && !counts("nkeys", "values"));
+        assert_eq!(["mem_free", "zalloc", "free_key"].map(hook), [Some(Hook::Free), Some(Hook::Malloc), None]);
         assert!(are_related("table", "table_size") && !are_related("data", "size"));
     }
 }

@@ -21,7 +21,7 @@ struct label { struct shape base; char *text; };
 struct handle { int users; };
 struct file { struct handle public; long position; };
 struct pool { void *(*alloc)(void *, size_t); void (*free)(void *, void *); void *context; struct node *top; };
-struct bag { void (*free_item)(void *); struct node *top; };
+struct bag { void (*on_free)(void *); struct node *top; };
 struct table { int nkeys, *keys, nvalues, *values; };
 struct thread { struct world *world; };
 struct world { struct thread first; int ticks; };
@@ -193,7 +193,7 @@ fn allocation_hooks_act_as_the_c_library_does() {
     assert_is_not_proved(&pop("p->free(p->context, n); p->free(p->context, n);"));
     assert_is_not_proved(&pop("p->free(p->context, 0);"));
     // It is for the caller's items, and frees no node.
-    assert_is_not_proved(&pop("p->free_item(n);").replace("pool", "bag"));
+    assert_is_not_proved(&pop("p->on_free(n);").replace("pool", "bag"));
 }
 
 #[test]

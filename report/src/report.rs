@@ -225,12 +225,18 @@ impl Report {
     }
 
     fn list(&mut self, finding: Finding, entry: usize) {
+        // One helper may read what two functions have each freed too early.
+        let freed_at = |finding: &Finding| {
+            let is_use_after_free = finding.kind == Kind::UseAfterFree && finding.is_confirmed();
+            finding.notes.last().filter(|_| is_use_after_free).map(|note| note.position)
+        };
         let is_shared = |listed: &&mut Listed| {
             let known = &listed.finding;
             // One entry's findings are distinct even if they read alike, as do two blocks lost at one `return`.
             (known.kind, known.position, known.is_confirmed())
                 == (finding.kind, finding.position, finding.is_confirmed())
                 && (&known.function, &known.message) == (&finding.function, &finding.message)
+                && freed_at(known) == freed_at(&finding)
                 && !listed.entries.contains(&entry)
                 && finding.kind != Kind::BudgetExhausted
         };

@@ -167,3 +167,18 @@ fn a_test_for_a_constant_meets_the_call_that_stores_it() {
     let report = folder.check("lib.c --entry use150 --entry-timeout 60").json();
     assert_eq!(report["findings"][0]["calls"][1], "set150(box1);", "{report:#}");
 }
+
+#[test]
+fn each_call_that_frees_and_then_reads_is_a_fault_of_its_own() {
+    let source = "#include <stdlib.h>
+        static int peek(int *p) { return *p; }
+        int one(void) { int *p = calloc(1, 4); if (!p) return 0; free(p); return peek(p); }
+        int two(void) { int *p = calloc(2, 4); if (!p) return 0; free(p); return peek(p); }
+        static int *made(void) { int *p = malloc(4); *p = 0; return p; }
+        int *long_way(int a, int b) { return made(); }
+        int *short_way(void) { return made(); }";
+    let report = Folder::with(&[("lib.c", source)]).check("lib.c --entry-timeout 60").json();
+    let faults = report["findings"].as_array().unwrap().iter().filter(|finding| finding["confirmed"] == true);
+    let calls = BTreeSet::from_iter(faults.map(|fault| fault["calls"][0].as_str().unwrap()));
+    assert_eq!(calls, BTreeSet::from(["one();", "short_way();", "two();"]));
+}

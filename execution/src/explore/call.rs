@@ -71,6 +71,8 @@ pub struct Failure<'p> {
     pub birth: Option<Site>,
     /// A destructor loses all that any other call has forgotten to hand to it, in the same few places.
     pub is_left_by_destructor: bool,
+    /// Where this very call has freed the block. The bug is there, and not in the helper that happens to read it next.
+    pub freed_at: Option<Site>,
     pub is_in_new_block: bool,
     /// Whether the call had not yet done anything.
     pub is_on_entry: bool,
@@ -80,7 +82,7 @@ impl Failure<'_> {
     /// What two faults share if they are one bug.
     pub fn identity(&self) -> (Kind, Site, Option<Site>) {
         let kind = if self.fault.kind == Kind::UncheckedAllocation { Kind::NullDereference } else { self.fault.kind };
-        (kind, self.fault.moment.site, self.birth.filter(|_| self.is_left_by_destructor))
+        (kind, self.fault.moment.site, self.birth.filter(|_| self.is_left_by_destructor).or(self.freed_at))
     }
 }
 
@@ -337,6 +339,7 @@ impl<'p> Run<'_, 'p, '_> {
     fn failure(&self, world: &World, fault: Fault<'p>, call: Call) -> Failure<'p> {
         let block = fault.block.map(|block| self.machine.block(block));
         let address = if let Cause::Access { address, .. } = fault.cause { address } else { 0 };
+        let death = block.filter(|_| fault.kind == Kind::UseAfterFree).map(|block| block.released);
         Failure {
             origin: fault.block.and_then(|block| world.origin_of(block)),
             offset: heapwise_ir::sign_extend(
@@ -346,6 +349,7 @@ impl<'p> Run<'_, 'p, '_> {
             birth: block.filter(|block| block.kind == BlockKind::Heap).map(|block| block.born.site),
             is_left_by_destructor: fault.kind.is_leak()
                 && self.stage.api.operations[call.operation].destroys().is_some(),
+            freed_at: death.filter(|moment| self.machine.is_in_this_call(*moment)).map(|moment| moment.site),
             is_in_new_block: fault.block.is_some_and(|block| self.machine.is_new(block)),
             is_on_entry: self.is_on_entry(),
             fault,

@@ -51,9 +51,11 @@ impl Faults {
             return false;
         }
         stage.records[failure.call.operation].has_faulted = true;
-        // Of two sequences for one fault, one that may be shorter is worth the work.
-        let is_settled = self.stands(stage, start, identity)
-            && self.confirmed[&identity].steps.len() <= steps.len().min(2).max(steps.len() / 2);
+        // Of two sequences for one fault, one that may be shorter or plainer is worth the work.
+        let is_settled = self.stands(stage, start, identity) && {
+            let known = &self.confirmed[&identity].steps;
+            known.len() <= steps.len().min(2).max(steps.len() / 2) && last_arity(known) <= last_arity(&steps)
+        };
         if is_settled || self.confirmed.len() >= MOST_FAULTS {
             return false;
         }
@@ -102,7 +104,11 @@ impl Faults {
 }
 
 /// Lower is easier to believe, and then to read.
-fn cost(steps: &[Step]) -> (usize, usize) {
+fn cost(steps: &[Step]) -> (usize, usize, usize) {
     let is_odd = |step: &&Step| step.failing.is_some() || step.arguments.iter().any(|argument| argument.is_null);
-    (steps.iter().filter(is_odd).count(), steps.len())
+    (steps.iter().filter(is_odd).count(), steps.len(), last_arity(steps))
+}
+
+fn last_arity(steps: &[Step]) -> usize {
+    steps.last().map_or(0, |step| step.arguments.len())
 }

@@ -15,9 +15,8 @@ pub fn tested_against(program: &Program, function: FunctionId, parameter: usize)
 
 fn collect(program: &Program, function: &Function, parameter: usize, depth: usize, constants: &mut BTreeSet<i64>) {
     let Some(&variable) = function.parameters.get(parameter).filter(|_| !function.is_model) else { return };
-    let commands = || function.blocks.iter().flat_map(|block| &block.statements).map(|statement| &statement.command);
     let mut copies = vec![variable];
-    for command in commands() {
+    for command in function.commands() {
         if let Command::Assign { target, value } = command
             && is_copy(value, &copies)
         {
@@ -25,7 +24,7 @@ fn collect(program: &Program, function: &Function, parameter: usize, depth: usiz
         }
     }
     let conditions = function.blocks.iter().flat_map(|block| block.terminator.operands());
-    for operand in commands().flat_map(Command::operands).chain(conditions) {
+    for operand in function.commands().flat_map(Command::operands).chain(conditions) {
         operand.walk(&mut |part| {
             let Expr::Compare { left, right, bits, .. } = part else { return };
             for (one, other) in [(left, right), (right, left)] {
@@ -35,7 +34,7 @@ fn collect(program: &Program, function: &Function, parameter: usize, depth: usiz
             }
         });
     }
-    for command in commands().filter(|_| depth > 0) {
+    for command in function.commands().filter(|_| depth > 0) {
         let Command::Call { callee: Expr::Function(callee), arguments, .. } = command else { continue };
         for index in (0..arguments.len()).filter(|&index| is_copy(&arguments[index], &copies)) {
             collect(program, program.function(*callee), index, depth - 1, constants);

@@ -1,6 +1,6 @@
 //! Which functions surely leave all objects as they are. Such a function cannot break an invariant, proved or not.
 
-use heapwise_ir::{AllocKind, Command, Expr, Function, FunctionId, Program, VarId};
+use heapwise_ir::{AllocKind, Command, Expr, FunctionId, Program, VarId};
 
 use crate::{Content, Operation, Role};
 
@@ -14,17 +14,13 @@ impl Operation {
     pub fn may_change_objects(&self, program: &Program) -> bool {
         let function = program.function(self.function);
         let variables = function.parameters.iter().skip(usize::from(self.result_in_memory.is_some()));
-        let is_reassigned = |variable: &VarId| commands(function).any(|command| command.targets().contains(variable));
+        let is_reassigned = |variable: &VarId| function.commands().any(|command| command.targets().contains(variable));
         let buffers = variables.zip(&self.parameters).filter_map(|(variable, parameter)| match &parameter.role {
             Role::Buffer(buffer) if buffer.content != Content::Input && !is_reassigned(variable) => Some(*variable),
             _ => None,
         });
         may_write_beyond(program, self.function, &buffers.collect::<Vec<_>>())
     }
-}
-
-fn commands(function: &Function) -> impl Iterator<Item = &Command> {
-    function.blocks.iter().flat_map(|block| &block.statements).map(|statement| &statement.command)
 }
 
 /// `buffers` are parameters of the first function.
@@ -37,7 +33,7 @@ fn may_write_beyond(program: &Program, first: FunctionId, buffers: &[VarId]) -> 
             _ => false,
         };
         !function.has_body()
-            || commands(function).any(|command| match command {
+            || function.commands().any(|command| match command {
                 Command::Store { address: destination, .. }
                 | Command::Copy { destination, .. }
                 | Command::Fill { destination, .. }
@@ -62,5 +58,5 @@ fn base_of(address: &Expr) -> &Expr {
 pub fn may_lose_memory(program: &Program, function: FunctionId) -> bool {
     let allocates = |command: &Command| matches!(command, Command::Alloc { kind: AllocKind::Heap { .. }, .. });
     may_write(program, function)
-        || program.called_from(function).into_iter().any(|id| commands(program.function(id)).any(allocates))
+        || program.called_from(function).into_iter().any(|id| program.function(id).commands().any(allocates))
 }

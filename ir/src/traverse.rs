@@ -3,6 +3,11 @@
 use crate::{BlockId, Command, Expr, Function, Terminator, VarId};
 
 impl Function {
+    #[doc(hidden)]
+    pub fn commands(&self) -> impl Iterator<Item = &Command> {
+        self.blocks.iter().flat_map(|block| &block.statements).map(|statement| &statement.command)
+    }
+
     /// For each block, where its incoming edges start. A block with two edges to it is listed twice.
     pub fn predecessors(&self) -> Vec<Vec<BlockId>> {
         let mut predecessors = vec![Vec::new(); self.blocks.len()];

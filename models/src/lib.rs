@@ -26,6 +26,8 @@ use heapwise_options::{Options, Property};
 
 pub use self::body::{Body, Call};
 pub use self::effects::{EffectError, Effects};
+#[doc(hidden)]
+pub use self::families::allocate_as_hook;
 pub use self::families::environment::any_length;
 pub use self::families::{STREAM_BYTES, format, open_stream, reallocate, variant_of};
 pub use self::library::Library;

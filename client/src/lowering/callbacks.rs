@@ -2,8 +2,8 @@
 //!
 //! Only allocators and readers keep a promise, which is listed as an assumption.
 
-use heapwise_ir::{AllocKind, CType, FunctionId, Member, Prototype, Scalar};
-use heapwise_models::{BYTE, Body, Library, Operand, Value, reallocate};
+use heapwise_ir::{CType, FunctionId, Member, Prototype, Scalar};
+use heapwise_models::{BYTE, Body, Library, Operand, Value, allocate_as_hook, reallocate};
 use indexmap::IndexMap;
 
 use super::{address_of, define, scalar_of};
@@ -68,7 +68,10 @@ fn write(body: &mut Body, prototype: &Prototype, promise: Option<&Behaviour>) {
         None => "a callback does not call the library, and writes only the buffers and numbers that it is given",
     });
     match promise {
-        Some(&Behaviour::Allocate { size, count }) => allocate(body, size, count),
+        Some(&Behaviour::Allocate { size, count }) => {
+            let (zeroed, size, count) = (count.is_some(), body.size(size), count.map(|count| body.size(count)));
+            allocate_as_hook(body, count, size, zeroed);
+        }
         Some(&Behaviour::Reallocate { block, size }) => {
             let (block, size) = (body.pointer(block), body.size(size));
             reallocate(body, &block, &size);
@@ -81,17 +84,6 @@ fn write(body: &mut Body, prototype: &Prototype, promise: Option<&Behaviour>) {
         Some(&Behaviour::ReadLine { buffer, size }) => read_line(body, buffer, size),
         _ => answer(body, prototype),
     }
-}
-
-fn allocate(body: &mut Body, size: usize, count: Option<usize>) {
-    let (mut bytes, may_fail) = (body.size(size), body.library.allocation_may_fail);
-    if let Some(count) = count {
-        let count = body.size(count);
-        body.when(bytes.above(1), |body| body.give_if(count.above((-1).typed(body.size_type).over(&bytes)), 0));
-        bytes = count.times(bytes);
-    }
-    let block = body.allocate(bytes, AllocKind::Heap { zeroed: count.is_some(), may_fail });
-    body.give(block);
 }
 
 fn read(body: &mut Body, prototype: &Prototype, buffer: usize, size: usize, count: Option<usize>) {

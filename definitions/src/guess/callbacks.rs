@@ -1,7 +1,7 @@
 //! What a function pointer is taken to do: nothing, unless it is one of the allocation hooks of a struct.
 
-use heapwise_ir::{AllocKind, Expr, FunctionId, Program, Scalar, Type, TypeId};
-use heapwise_models::{Body, Call as Site, Library, Operand, Value, reallocate};
+use heapwise_ir::{Expr, FunctionId, Program, Scalar, Type, TypeId};
+use heapwise_models::{Body, Call as Site, Library, Value, allocate_as_hook, reallocate};
 
 use super::names;
 
@@ -100,17 +100,8 @@ impl Callback {
             // The old size, if it is passed, comes first.
             (Some(block), [.., size]) if hook == Hook::Realloc => reallocate(body, &block, size),
             (Some(block), _) => body.free(&block),
-            (None, [count, size]) => {
-                body.when(size.above(1), |body| body.give_if(count.above((-1).typed(body.size_type).over(size)), 0));
-                allocate(body, count.times(size), hook);
-            }
-            (None, _) => allocate(body, sizes[0].clone(), hook),
+            (None, [count, size]) => allocate_as_hook(body, Some(count.clone()), size.clone(), hook == Hook::Calloc),
+            (None, _) => allocate_as_hook(body, None, sizes[0].clone(), hook == Hook::Calloc),
         }
     }
-}
-
-fn allocate(body: &mut Body, bytes: Value, hook: Hook) {
-    let kind = AllocKind::Heap { zeroed: hook == Hook::Calloc, may_fail: body.library.allocation_may_fail };
-    let block = body.allocate(bytes, kind);
-    body.give(block);
 }

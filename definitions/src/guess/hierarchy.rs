@@ -20,7 +20,7 @@ pub struct Hierarchy {
 /// By their bases. A field is a tag if the code gives it constants, and never the same one in two derived records.
 pub fn hierarchies(program: &Program) -> BTreeMap<TypeId, Hierarchy> {
     let mut candidates: BTreeMap<(TypeId, u64), BTreeSet<Variant>> = BTreeMap::new();
-    for command in program.functions.iter().flat_map(commands) {
+    for command in program.functions.iter().flat_map(Function::commands) {
         for (whole, base, offset, tag) in constants_stored(program, command) {
             if let Some(record) = derived_record(program, whole, base) {
                 candidates.entry((base, offset)).or_default().insert(Variant { record, tag });
@@ -39,10 +39,6 @@ pub fn hierarchies(program: &Program) -> BTreeMap<TypeId, Hierarchy> {
     hierarchies
 }
 
-fn commands(function: &Function) -> impl Iterator<Item = &Command> {
-    function.blocks.iter().flat_map(|block| &block.statements).map(|statement| &statement.command)
-}
-
 /// The address and the type of a record, an offset in it and the constant, for each such store by a command or its callee.
 fn constants_stored<'a>(program: &'a Program, command: &'a Command) -> Vec<(&'a Expr, TypeId, u64, u64)> {
     let store = |command: &'a Command| match command {
@@ -58,7 +54,7 @@ fn constants_stored<'a>(program: &'a Program, command: &'a Command) -> Vec<(&'a 
                 Expr::Var(variable, _) => arguments.get(callee.parameters.iter().position(|own| own == variable)?),
                 other => Some(other),
             };
-            let stores = commands(callee).filter_map(store);
+            let stores = callee.commands().filter_map(store);
             stores
                 .filter_map(|(base, record, offset, value)| Some((passed(base)?, record, offset, passed(value)?)))
                 .collect()

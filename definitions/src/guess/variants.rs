@@ -27,11 +27,11 @@ impl Guesser<'_> {
         let hierarchy = self.hierarchies.get(&base).filter(|_| !self.has_links(base))?;
         let is_used = |variant: &&Variant| pointer.uses.records.contains(&variant.record);
         let used: Vec<Variant> = hierarchy.variants.iter().filter(is_used).copied().collect();
-        let tag = self.leaves(base).into_iter().find(|leaf| leaf.offset == hierarchy.tag_offset)?;
-        let name = naming::type_name(self.program, base);
         if used.is_empty() {
             return None;
         }
+        let tag = self.leaves(base).into_iter().find(|leaf| leaf.offset == hierarchy.tag_offset)?;
+        let name = naming::type_name(self.program, base);
         if let Some(&(_, definition)) = self.open_variants.iter().find(|(open, _)| *open == base) {
             case.calls.push(Call::new(definition, vec![root.clone()]));
             return Some(format!("points to another such {name}"));

@@ -116,6 +116,17 @@ pub fn reallocate(body: &mut Body, old: &Value, size: &Value) {
     body.give(new);
 }
 
+/// The body of a caller's own allocator, which gives `size` bytes, or `count` times as many.
+pub fn allocate_as_hook(body: &mut Body, count: Option<Value>, size: Value, zeroed: bool) {
+    let mut bytes = size;
+    if let Some(count) = count {
+        body.when(bytes.above(1), |body| body.give_if(count.above((-1).typed(body.size_type).over(&bytes)), 0));
+        bytes = count.times(bytes);
+    }
+    let block = body.allocate(bytes, AllocKind::Heap { zeroed, may_fail: body.library.allocation_may_fail });
+    body.give(block);
+}
+
 fn is_power_of_two(value: &Value) -> Value {
     value.differs(0).and(value.and(value.minus(1)).equals(0))
 }

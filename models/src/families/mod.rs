@@ -44,7 +44,7 @@ mod wide;
 use heapwise_ir::{Function, Kind};
 use heapwise_options::Options;
 
-pub use self::allocation::{named_by_user, reallocate};
+pub use self::allocation::{allocate_as_hook, named_by_user, reallocate};
 pub use self::stream_state::{STREAM_BYTES, open_stream};
 pub(crate) use self::{
     descriptors::{close_descriptor, give_descriptor},
